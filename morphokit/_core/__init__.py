@@ -1,0 +1,1 @@
+"""Input checks, compilation, threads, neighbourhoods and order keys."""

@@ -1,0 +1,191 @@
+"""Input checks. Each names the argument, what came and what is expected."""
+
+import math
+import numbers
+import operator
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from .errors import FillValueError, LabelTypeError, NotPlanarError, ShapeMismatchError
+from .typing import Array, Shape
+
+
+def as_numbers(value: Any, name: str) -> Array:
+    """Convert to an array of booleans, integers or floats of at most 64 bits."""
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"`{name}` must be a rectangular array: {error}") from None
+    if array.dtype.kind not in "biuf" or array.itemsize > 8:
+        raise TypeError(
+            f"`{name}` must hold booleans, integers or floats of at most 64 bits, "
+            f"got dtype {array.dtype}"
+        )
+    return array
+
+
+def check_image(image: ArrayLike, name: str = "image", *, shape: Shape | None = None) -> Array:
+    """Give a C-contiguous, aligned array in native byte order; copy only if needed."""
+    array = as_numbers(image, name)
+    if shape is not None:
+        check_shape(array, name, shape)
+    if array.ndim == 0:
+        raise ValueError(f"`{name}` must have at least one dimension, got the scalar {array}")
+    flags = array.flags
+    if flags.c_contiguous and flags.aligned and array.dtype.isnative:
+        return array
+    return np.array(array, dtype=array.dtype.newbyteorder("="), order="C")
+
+
+def check_ordered(image: ArrayLike, name: str = "image", *, shape: Shape | None = None) -> Array:
+    """Check an image whose values will be sorted or propagated."""
+    array = check_image(image, name, shape=shape)
+    refuse_nan(array, name)
+    return array
+
+
+def check_binary(image: ArrayLike, name: str = "image", *, shape: Shape | None = None) -> Array:
+    """Give the boolean array of the non-zero pixels."""
+    array = check_ordered(image, name, shape=shape)
+    return array if array.dtype == bool else array != 0
+
+
+def check_shape(array: Array, name: str, shape: Shape) -> None:
+    """Refuse an array that has not the given shape."""
+    if array.shape != shape:
+        raise ShapeMismatchError(f"`{name}` must have shape {shape}, got {array.shape}")
+
+
+def refuse_nan(array: Array, name: str, mask: Array | None = None) -> None:
+    """Refuse NaN, which has no place in an order, except outside `mask`."""
+    if array.dtype.kind != "f" or array.size == 0 or not np.isnan(array.max()):
+        return
+    if mask is None or (np.isnan(array) & mask).any():
+        where = "" if mask is None else " inside `mask`"
+        raise ValueError(
+            f"`{name}` must not contain NaN{where}; replace it first, for example with "
+            "numpy.nan_to_num"
+        )
+
+
+def check_out(out: Any, shape: Shape, name: str = "out") -> None:
+    """Refuse an array that cannot take a result of this shape."""
+    if not isinstance(out, np.ndarray):
+        raise TypeError(f"`{name}` must be a NumPy array, got {type(out).__name__}")
+    check_shape(as_numbers(out, name), name, shape)
+    if not out.flags.writeable:
+        raise ValueError(f"`{name}` must be writable, got a read-only array")
+
+
+def check_integer(
+    value: Any, name: str, *, minimum: int | None = None, maximum: int | None = None
+) -> int:
+    """Give a Python integer within the inclusive bounds. Whole floats pass."""
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        value = int(value)
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise TypeError(f"`{name}` must be an integer, got {value!r}") from None
+    _check_range(number, name, minimum, maximum)
+    return number
+
+
+def check_number(
+    value: Any, name: str, *, minimum: float | None = None, maximum: float | None = None
+) -> float:
+    """Give a Python number, not NaN, within the inclusive bounds. Integers stay exact."""
+    if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if not isinstance(value, numbers.Real):
+        raise TypeError(f"`{name}` must be a real number, got {value!r}")
+    number = int(value) if isinstance(value, numbers.Integral) else float(value)
+    if number != number:
+        raise ValueError(f"`{name}` must be a number, got NaN")
+    _check_range(number, name, minimum, maximum)
+    return number
+
+
+def _check_range(number: float, name: str, minimum: float | None, maximum: float | None) -> None:
+    if minimum is not None and number < minimum:
+        raise ValueError(f"`{name}` must be at least {minimum}, got {number}")
+    if maximum is not None and number > maximum:
+        raise ValueError(f"`{name}` must be at most {maximum}, got {number}")
+
+
+def check_choice(value: Any, name: str, choices: Collection[str]) -> str:
+    """Refuse anything but one of the named choices."""
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"`{name}` must be one of {', '.join(map(repr, choices))}; got {value!r}")
+    return value
+
+
+def check_axis(axis: Any, name: str, ndim: int) -> int:
+    """Give a non-negative axis number."""
+    return check_integer(axis, name, minimum=-ndim, maximum=ndim - 1) % ndim
+
+
+def check_dtype(dtype: DTypeLike, name: str = "dtype") -> np.dtype[Any]:
+    """Give the native dtype for a result."""
+    try:
+        checked = np.dtype(dtype)
+    except TypeError:
+        raise TypeError(f"`{name}` must be a NumPy dtype, got {dtype!r}") from None
+    return as_numbers(np.empty(0, checked), name).dtype.newbyteorder("=")
+
+
+def check_spacing(spacing: ArrayLike | None, ndim: int) -> tuple[float, ...]:
+    """Give one positive, finite pixel size per axis."""
+    if spacing is None:
+        return (1.0,) * ndim
+    given = as_numbers(spacing, "spacing")
+    if given.shape not in ((), (ndim,)):
+        raise ShapeMismatchError(
+            f"`spacing` must be one number, or one for each of the {ndim} axes; got {spacing!r}"
+        )
+    sizes = tuple(map(float, given)) if given.ndim else (float(given),) * ndim
+    if not all(0 < size < math.inf for size in sizes):
+        raise ValueError(f"`spacing` must be positive and finite, got {spacing!r}")
+    return sizes
+
+
+def check_periodic(periodic: Any, ndim: int) -> tuple[bool, ...]:
+    """Give, for each axis, whether it wraps around."""
+    if isinstance(periodic, bool | np.bool_):
+        return (bool(periodic),) * ndim
+    flags = np.asarray(periodic)
+    if flags.dtype != bool or flags.shape != (ndim,):
+        raise ValueError(
+            f"`periodic` must be one boolean, or one for each of the {ndim} axes; got {periodic!r}"
+        )
+    return tuple(flags.tolist())
+
+
+def check_labels(labels: ArrayLike, name: str, *, allow_bool: bool = True) -> Array:
+    """Check an image of integer labels."""
+    array = check_image(labels, name)
+    if array.dtype.kind not in ("biu" if allow_bool else "iu"):
+        kinds = "booleans or integers" if allow_bool else "integers"
+        raise LabelTypeError(f"`{name}` must hold {kinds}, got dtype {array.dtype}")
+    return array
+
+
+def check_fill_value(value: Any, name: str, dtype: np.dtype[Any]) -> Any:
+    """Convert a value to paint with; an integer image drops its fraction, as in NumPy."""
+    if dtype.kind == "f" and isinstance(value, float | np.floating) and value != value:
+        return dtype.type(value)
+    number = check_number(value, name)
+    if dtype.kind in "iu" and not np.iinfo(dtype).min <= number <= np.iinfo(dtype).max:
+        raise FillValueError(f"`{name}` must fit the image's dtype {dtype}, got {value!r}")
+    with np.errstate(over="ignore"):
+        return dtype.type(number)
+
+
+def check_planar(image: Array, name: str = "image") -> Array:
+    """Refuse an image that is not 2-D."""
+    if image.ndim != 2:
+        raise NotPlanarError(f"`{name}` must be 2-D, got shape {image.shape}")
+    return image

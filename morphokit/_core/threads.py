@@ -1,0 +1,182 @@
+"""One small thread pool, on which serial kernels run in slabs."""
+
+import contextlib
+import contextvars
+import os
+import queue
+import threading
+from collections.abc import Callable, Iterator
+from typing import Generic, TypeVar
+
+from .checks import check_integer
+
+_Result = TypeVar("_Result")
+
+#: Least work worth another thread, in pixels of a simple pass. Waking a thread
+#: takes about 50 microseconds, the time of such a pass over this many pixels.
+MIN_SLAB = 1 << 17
+#: Most work in one slab, so that Python sees Ctrl-C a few times a second.
+MAX_SLAB = 1 << 25
+#: Steps after which a queue-driven kernel returns to Python, for the same reason.
+STEP_BUDGET = 1 << 21
+
+_requested: contextvars.ContextVar[int] = contextvars.ContextVar("workers", default=0)
+
+
+def _usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def worker_count() -> int:
+    """Give the number of threads that the current call may use."""
+    return _requested.get() or _usable_cores()
+
+
+@contextlib.contextmanager
+def set_workers(n: int) -> Iterator[None]:
+    """Set the number of threads that operators use, inside a ``with`` block.
+
+    The setting belongs to the calling thread. Results never depend on it.
+
+    Parameters
+    ----------
+    n : int
+        Number of threads. A negative value counts back from the number of
+        cores that the process may use, so -1, the default, means all of them.
+
+    Examples
+    --------
+    >>> import morphokit
+    >>> with morphokit.set_workers(1):
+    ...     morphokit.morphology.erosion([3, 1, 4, 5])
+    array([1, 1, 1, 4])
+    """
+    cores = _usable_cores()
+    n = check_integer(n, "n", minimum=-cores)
+    if n == 0:
+        raise ValueError("`n` must be a positive or negative number of threads, got 0")
+    token = _requested.set(n if n > 0 else cores + 1 + n)
+    try:
+        yield
+    finally:
+        _requested.reset(token)
+
+
+class _Job(Generic[_Result]):
+    """Numbered tasks that any thread may claim.
+
+    The caller works too, and waits only for tasks that another thread has
+    started. A busy pool therefore slows a call, but never blocks it.
+    """
+
+    def __init__(self, task: Callable[[int], _Result], count: int) -> None:
+        self._task: Callable[[int], _Result] | None = task
+        self._count = count
+        self._claimed = self._running = 0
+        self._changed = threading.Condition(threading.Lock())
+        self._results: dict[int, _Result] = {}
+        self._error: BaseException | None = None
+
+    def assist(self) -> None:
+        with self._changed:
+            self._running += 1
+        try:
+            self._work()
+        except BaseException as error:
+            self._error, self._task = error, None
+        finally:
+            with self._changed:
+                self._running -= 1
+                self._changed.notify()
+
+    def _work(self) -> None:
+        while True:
+            with self._changed:
+                task, number = self._task, self._claimed
+                self._claimed += 1
+            if task is None or number >= self._count:
+                return
+            self._results[number] = task(number)
+
+    def complete(self) -> list[_Result]:
+        try:
+            self._work()
+        finally:
+            with self._changed:
+                self._task = None  # stops the others, and lets go of the arrays
+                self._changed.wait_for(lambda: self._running == 0)
+        if self._error is not None:
+            raise self._error
+        return [self._results.pop(number) for number in range(self._count)]
+
+
+class _Pool:
+    def __init__(self) -> None:
+        self.reset()
+
+    def reset(self) -> None:
+        self._requests: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        self._growing = threading.Lock()
+        self._size = 0
+
+    def _serve(self) -> None:
+        _requested.set(1)
+        while True:
+            self._requests.get()()
+
+    def request(self, work: Callable[[], None], threads: int) -> None:
+        # Where no thread can start (at exit, or at a limit) the caller does all the work.
+        with self._growing, contextlib.suppress(RuntimeError):
+            while self._size < threads:
+                threading.Thread(target=self._serve, name="morphokit", daemon=True).start()
+                self._size += 1
+        for _ in range(min(threads, self._size)):
+            self._requests.put(work)
+
+
+_pool = _Pool()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_pool.reset)
+
+
+def run_tasks(task: Callable[[int], _Result], count: int) -> list[_Result]:
+    """Return ``[task(0), ..., task(count - 1)]``, computed on the pool."""
+    if count < 2 or (threads := min(worker_count(), count)) < 2:
+        return [task(number) for number in range(count)]
+    job = _Job(task, count)
+    _pool.request(job.assist, threads - 1)
+    token = _requested.set(1)  # tasks do not split their work again
+    try:
+        return job.complete()
+    finally:
+        _requested.reset(token)
+
+
+def slab_bounds(length: int, cost: float = 1, largest: int = MAX_SLAB) -> list[int]:
+    """Cut ``range(length)``, whose items cost `cost` pixels each, into equal slabs."""
+    work = int(length * cost)
+    if work < 2 * MIN_SLAB:
+        return [0, length]
+    threads = min(worker_count(), work // MIN_SLAB)
+    count = min(length, threads * -(-work // (threads * largest)))
+    return [length * number // count for number in range(count + 1)]
+
+
+def run_slabs(
+    task: Callable[[int, int], _Result], length: int, cost: float = 1, largest: int = MAX_SLAB
+) -> list[_Result]:
+    """Call ``task(start, stop)`` on the pool for each slab of `slab_bounds`."""
+    bounds = slab_bounds(length, cost, largest)
+    if len(bounds) == 2:
+        return [task(0, length)]
+    return run_tasks(lambda number: task(bounds[number], bounds[number + 1]), len(bounds) - 1)
+
+
+def run_blocks(task: Callable[[slice], _Result], shape: tuple[int, ...]) -> list[_Result]:
+    """Call ``task(rows)`` on slices of the first axis whose temporaries stay in cache."""
+    row = 1
+    for size in shape[1:]:
+        row *= size
+    return run_slabs(lambda start, stop: task(slice(start, stop)), shape[0], row, 2 * MIN_SLAB)
