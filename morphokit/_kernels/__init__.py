@@ -1,0 +1,1 @@
+"""Compiled algorithms that several subpackages share."""

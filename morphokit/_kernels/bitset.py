@@ -1,0 +1,49 @@
+"""A set of small integers that finds its greatest member in a few steps.
+
+Each layer has a bit for every non-zero word of the layer below. The first
+words of the array say where each layer starts.
+"""
+
+import numpy as np
+
+from .._core.jit import inline
+from .._core.simd import highest_bit
+from .._core.typing import Array
+
+
+def empty_bitset(size: int) -> Array:
+    """Allocate an empty set for members below `size`."""
+    lengths = [-(-size // 64)]
+    while lengths[-1] > 1:
+        lengths.append(-(-lengths[-1] // 64))
+    starts = np.cumsum([len(lengths) + 1, *lengths])
+    words = np.zeros(starts[-1], np.int64)
+    words[0], words[1 : starts[0]] = len(lengths), starts[:-1]
+    return words
+
+
+@inline
+def insert(words: Array, member: int) -> None:
+    """Add a member."""
+    for layer in range(1, words[0] + 1):
+        words[words[layer] + (member >> 6)] |= 1 << (member & 63)
+        member >>= 6
+
+
+@inline
+def remove_greatest(words: Array, member: int) -> int:
+    """Remove `member`, above which there is none; give the new greatest, or -1."""
+    layer = 1
+    while True:
+        at = words[layer] + (member >> 6)
+        words[at] &= ~(1 << (member & 63))
+        member >>= 6
+        if words[at]:
+            break
+        if layer == words[0]:
+            return -1
+        layer += 1
+    while layer > 0:
+        member = (member << 6) + highest_bit(words[words[layer] + member])
+        layer -= 1
+    return member

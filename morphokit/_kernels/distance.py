@@ -1,0 +1,229 @@
+"""Exact distance transforms, one axis at a time (Meijster, Roerdink and Hesselink).
+
+Between passes the array holds *costs*: distances, squared for the Euclidean
+metric. The pass along an axis replaces each cost by the least that any pixel of
+its line offers. A vectorised search of a growing window does that quickest
+where distances are short. It gives up on the other lines, which take the
+linear-time lower envelope.
+
+Kernels see an array as ``(outer, length, inner)`` and work along `length`.
+"""
+
+import functools
+import math
+
+import numpy as np
+
+from .._core.arrays import aligned_empty, bits, index_dtype, readonly
+from .._core.jit import inline, kernel
+from .._core.simd import (
+    VECTOR_BYTES,
+    add,
+    copy,
+    exceed,
+    lanes,
+    load,
+    maximum,
+    minimum,
+    splat,
+    store,
+)
+from .._core.threads import run_slabs
+from .._core.typing import Array
+from .envelope import CHESSBOARD, EUCLIDEAN, lower_envelopes, step_cost
+
+# Widest window, and the mean width per vector at which the envelope becomes quicker
+# (timed on thresholded photographs and on sparse points).
+_MAX_REACH, _MEAN_REACH = 256, 64
+_SCAN_COLUMNS = 4096
+
+
+@inline
+def _scan_step(count: float, label: int, before: int, by_value: bool) -> float:
+    """Give the steps to the last other label, knowing those of the pixel before."""
+    return 0 if label == 0 else 1 if by_value and label != before else count + 1
+
+
+@kernel
+def _scan_lines(
+    labels: Array,
+    costs: Array,
+    length: int,
+    inner: int,
+    by_value: bool,
+    fresh: bool,
+    size: float,
+    metric: int,
+    counts: Array,
+    start: int,
+    stop: int,
+) -> None:
+    """Lower each cost to that of the nearest other label on its line; if `fresh`, set it."""
+    while start < stop:
+        column = start % inner
+        width = min(inner - column, stop - start, counts.size)
+        corner = start // inner * length * inner + column
+        for direction in range(1, -2, -2):
+            at = corner if direction > 0 else corner + (length - 1) * inner
+            before, overwrite = at, fresh and direction > 0
+            for x in range(width):
+                counts[x] = np.inf
+            for _ in range(length):
+                for x in range(width):
+                    counts[x] = _scan_step(counts[x], labels[at + x], labels[before + x], by_value)
+                    cost = step_cost(counts[x], size, metric)
+                    costs[at + x] = cost if overwrite else min(cost, costs[at + x])
+                before, at = at, at + direction * inner
+        start += width
+
+
+@kernel
+def _search_windows(
+    costs: Array,
+    length: int,
+    inner: int,
+    width: int,
+    metric: int,
+    steps: Array,
+    lines: Array,
+    best: Array,
+    start: int,
+    stop: int,
+    failed: Array,
+) -> None:
+    """Transform bundles of `width` adjacent lines, or flag them as `failed`."""
+    # A bundle lies interleaved in `lines`, between margins of infinity. A pixel is final
+    # once its cost is no more than that of the next step outwards.
+    vector, margin = lanes(costs), (steps.size - 1) * width
+    across, total = (inner + width - 1) // width, length * width
+    for bundle in range(start, stop):
+        column = bundle % across * width
+        corner, used = bundle // across * length * inner + column, min(width, inner - column)
+        pieces, piece = (1, total) if width == inner else (length, used)
+        for i in range(pieces):
+            copy(lines, margin + i * width, costs, corner + i * inner, piece)
+            for x in range(piece, width):
+                lines[margin + i * width + x] = 0
+        credit = _MEAN_REACH * (total // (4 * vector) + 1)
+        for x in range(0, total, vector):
+            at = margin + x
+            least, k = load(lines, at), 1
+            live = ~(-1 << min(vector, total - x))
+            while k < steps.size and exceed(least, splat(costs, steps[k])) & live:
+                near = minimum(load(lines, at - k * width), load(lines, at + k * width))
+                step = splat(costs, steps[k])
+                least = minimum(
+                    least, maximum(near, step) if metric == CHESSBOARD else add(near, step)
+                )
+                k += 1
+            store(best, x, least)
+            credit += _MEAN_REACH - k
+            if credit < 0 or k > _MAX_REACH:
+                failed[bundle] = True
+                break
+        if not failed[bundle]:
+            for i in range(pieces):
+                copy(costs, corner + i * inner, best, i * width, piece)
+
+
+def _scan_axis(
+    labels: Array, costs: Array, axis: int, by_value: bool, size: float, metric: int
+) -> None:
+    length, inner = costs.shape[axis], math.prod(costs.shape[axis + 1 :])
+    exact = costs.dtype if length <= 1 << 24 else np.dtype(np.float64)
+
+    def scan(start: int, stop: int) -> None:
+        counts = np.empty(min(inner, _SCAN_COLUMNS), exact)
+        arguments = length, inner, by_value, axis == 0, exact.type(size), metric, counts
+        _scan_lines(labels, costs.ravel(), *arguments, start, stop)
+
+    run_slabs(scan, costs.size // length, length)
+
+
+def _transform_axis(costs: Array, axis: int, size: float, metric: int) -> None:
+    length, inner = costs.shape[axis], math.prod(costs.shape[axis + 1 :])
+    vector = VECTOR_BYTES // costs.itemsize
+    width = min(inner, vector)
+    across = -(-inner // width)
+    failed = np.zeros(costs.size // (length * inner) * across, bool)
+    steps = np.arange(min(length, _MAX_REACH + 1)) * size
+    steps = (steps * steps if metric == EUCLIDEAN else steps).astype(costs.dtype)
+
+    def transform(start: int, stop: int) -> None:
+        lines = aligned_empty((length + 2 * steps.size) * width + vector, costs.dtype)
+        lines.fill(np.inf)
+        best = aligned_empty(length * width + vector, costs.dtype)
+        flat = costs.ravel()
+        _search_windows(flat, length, inner, width, metric, steps, lines, best, start, stop, failed)
+        bundles = start + np.flatnonzero(failed[start:stop])[:, np.newaxis]
+        if bundles.size:
+            del lines, best
+            columns = bundles % across * width + np.arange(width)
+            numbers = (bundles // across * inner + columns)[columns < inner]
+            lower_envelopes(costs, None, axis, size, metric, numbers)
+
+    # Many slabs, because their cost follows the content.
+    run_slabs(transform, failed.size, length * width, 1 << 19)
+
+
+def _finish(costs: Array, root: bool, scale: float) -> None:
+    flat = costs.ravel()
+
+    def finish(start: int, stop: int) -> None:
+        part = flat[start:stop]
+        if root:
+            np.sqrt(part, out=part)
+        if scale != 1:
+            with np.errstate(over="ignore"):
+                part *= scale
+
+    if root or scale != 1:
+        run_slabs(finish, flat.size)
+
+
+def _normalised(spacing: tuple[float, ...]) -> tuple[list[float], float]:
+    """Split off a power of two, so that squares neither overflow nor vanish."""
+    scale = 2.0 ** (math.frexp(max(spacing))[1] - 1)
+    return [size / scale for size in spacing], scale
+
+
+def distances(labels: Array, metric: int, spacing: tuple[float, ...], dtype: np.dtype) -> Array:
+    """Give each non-zero pixel's distance to the nearest pixel with another value.
+
+    `labels` is a checked boolean or integer image; `dtype` is float32 or float64.
+    """
+    costs = np.empty(labels.shape, dtype)
+    if costs.size == 0:
+        return costs
+    sizes, scale = _normalised(spacing)
+    flat, by_value = readonly(bits(labels)), labels.dtype != bool
+    for axis, size in enumerate(sizes):
+        # The pass can ignore labels. A pixel of another label offers too much, never too
+        # little, and the scan then offers it at no cost.
+        if axis > 0 and costs.shape[axis] > 1:
+            _transform_axis(costs, axis, size, metric)
+        if axis == 0 or by_value:
+            _scan_axis(flat, costs, axis, by_value, size, metric)
+    _finish(costs, metric == EUCLIDEAN, scale)
+    return costs
+
+
+def nearest_zeros(image: Array, metric: int, spacing: tuple[float, ...]) -> tuple[Array, Array]:
+    """Give float64 distances in a boolean image, and the flat index of the nearest zero.
+
+    Among equally near zeros the least position along the last axis wins, then
+    along the one before it, and so on. Without any zero the index is -1.
+    """
+    costs = np.where(image, np.inf, 0.0)
+    nearest = np.arange(image.size, dtype=index_dtype(image.size)).reshape(image.shape)
+    if image.all():
+        return costs, np.full_like(nearest, -1)
+    sizes, scale = _normalised(spacing)
+
+    def transform(axis: int, start: int, stop: int) -> None:
+        lower_envelopes(costs, nearest, axis, sizes[axis], metric, np.arange(start, stop))
+
+    for axis, length in enumerate(image.shape):
+        run_slabs(functools.partial(transform, axis), image.size // length, 4 * length)
+    _finish(costs, metric == EUCLIDEAN, scale)
+    return costs, nearest

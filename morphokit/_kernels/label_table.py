@@ -1,0 +1,54 @@
+"""Per-label tables for label images, in memory that does not follow the largest label."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core.arrays import bits, readonly
+from .._core.jit import kernel
+from .._core.threads import MAX_SLAB, run_slabs
+from .._core.typing import Array
+from .gather import gather
+
+
+@kernel
+def _count(labels: Array, counts: Array, start: int, stop: int) -> None:
+    # A run at a time: raising one count again and again would wait on memory.
+    while start < stop:
+        label, end = labels[start], start + 1
+        while end < stop and labels[end] == label:
+            end += 1
+        counts[label] += end - start
+        start = end
+
+
+class LabelTable(NamedTuple):
+    """The labels of an image, and the row of a table that each pixel belongs to."""
+
+    labels: Array  # of each row, ascending; some may not occur
+    counts: Array
+    rows: Array  # in the shape of the image
+
+    def paint(self, values: Array, out: Array | None = None) -> Array:
+        """Make the image with the value of its row at each pixel."""
+        return gather(values, self.rows, out)
+
+
+def tabulate_labels(image: Array) -> LabelTable:
+    """Count the pixels of each label in a checked integer image."""
+    rows = bits(image)
+    size = int(rows.max(initial=0)) + 1
+    non_negative = size <= np.iinfo(image.dtype).max + 1
+    if not non_negative or size > max(image.size // 4, 4096):
+        labels, inverse, counts = np.unique(image, return_inverse=True, return_counts=True)
+        return LabelTable(labels, counts, inverse.reshape(image.shape))
+
+    def count(start: int, stop: int) -> Array:
+        counts = np.zeros(size, np.int64)
+        _count(readonly(rows), counts, start, stop)
+        return counts
+
+    counts, *others = run_slabs(count, image.size, largest=max(MAX_SLAB, 16 * size))
+    for other in others:
+        counts += other
+    return LabelTable(np.arange(size, dtype=image.dtype), counts, rows)

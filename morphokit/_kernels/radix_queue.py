@@ -1,0 +1,181 @@
+"""A stable priority queue for floods, whose level never falls.
+
+Keys are unsigned integers of any width, the least comes out first, and equal
+keys come out in the order in which they went in. A key must not be less than
+the last one popped.
+
+It is a radix heap of base 256. An entry waits in the bucket named by the
+highest byte in which its key differs from the current one, and moves down when
+that bucket is reached. So 8-bit keys never move, no key moves more often than
+it has bytes, and floats need no sorting. Buckets are chains of chunks.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from .._core.jit import inline, subroutine
+from .._core.simd import highest_bit, lowest_bit, prefetch
+from .._core.typing import Array, Scalar
+
+_CHUNK = 128
+_LOOKAHEAD = 10
+# `state` holds these scalars, a bit per occupied bucket, then each bucket's head and tail.
+_COUNT, _CAPACITY, _CURRENT, _FREED, _UNUSED, _SUMMARY, _OCCUPIED = range(7)
+_ENDS = _OCCUPIED + 8 * 256 // 64
+
+
+class Buckets(NamedTuple):
+    """The arrays of a queue, as kernels take them."""
+
+    keys: Array
+    items: Array
+    links: Array  # the chunk after each chunk, in its bucket or in the free list
+    state: Array
+
+
+class RadixQueue:
+    """The owner of a queue's memory. Kernels return to it when they need more."""
+
+    def __init__(self, key_dtype: DTypeLike, item_dtype: DTypeLike) -> None:
+        self._bucket_count = count = 256 * np.dtype(key_dtype).itemsize
+        state = np.zeros(_ENDS + 2 * count, np.int64)
+        state[_ENDS::2] = state[_ENDS + 1 :: 2] = np.arange(0, count * _CHUNK, _CHUNK)
+        state[_FREED], state[_UNUSED], state[_CAPACITY] = -1, count, -1
+        self._buckets = Buckets(np.empty(0, key_dtype), np.empty(0, item_dtype), state[:0], state)
+
+    def __len__(self) -> int:
+        return int(self._buckets.state[_COUNT])
+
+    def reserve(self, room: int) -> Buckets:
+        """Give the arrays, with space for at least `room` more entries."""
+        old, needed = self._buckets, len(self) + room
+        if needed > old.state[_CAPACITY]:
+            # A bucket wastes less than a chunk at each end. Pages never used cost nothing.
+            old.state[_CAPACITY] = capacity = 4 * needed
+            chunks, used = capacity // _CHUNK + 2 * self._bucket_count + 2, old.state[_UNUSED]
+            grown = []
+            for array, width in (old.keys, _CHUNK), (old.items, _CHUNK), (old.links, 1):
+                grown.append(np.empty(chunks * width, array.dtype))
+                if array.size:
+                    grown[-1][: used * width] = array[: used * width]
+            self._buckets = Buckets(grown[0], grown[1], grown[2], old.state)
+        return self._buckets
+
+    def drain(self, flood: Callable[..., None], room: int, *args: Any) -> None:
+        """Call ``flood(buckets, *args)``, which pops while `can_pop`, until nothing is left."""
+        while len(self):
+            flood(self.reserve(room + len(self) // 4), *args)
+
+
+@inline
+def can_pop(queue: Buckets, room: int) -> bool:
+    """Tell whether there is an entry, and space to push `room` more."""
+    return bool(0 < queue.state[_COUNT] <= queue.state[_CAPACITY] - room)
+
+
+@inline
+def _append(queue: Buckets, key: Scalar, item: int) -> None:
+    keys, items, links, state = queue
+    word = np.int64(key)
+    shift = highest_bit((word ^ state[_CURRENT]) | 1) & 56
+    bucket = 32 * shift + ((word >> shift) & 255)
+    state[_OCCUPIED + (bucket >> 6)] |= 1 << (bucket & 63)
+    state[_SUMMARY] |= 1 << (bucket >> 6)
+    tail = state[_ENDS + 2 * bucket + 1]
+    keys[tail], items[tail] = key, item
+    tail += 1
+    if tail & (_CHUNK - 1) == 0:
+        chunk = state[_FREED]
+        if chunk < 0:
+            chunk = state[_UNUSED]
+            state[_UNUSED] += 1
+        else:
+            state[_FREED] = links[chunk]
+        links[tail // _CHUNK - 1] = chunk
+        tail = chunk * _CHUNK
+    state[_ENDS + 2 * bucket + 1] = tail
+
+
+@inline
+def push(queue: Buckets, key: Scalar, item: int) -> None:
+    """Add an entry."""
+    _append(queue, key, item)
+    queue.state[_COUNT] += 1
+
+
+@inline
+def _after(queue: Buckets, slot: int, release: bool) -> int:
+    """Give the next slot of a bucket; optionally free the chunk left behind."""
+    slot += 1
+    if slot & (_CHUNK - 1) == 0:
+        chunk = slot // _CHUNK - 1
+        slot = queue.links[chunk] * _CHUNK
+        if release:
+            queue.links[chunk] = queue.state[_FREED]
+            queue.state[_FREED] = chunk
+    return slot
+
+
+@inline
+def _vacate(state: Array, bucket: int) -> None:
+    word = state[_OCCUPIED + (bucket >> 6)] & ~(1 << (bucket & 63))
+    state[_OCCUPIED + (bucket >> 6)] = word
+    state[_SUMMARY] &= ~(np.int64(word == 0) << (bucket >> 6))
+
+
+@inline
+def _fetch_around(cells: Array, item: int, row: int) -> None:
+    prefetch(cells, item - row)
+    prefetch(cells, item)
+    prefetch(cells, item + row)
+
+
+@subroutine
+def _advance(queue: Buckets, cells: Array, row: int) -> None:
+    """Make the least key current, once the current key has no more entries."""
+    keys, items, _, state = queue
+    _vacate(state, state[_CURRENT] & 255)
+    word = lowest_bit(state[_SUMMARY])
+    bucket = 64 * word + lowest_bit(state[_OCCUPIED + word])
+    if bucket < 256:
+        state[_CURRENT] = (state[_CURRENT] & ~255) | bucket
+        return
+    _vacate(state, bucket)
+    head, tail = state[_ENDS + 2 * bucket], state[_ENDS + 2 * bucket + 1]
+    state[_ENDS + 2 * bucket] = tail
+    slot, least, count = head, keys[head], 0
+    while slot != tail:
+        least = min(least, keys[slot])
+        slot = _after(queue, slot, False)
+        count += 1
+    state[_CURRENT] = np.int64(least)
+    while head != tail:
+        if count <= _CHUNK:
+            _fetch_around(cells, items[head], row)
+        _append(queue, keys[head], items[head])
+        head = _after(queue, head, True)
+
+
+@inline
+def pop(queue: Buckets, cells: Array, row: int) -> tuple[Scalar, int]:
+    """Remove the first entry, and give its key and item.
+
+    Items index `cells`, whose rows are `row` apart. Floods jump about the
+    image, so the surroundings of the entries that follow are fetched early.
+    """
+    state = queue.state
+    end = _ENDS + 2 * (state[_CURRENT] & 255)
+    if state[end] == state[end + 1]:
+        _advance(queue, cells, row)
+        end = _ENDS + 2 * (state[_CURRENT] & 255)
+    head = state[end]
+    key, item = queue.keys[head], np.int64(queue.items[head])
+    ahead = min(head + _LOOKAHEAD, head | (_CHUNK - 1))
+    if ahead < state[end + 1] or state[end + 1] < head:
+        _fetch_around(cells, queue.items[ahead], row)
+    state[end] = _after(queue, head, True)
+    state[_COUNT] -= 1
+    return key, item  # type: ignore[return-value]
