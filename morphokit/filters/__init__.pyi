@@ -1,0 +1,3 @@
+from . import running
+
+__all__ = ["running"]

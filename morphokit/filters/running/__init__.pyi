@@ -1,0 +1,3 @@
+from ._filters import closing, extrema, maximum, minimum, opening
+
+__all__ = ["closing", "extrema", "maximum", "minimum", "opening"]

@@ -1,0 +1,4 @@
+from ._euler import euler_number
+from ._label import label
+
+__all__ = ["euler_number", "label"]

@@ -1,0 +1,94 @@
+"""The exact distance transform."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from .._core.arrays import index_dtype
+from .._core.checks import check_binary, check_choice, check_dtype, check_spacing
+from .._kernels.distance import distances, nearest_zeros
+from .._kernels.envelope import METRICS
+
+#: The squares of more unequal pixel sizes would vanish beside each other in float32.
+_MAX_ANISOTROPY = 1e12
+
+
+def check_distance_options(
+    metric: str, spacing: ArrayLike | None, dtype: DTypeLike, ndim: int
+) -> tuple[int, tuple[float, ...], np.dtype[Any]]:
+    """Give the metric's code, the pixel sizes and the dtype."""
+    sizes, checked = check_spacing(spacing, ndim), check_dtype(dtype)
+    if max(sizes) > _MAX_ANISOTROPY * min(sizes):
+        raise ValueError(f"`spacing` may vary by a factor of {_MAX_ANISOTROPY:g}, got {spacing!r}")
+    if checked not in (np.float32, np.float64):
+        raise TypeError(f"`dtype` must be float32 or float64, got {checked}")
+    return METRICS[check_choice(metric, "metric", METRICS)], sizes, checked
+
+
+def distance_transform(
+    image: ArrayLike,
+    *,
+    metric: str = "euclidean",
+    spacing: ArrayLike | None = None,
+    dtype: DTypeLike = np.float64,
+    return_indices: bool = False,
+) -> Any:
+    """Give each non-zero pixel its exact distance to the nearest zero pixel.
+
+    Parameters
+    ----------
+    image : array_like
+        Non-zero pixels are the foreground. What lies outside is ignored.
+    metric : {"euclidean", "cityblock", "chessboard"}, optional
+        The length of the straight line, the sum of its extents along the axes,
+        or the greatest of them.
+    spacing : float or sequence of float, optional
+        The size of a pixel along each axis.
+    dtype : {numpy.float64, numpy.float32}, optional
+        With float32 the transform is quicker and takes half the memory. It is
+        correctly rounded for whole spacings and distances below 4096, and good
+        to a few units in the last place otherwise.
+    return_indices : bool, optional
+        Also give the position of the nearest zero.
+
+    Returns
+    -------
+    distances : ndarray
+        Same shape as `image`. Infinite if there is no zero pixel.
+    indices : ndarray of int, shape ``(image.ndim, *image.shape)``
+        Only if `return_indices`. Euclidean ties fall as in SciPy: to the least
+        position along the last axis, then along the one before. -1 if there is
+        no zero pixel.
+
+    See Also
+    --------
+    multilabel.distance_transform : For many touching objects at once.
+
+    Notes
+    -----
+    The time is linear, one pass per axis [1]_. The paper measures distances to
+    the non-zero pixels; this function follows SciPy and measures to the zeros.
+
+    References
+    ----------
+    .. [1] A. Meijster, J. B. T. M. Roerdink and W. H. Hesselink, "A general
+           algorithm for computing distance transforms in linear time", ISMM 2000.
+
+    Examples
+    --------
+    >>> distance_transform([[0, 1, 1], [1, 1, 1]], spacing=(4, 3)).round(1)
+    array([[0. , 3. , 6. ],
+           [4. , 5. , 7.2]])
+    """
+    image = check_binary(image)
+    code, sizes, dtype = check_distance_options(metric, spacing, dtype, image.ndim)
+    if not return_indices:
+        return distances(image, code, sizes, dtype)
+    result, nearest = nearest_zeros(image, code, sizes)
+    indices = np.full((image.ndim, *image.shape), -1, index_dtype(max(image.shape)))
+    if nearest.size and nearest.flat[0] >= 0:
+        for axis in range(image.ndim - 1, -1, -1):
+            rest = nearest // image.shape[axis]
+            indices[axis], nearest = nearest - rest * image.shape[axis], rest
+    return result.astype(dtype, copy=False), indices

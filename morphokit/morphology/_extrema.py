@@ -1,0 +1,310 @@
+"""Regional extrema, and those that stand out by a given height."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.arrays import difference, dtype_range, float_result, shifted
+from .._core.checks import check_number, check_ordered
+from .._core.neighbors import check_connectivity, neighborhood_offsets, unit_offsets
+from .._core.typing import Array
+from .._kernels.plateaus import regional_maxima
+from .._kernels.reconstruction import reconstruct
+from ._geodesic import spreading_offsets
+
+
+def _local_extrema(
+    image: ArrayLike,
+    footprint: ArrayLike | None,
+    connectivity: int | None,
+    indices: bool,
+    allow_borders: bool,
+    minima: bool,
+) -> Any:
+    image = check_ordered(image)
+    offsets = neighborhood_offsets(footprint, connectivity, image.ndim)
+    if footprint is not None and set(np.shape(footprint)) != {3}:
+        raise ValueError(f"`footprint` must have sides of 3, got shape {np.shape(footprint)}")
+    if image.size:
+        found = regional_maxima(image, offsets, minima, bool(allow_borders))
+    else:
+        found = np.zeros(image.shape, bool)
+    return np.nonzero(found) if indices else found
+
+
+def local_maxima(
+    image: ArrayLike,
+    footprint: ArrayLike | None = None,
+    connectivity: int | None = None,
+    indices: bool = False,
+    allow_borders: bool = True,
+) -> Any:
+    """Find the plateaus whose neighbours are all strictly lower.
+
+    A constant image has none. The time is linear.
+
+    Parameters
+    ----------
+    image : array_like
+        Boolean, integer or float image without NaN.
+    footprint : array_like, optional
+        The neighbours of a pixel, with sides of 3. It overrides `connectivity`.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes; by default, all.
+    indices : bool, optional
+        Return coordinates instead of a mask.
+    allow_borders : bool, optional
+        Whether a plateau that touches the edge of the image counts.
+
+    Returns
+    -------
+    maxima : ndarray of bool, or tuple of ndarray
+        A mask of the shape of `image`, or one array of coordinates per axis.
+
+    Examples
+    --------
+    >>> local_maxima([1, 3, 3, 2, 2, 4]).astype(int)
+    array([0, 1, 1, 0, 0, 1])
+    """
+    return _local_extrema(image, footprint, connectivity, indices, allow_borders, minima=False)
+
+
+def local_minima(
+    image: ArrayLike,
+    footprint: ArrayLike | None = None,
+    connectivity: int | None = None,
+    indices: bool = False,
+    allow_borders: bool = True,
+) -> Any:
+    """Find the plateaus whose neighbours are all strictly higher.
+
+    Parameters
+    ----------
+    image, footprint, connectivity, indices, allow_borders
+        As for `local_maxima`.
+
+    Returns
+    -------
+    minima : ndarray of bool, or tuple of ndarray
+        A mask of the shape of `image`, or one array of coordinates per axis.
+
+    Examples
+    --------
+    >>> local_minima([1, 3, 3, 2, 2, 4], indices=True)
+    (array([0, 3, 4]),)
+    """
+    return _local_extrema(image, footprint, connectivity, indices, allow_borders, minima=True)
+
+
+def _float_seed(image: Array, h: Any, minima: bool) -> Array:
+    """Shift by `h`, and by enough more that rounding cannot hide an extremum of that height."""
+    limits = np.finfo(image.dtype)
+    with np.errstate(over="ignore", invalid="ignore"):
+        slack = 2 * limits.resolution * np.abs(image)
+        seed = image + h + slack if minima else image - h - slack
+        seed = seed.astype(float_result(image.dtype), copy=False)
+    seed[np.isnan(seed)] = limits.min if minima else limits.max  # just short of an infinite peak
+    return seed
+
+
+def _h_extrema(image: ArrayLike, h: Any, footprint: ArrayLike | None, minima: bool) -> Array:
+    image = check_ordered(image)
+    offsets = spreading_offsets(footprint, image.ndim)
+    height = check_number(h, "h", minimum=0)
+    if height == 0:
+        raise ValueError("`h` must be positive, got 0; use local_maxima or local_minima for that")
+    if image.size == 0:
+        return np.zeros(image.shape, np.uint8)
+    low, high = image.min(), image.max()
+    if image.dtype.kind == "f":
+        h = h if isinstance(h, np.number) else height
+        with np.errstate(over="ignore"):
+            too_high = low == high or h > high - low
+    else:
+        too_high = height > int(high) - int(low)
+    if too_high:
+        return np.zeros(image.shape, np.uint8)
+    if image.dtype.kind == "f":
+        seed = _float_seed(image, h, minima)
+        image = image.astype(seed.dtype, copy=False)
+        level = reconstruct(seed, image, offsets, dilate=not minima)
+        with np.errstate(over="ignore"):
+            found = (difference(level, image) if minima else difference(image, level)) >= h
+    else:
+        h = math.ceil(height)
+        seed = shifted(image, h if minima else -h)
+        found = reconstruct(seed, image, offsets, dilate=not minima) == seed
+        # Where the seed was clipped, the extremum is lower than `h`.
+        least, greatest = dtype_range(image.dtype)
+        found &= image <= greatest - h if minima else image >= least + h
+    return np.asarray(found).view(np.uint8)
+
+
+def h_maxima(image: ArrayLike, h: float, footprint: ArrayLike | None = None) -> Array:
+    """Mark the maxima from which every path to a higher one descends by at least `h`.
+
+    The cost is that of `reconstruction`.
+
+    Parameters
+    ----------
+    image : array_like
+        Boolean, integer or float image without NaN.
+    h : float
+        The least height, positive. If it exceeds the range of the image, nothing
+        is marked.
+    footprint : array_like, optional
+        The neighbours of a pixel. By default, all adjacent pixels.
+
+    Returns
+    -------
+    maxima : ndarray of uint8
+        1 on the summits, 0 elsewhere.
+
+    See Also
+    --------
+    h_maxima_transform, extended_maxima
+
+    Examples
+    --------
+    >>> h_maxima([0, 5, 4, 9, 2, 6, 0], 3)
+    array([0, 0, 0, 1, 0, 1, 0], dtype=uint8)
+    """
+    return _h_extrema(image, h, footprint, minima=False)
+
+
+def h_minima(image: ArrayLike, h: float, footprint: ArrayLike | None = None) -> Array:
+    """Mark the minima from which every path to a lower one climbs by at least `h`.
+
+    Parameters
+    ----------
+    image, h, footprint
+        As for `h_maxima`.
+
+    Returns
+    -------
+    minima : ndarray of uint8
+        1 on the bottoms, 0 elsewhere.
+
+    Examples
+    --------
+    >>> h_minima([9, 4, 5, 0, 7, 3, 9], 3)
+    array([0, 0, 0, 1, 0, 1, 0], dtype=uint8)
+    """
+    return _h_extrema(image, h, footprint, minima=True)
+
+
+def _h_transform(
+    image: ArrayLike, h: float, connectivity: int | None, minima: bool
+) -> tuple[Array, Array]:
+    """Give the transform, and the offsets of the neighbours."""
+    image = check_ordered(image)
+    connectivity = image.ndim if connectivity is None else connectivity
+    offsets = unit_offsets(image.ndim, check_connectivity(connectivity, image.ndim))
+    h = check_number(h, "h", minimum=0)
+    if h == math.inf or (image.dtype.kind != "f" and h % 1):
+        kind = "finite" if h == math.inf else f"a whole number for an image of {image.dtype}"
+        raise ValueError(f"`h` must be {kind}, got {h}")
+    seed = shifted(image, h if minima else -h)
+    return reconstruct(seed, image, offsets, dilate=not minima), offsets
+
+
+def h_maxima_transform(image: ArrayLike, h: float, *, connectivity: int | None = None) -> Array:
+    """Cut the top `h` off every peak, so that the peaks of height up to `h` vanish.
+
+    This is the reconstruction of the image from itself lowered by `h`. The image
+    minus the result is known as its h-domes.
+
+    Parameters
+    ----------
+    image : array_like
+        Boolean, integer or float image without NaN.
+    h : float
+        The height to cut; a whole number for an integer image.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes. By default all, as for
+        the other extrema.
+
+    Returns
+    -------
+    lowered : ndarray
+        Same shape and dtype as `image`, clipped at the least value of the dtype.
+
+    Examples
+    --------
+    >>> h_maxima_transform([0, 5, 4, 9, 2, 6, 0], 3)
+    array([0, 4, 4, 6, 2, 3, 0])
+    """
+    return _h_transform(image, h, connectivity, minima=False)[0]
+
+
+def h_minima_transform(image: ArrayLike, h: float, *, connectivity: int | None = None) -> Array:
+    """Fill the bottom `h` of every basin, so that the basins of depth up to `h` vanish.
+
+    Parameters
+    ----------
+    image, h, connectivity
+        As for `h_maxima_transform`.
+
+    Returns
+    -------
+    raised : ndarray
+        Same shape and dtype as `image`, clipped at the greatest value of the dtype.
+
+    Examples
+    --------
+    >>> h_minima_transform([9, 4, 5, 0, 7, 3, 9], 3)
+    array([9, 5, 5, 3, 7, 6, 9])
+    """
+    return _h_transform(image, h, connectivity, minima=True)[0]
+
+
+def _extended_extrema(image: ArrayLike, h: float, connectivity: int | None, minima: bool) -> Array:
+    level, offsets = _h_transform(image, h, connectivity, minima)
+    return regional_maxima(level, offsets, minima, True) if level.size else level.astype(bool)
+
+
+def extended_maxima(image: ArrayLike, h: float, *, connectivity: int | None = None) -> Array:
+    """Mark the top `h` of each peak that is higher than `h`.
+
+    These are the `local_maxima` of the `h_maxima_transform`. Summits that a dip
+    of at most `h` separates form one region, which makes good watershed markers.
+
+    Parameters
+    ----------
+    image, h, connectivity
+        As for `h_maxima_transform`.
+
+    Returns
+    -------
+    maxima : ndarray of bool
+        Same shape as `image`. All false if the transform is constant.
+
+    Examples
+    --------
+    >>> extended_maxima([0, 9, 7, 9, 2, 4, 0], 3).astype(int)
+    array([0, 1, 1, 1, 0, 0, 0])
+    """
+    return _extended_extrema(image, h, connectivity, minima=False)
+
+
+def extended_minima(image: ArrayLike, h: float, *, connectivity: int | None = None) -> Array:
+    """Mark the bottom `h` of each basin that is deeper than `h`.
+
+    Parameters
+    ----------
+    image, h, connectivity
+        As for `h_maxima_transform`.
+
+    Returns
+    -------
+    minima : ndarray of bool
+        Same shape as `image`. All false if the transform is constant.
+
+    Examples
+    --------
+    >>> extended_minima([9, 0, 2, 0, 7, 5, 9], 3).astype(int)
+    array([0, 1, 1, 1, 0, 0, 0])
+    """
+    return _extended_extrema(image, h, connectivity, minima=True)

@@ -1,0 +1,169 @@
+"""Turn the arguments of the flat operators into passes of the flat-filter kernel."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.arrays import dtype_range, saturate
+from .._core.borders import CONSTANT, REPEATING_MODES
+from .._core.checks import (
+    as_numbers,
+    check_axis,
+    check_choice,
+    check_image,
+    check_integer,
+    check_number,
+    check_out,
+)
+from .._core.neighbors import check_footprint, unit_footprint
+from .._core.typing import Array, FootprintLike, Shape
+from .._kernels.flat import flat_filter
+
+_MODES = (*REPEATING_MODES, "constant", "max", "min", "ignore")
+
+
+class Pass(NamedTuple):
+    """A boolean footprint, its centre, and how often to apply it."""
+
+    footprint: Array
+    center: Shape
+    repetitions: int
+
+    def mirrored(self) -> "Pass":
+        sides = self.footprint.shape
+        center = tuple([side - 1 - at for side, at in zip(sides, self.center, strict=True)])
+        flipped = self.footprint[(slice(None, None, -1),) * len(sides)]
+        return Pass(flipped, center, self.repetitions)
+
+
+def _is_decomposition(footprint: Any) -> bool:
+    return isinstance(footprint, Sequence) and any(
+        isinstance(entry, Sequence) and len(entry) == 2 and np.ndim(entry[0]) > np.ndim(entry[1])
+        for entry in footprint
+    )
+
+
+def parse_footprint(
+    footprint: Any, ndim: int, *, late_center: bool = False, allow_empty: bool = False
+) -> list[Pass]:
+    """Check a footprint or a decomposition.
+
+    An even side has two middle pixels; `late_center` chooses the second.
+    """
+    if footprint is None:
+        return [Pass(unit_footprint(ndim, 1), (1,) * ndim, 1)]
+    passes = []
+    for entry in footprint if _is_decomposition(footprint) else [(footprint, 1)]:
+        if not isinstance(entry, Sequence) or len(entry) != 2:
+            raise ValueError(
+                f"`footprint` must be an array or (array, repetitions) pairs, got item {entry!r}"
+            )
+        array = check_footprint(entry[0], ndim)
+        if not (allow_empty or np.count_nonzero(array)):
+            raise ValueError("`footprint` must have a non-zero pixel, got only zeros")
+        center = tuple([(side - 1 + late_center) // 2 for side in array.shape])
+        passes.append(Pass(array, center, check_integer(entry[1], "footprint", minimum=0)))
+    return passes
+
+
+def deliver(result: Array, out: Array | None) -> Array:
+    """Give the result, in the caller's checked array if there is one."""
+    if out is None:
+        return result
+    if out is not result:
+        np.copyto(out, result, casting="unsafe")
+    return out
+
+
+def _one_pass(image: Array, step: Pass, largest: bool, mode: str, cval: Any, out: Any) -> Array:
+    footprint, center = step.footprint, step.center
+    border, fill = REPEATING_MODES.get(mode, CONSTANT), cval
+    low, high = dtype_range(image.dtype)
+    if mode in ("min", "max", "ignore"):
+        fill = low if mode == "min" or (mode == "ignore" and largest) else high
+    if mode != "ignore" or image.dtype.kind != "f":
+        return flat_filter(
+            image, footprint, center, largest=largest, border=border, fill=fill, out=out
+        )
+    # To floats, only NaN is as good as nothing. A window wholly outside gets an infinity.
+    out = flat_filter(
+        image, footprint, center, largest=largest, border=border, fill=np.nan, out=out
+    )
+    if not footprint[center]:
+        everywhere = np.ones(image.shape, bool)
+        out[~flat_filter(everywhere, footprint, center, largest=True, border=CONSTANT)] = fill
+    return out
+
+
+def run_passes(
+    image: Array,
+    passes: list[Pass],
+    largest: bool,
+    mode: str = "ignore",
+    cval: Any = 0,
+    out: Array | None = None,
+) -> Array:
+    """Filter a checked image, in C or Fortran order, by each pass in turn."""
+    if not image.flags.c_contiguous:
+        passes = [Pass(step.footprint.T, step.center[::-1], step.repetitions) for step in passes]
+        result = run_passes(image.T, passes, largest, mode, cval, None if out is None else out.T)
+        return result.T if out is None else out
+    result, left = image, sum([step.repetitions for step in passes])
+    for step in passes:
+        for _ in range(step.repetitions):
+            left -= 1
+            direct = (
+                out is not None
+                and left == 0
+                and out.dtype == image.dtype
+                and out.flags.carray
+                and not np.may_share_memory(out, result)
+            )
+            result = _one_pass(result, step, largest, mode, cval, out if direct else None)
+    return deliver(image.copy() if result is image else result, out)
+
+
+class FlatCall:
+    """The checked arguments of a flat operator."""
+
+    def __init__(
+        self,
+        image: ArrayLike,
+        footprint: FootprintLike | None,
+        out: Array | None = None,
+        mode: str = "ignore",
+        cval: float = 0,
+        channel_axis: int | None = None,
+    ) -> None:
+        image = as_numbers(image, "image")
+        self.image = check_image(image.T).T if image.flags.fnc else check_image(image)
+        if out is not None:
+            check_out(out, image.shape)
+        self._mode = check_choice(mode, "mode", _MODES)
+        self._cval: Any = 0
+        if mode == "constant":
+            is_nan = isinstance(cval, float | np.floating) and cval != cval
+            skipped = is_nan and image.dtype.kind == "f"
+            self._cval = cval if skipped else saturate(check_number(cval, "cval"), image.dtype)
+        if channel_axis is None:
+            self._passes = parse_footprint(footprint, image.ndim)
+        else:
+            axis = check_axis(channel_axis, "channel_axis", image.ndim)
+            self._passes = [
+                Pass(np.expand_dims(array, axis), (*center[:axis], 0, *center[axis:]), count)
+                for array, center, count in parse_footprint(footprint, image.ndim - 1)
+            ]
+
+    def apply(
+        self, image: Array, *, largest: bool, mirror: bool = False, out: Array | None = None
+    ) -> Array:
+        """Take the extremum under the footprint, of an array like the image."""
+        passes = [step.mirrored() for step in self._passes] if mirror else self._passes
+        return run_passes(image, passes, largest, self._mode, self._cval, out)
+
+    def compose(self, closing: bool, out: Array | None = None) -> Array:
+        """Give the opening or the closing of the image."""
+        halfway = self.apply(self.image, largest=closing)
+        return self.apply(halfway, largest=not closing, mirror=True, out=out)

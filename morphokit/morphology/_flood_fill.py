@@ -1,0 +1,188 @@
+"""Flood fill from one pixel."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.arrays import bits, index_dtype, saturate
+from .._core.checks import as_numbers, check_fill_value, check_image, check_number, check_out
+from .._core.errors import PositionError
+from .._core.jit import inline, kernel
+from .._core.neighbors import make_grid, neighborhood_offsets
+from .._core.simd import VECTOR_BYTES, differ, highest_bit, load, lowest_bit, splat
+from .._core.threads import STEP_BUDGET
+from .._core.typing import Array
+
+_CLOSED, _OPEN, _FILLED = range(3)
+
+
+@inline
+def _fill_span(cells: Array, at: int, joined: bool, stack: Array, top: int) -> int:
+    """Fill the open cells in a row with `at`, note the span on the stack, give its end."""
+    start, stop, is_open = at, at + 1, splat(cells, _OPEN)
+    while joined:
+        others = differ(load(cells, start - VECTOR_BYTES), is_open)
+        start -= VECTOR_BYTES - 1 - highest_bit(others)
+        if others:
+            break
+    while joined:
+        others = differ(load(cells, stop), is_open)
+        stop += lowest_bit(others)
+        if others:
+            break
+    for cell in range(start, stop):
+        cells[cell] = _FILLED
+    stack[top, 0], stack[top, 1] = start, stop
+    return stop
+
+
+@kernel
+def _flood(cells: Array, steps: Array, joined: bool, stack: Array, top: int, seed: int) -> int:
+    """Fill around the spans on the stack, first from `seed` if there is none; give its height."""
+    # A span is filled when it is pushed, so no cell is pushed twice. The cells have a
+    # spare vector at each end.
+    if top == 0:
+        _fill_span(cells, seed, joined, stack, 0)
+        top = 1
+    for _ in range(STEP_BUDGET):
+        if top == 0:
+            break
+        top -= 1
+        start, stop = stack[top, 0], stack[top, 1]
+        for k in range(steps.size):
+            at, end = start + steps[k], stop + steps[k]
+            while at < end:
+                found = ~differ(load(cells, at), splat(cells, _OPEN))
+                at += lowest_bit(found)
+                if found and at < end:
+                    at = _fill_span(cells, at, joined, stack, top)
+                    top += 1
+    return top
+
+
+def _check_position(seed_point: Any, shape: tuple[int, ...]) -> tuple[int, ...]:
+    position = as_numbers(seed_point, "seed_point").reshape(-1)
+    fits = position.dtype.kind in "iu" and position.size == len(shape)
+    pairs = list(zip(position.tolist(), shape, strict=False))
+    if not (fits and all(-size <= at < size for at, size in pairs)):
+        raise PositionError(
+            f"`seed_point` must be the integer position of a pixel in an image of shape {shape}, "
+            f"got {seed_point!r}"
+        )
+    return tuple(at % size for at, size in pairs)
+
+
+def flood(
+    image: ArrayLike,
+    seed_point: ArrayLike,
+    *,
+    footprint: ArrayLike | None = None,
+    connectivity: int | None = None,
+    tolerance: float | None = None,
+) -> Array:
+    """Mark the connected pixels that have the value of a seed pixel, or nearly.
+
+    Parameters
+    ----------
+    image : array_like
+        Boolean, integer or float image. NaN matches nothing, and the seed must
+        not be NaN.
+    seed_point : int or sequence of int
+        The position of the seed.
+    footprint : array_like, optional
+        The neighbours of a pixel, with odd sides. It overrides `connectivity`.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes; by default, all.
+    tolerance : float, optional
+        How far a value may be from the seed's. As in scikit-image, the two
+        limits lose their fractions in an integer image.
+
+    Returns
+    -------
+    mask : ndarray of bool
+        Same shape as `image`.
+
+    Notes
+    -----
+    One vectorised pass compares the pixels; the rest of the time follows the
+    number of rows that the region covers.
+
+    Examples
+    --------
+    >>> flood([5, 6, 7, 9, 6], 1, tolerance=1).astype(int)
+    array([1, 1, 1, 0, 0])
+    """
+    image = check_image(image)
+    offsets = neighborhood_offsets(footprint, connectivity, image.ndim)
+    margin = 0 if tolerance is None else abs(check_number(tolerance, "tolerance"))
+    if image.size == 0:
+        return np.zeros(image.shape, bool)
+    position = _check_position(seed_point, image.shape)
+    value = image[position].item()
+    if value != value:
+        raise ValueError(f"`image` must not be NaN at `seed_point`, {position}")
+    if isinstance(value, int) and math.isfinite(margin) and margin % 1 == 0:
+        margin = int(margin)  # exact beyond 2**53
+    grid = make_grid(image.shape, offsets)
+    spared = np.empty(grid.size + 2 * VECTOR_BYTES, np.uint8)
+    spared[:VECTOR_BYTES] = _CLOSED
+    grid.fill_border(spared[VECTOR_BYTES:], _CLOSED)
+    pixels = grid.pixels(spared[VECTOR_BYTES:])
+    if margin == 0:
+        np.equal(image, image[position], out=pixels.view(bool))
+    else:
+        limits = (-margin, margin) if margin == math.inf else (value - margin, value + margin)
+        low, high = (saturate(limit, image.dtype) for limit in limits)
+        np.bitwise_and(bits(image >= low), bits(image <= high), out=pixels)
+    joined = bool((grid.steps == 1).any() and (grid.steps == -1).any())
+    stack = np.empty((image.size, 2), index_dtype(spared.size))  # pages never used cost nothing
+    seed = VECTOR_BYTES + grid.origin + sum(map(int.__mul__, position, grid.strides))
+    top = _flood(spared, grid.steps, joined, stack, 0, seed)
+    while top:
+        top = _flood(spared, grid.steps, joined, stack, top, seed)
+    return np.asarray(pixels == _FILLED)
+
+
+def flood_fill(
+    image: ArrayLike,
+    seed_point: ArrayLike,
+    new_value: float,
+    *,
+    footprint: ArrayLike | None = None,
+    connectivity: int | None = None,
+    tolerance: float | None = None,
+    in_place: bool = False,
+) -> Array:
+    """Paint the region that `flood` finds.
+
+    Parameters
+    ----------
+    image, seed_point, footprint, connectivity, tolerance
+        As for `flood`.
+    new_value : float
+        The paint. It must lie in the range of the image's dtype.
+    in_place : bool, optional
+        Change `image` itself instead of a copy.
+
+    Returns
+    -------
+    painted : ndarray
+        Same shape and dtype as `image`.
+
+    Examples
+    --------
+    >>> flood_fill([5, 5, 7, 5], 0, 1)
+    array([1, 1, 7, 5])
+    """
+    checked = check_image(image)
+    paint = check_fill_value(new_value, "new_value", checked.dtype)
+    result: Any = image if in_place else checked.copy()
+    if in_place:
+        check_out(image, checked.shape, "image")
+    mask = flood(
+        checked, seed_point, footprint=footprint, connectivity=connectivity, tolerance=tolerance
+    )
+    np.copyto(result, paint, where=mask)
+    return result

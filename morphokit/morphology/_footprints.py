@@ -1,0 +1,207 @@
+"""Footprints that scikit-image lacks, or is about to drop."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from .._core.checks import as_numbers, check_dtype, check_integer, check_number, check_spacing
+from .._core.neighbors import MAX_NDIM
+from .._core.typing import Array
+
+#: Larger footprints are refused; they nearly always come from a mistake in the units.
+MAX_PIXELS = 1 << 28
+_ROUNDING = 1e-9  # so that 3 pixels of 0.1 still lie within 0.3
+
+
+def _check_extent(radii: list[float], name: str) -> None:
+    if not math.prod(2 * radius + 1 for radius in radii) <= MAX_PIXELS:
+        raise ValueError(
+            f"`{name}` and `spacing` ask for a footprint of more than {MAX_PIXELS} pixels, "
+            f"with radii {radii}"
+        )
+
+
+def footprint_ball(
+    radius: float,
+    *,
+    ndim: int | None = None,
+    spacing: ArrayLike | None = None,
+    dtype: DTypeLike = np.uint8,
+) -> Array:
+    """Make a disk or a ball that is round in physical units.
+
+    Parameters
+    ----------
+    radius : float
+        Pixels whose centre is at most this far away belong to it.
+    ndim : int, optional
+        The number of dimensions. By default that of `spacing`, or else 2.
+    spacing : float or sequence of float, optional
+        The size of a pixel along each axis.
+    dtype : dtype, optional
+        The dtype of the result.
+
+    Returns
+    -------
+    footprint : ndarray
+        Zeros and ones, with odd sides and at most 2**28 pixels.
+
+    Examples
+    --------
+    >>> footprint_ball(1, spacing=(1, 0.5))
+    array([[0, 0, 1, 0, 0],
+           [1, 1, 1, 1, 1],
+           [0, 0, 1, 0, 0]], dtype=uint8)
+    """
+    if ndim is None:
+        ndim = np.size(spacing) if spacing is not None and np.ndim(spacing) else 2
+    sizes = check_spacing(spacing, check_integer(ndim, "ndim", minimum=1, maximum=MAX_NDIM))
+    radius = check_number(radius, "radius", minimum=0) * (1 + _ROUNDING)
+    _check_extent([radius / size for size in sizes], "radius")
+    lines = [np.arange(-(radius // size), radius // size + 1) * size for size in sizes]
+    squared = sum(line**2 for line in np.meshgrid(*lines, indexing="ij", sparse=True))
+    return np.asarray(squared <= radius**2, check_dtype(dtype))
+
+
+def footprint_line(
+    length: float,
+    angle: float | None = None,
+    *,
+    direction: ArrayLike | None = None,
+    spacing: ArrayLike | None = None,
+    dtype: DTypeLike = np.uint8,
+) -> Array:
+    """Make a straight line through the centre, at any angle.
+
+    It has one pixel at each step along the axis that it follows most closely,
+    and an odd number in all, so that it is its own mirror image.
+
+    Parameters
+    ----------
+    length : float
+        The length from end to end, in the units of `spacing`. The line gets the
+        odd number of pixels that comes nearest to it.
+    angle : float, optional
+        For a 2-D line: degrees anticlockwise from the rows, as an image is shown.
+        The default is 0.
+    direction : sequence of float, optional
+        Instead of `angle`, a vector along the line, in any number of dimensions.
+        Both are meant in physical space.
+    spacing : float or sequence of float, optional
+        The size of a pixel along each axis.
+    dtype : dtype, optional
+        The dtype of the result.
+
+    Returns
+    -------
+    footprint : ndarray
+        Zeros and ones, with odd sides and at most 2**28 pixels.
+
+    Examples
+    --------
+    >>> footprint_line(5, 25)
+    array([[0, 0, 0, 0, 1],
+           [0, 1, 1, 1, 0],
+           [1, 0, 0, 0, 0]], dtype=uint8)
+    """
+    length = check_number(length, "length", minimum=0)
+    if direction is None:
+        degrees = 0 if angle is None else check_number(angle, "angle", minimum=-1e9, maximum=1e9)
+        direction = -math.sin(math.radians(degrees)), math.cos(math.radians(degrees))
+    elif angle is not None:
+        raise ValueError(f"give either `angle` or `direction`, got {angle!r} and {direction!r}")
+    vector = as_numbers(direction, "direction").astype(np.float64)
+    if vector.ndim != 1 or not (np.isfinite(vector).all() and vector.any()):
+        raise ValueError(f"`direction` must be a finite, non-zero vector, got {direction!r}")
+    vector /= np.abs(vector).max()
+    pixels_per_unit = vector / np.linalg.norm(vector) / check_spacing(spacing, vector.size)
+    fastest = float(np.abs(pixels_per_unit).max())
+    _check_extent([length * abs(rate) / 2 for rate in pixels_per_unit.tolist()], "length")
+    half = int(length * fastest / 2 + _ROUNDING)
+    steps = np.outer(np.arange(-half, half + 1), pixels_per_unit / fastest)
+    points = np.rint(steps.round(9)).astype(np.int64)
+    reach = points.max(axis=0)
+    footprint = np.zeros(2 * reach + 1, check_dtype(dtype))
+    footprint[tuple((points + reach).T)] = 1
+    return footprint
+
+
+def _box(shape: tuple[int, ...], dtype: DTypeLike, decomposition: str | None) -> Any:
+    if decomposition is None:
+        return np.ones(shape, dtype)
+    from skimage.morphology import footprint_rectangle
+
+    return footprint_rectangle(shape, dtype=dtype, decomposition=decomposition)
+
+
+def square(width: int, dtype: DTypeLike = np.uint8, *, decomposition: str | None = None) -> Any:
+    """Make a square of ones.
+
+    Parameters
+    ----------
+    width : int
+        The length of the sides.
+    dtype, decomposition
+        As for `skimage.morphology.footprint_rectangle`.
+
+    Returns
+    -------
+    footprint : ndarray or tuple
+        The array, or its decomposition.
+
+    Examples
+    --------
+    >>> square(3).shape
+    (3, 3)
+    """
+    return _box((width, width), dtype, decomposition)
+
+
+def rectangle(
+    nrows: int, ncols: int, dtype: DTypeLike = np.uint8, *, decomposition: str | None = None
+) -> Any:
+    """Make a rectangle of ones.
+
+    Parameters
+    ----------
+    nrows, ncols : int
+        The lengths of the sides.
+    dtype, decomposition
+        As for `skimage.morphology.footprint_rectangle`.
+
+    Returns
+    -------
+    footprint : ndarray or tuple
+        The array, or its decomposition.
+
+    Examples
+    --------
+    >>> rectangle(1, 3)
+    array([[1, 1, 1]], dtype=uint8)
+    """
+    return _box((nrows, ncols), dtype, decomposition)
+
+
+def cube(width: int, dtype: DTypeLike = np.uint8, *, decomposition: str | None = None) -> Any:
+    """Make a cube of ones.
+
+    Parameters
+    ----------
+    width : int
+        The length of the sides.
+    dtype, decomposition
+        As for `skimage.morphology.footprint_rectangle`.
+
+    Returns
+    -------
+    footprint : ndarray or tuple
+        The array, or its decomposition.
+
+    Examples
+    --------
+    >>> cube(3).shape
+    (3, 3, 3)
+    """
+    return _box((width, width, width), dtype, decomposition)

@@ -1,0 +1,250 @@
+"""Reconstruction, and the filters made from it."""
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from .._core.arrays import dtype_range, float_result
+from .._core.checks import check_binary, check_choice, check_dtype, check_ordered
+from .._core.neighbors import (
+    check_connectivity,
+    check_footprint,
+    footprint_offsets,
+    unit_footprint,
+    unit_offsets,
+)
+from .._core.typing import Array, FootprintLike
+from .._kernels.labeling import find_components
+from .._kernels.reconstruction import reconstruct
+from ._flat_passes import FlatCall
+
+
+def spreading_offsets(
+    footprint: ArrayLike | None, ndim: int, offset: ArrayLike | None = None
+) -> Array:
+    """Check the footprint of a reconstruction, and give its offsets."""
+    if footprint is None and offset is None:
+        return unit_offsets(ndim, ndim)
+    array = unit_footprint(ndim, ndim) if footprint is None else check_footprint(footprint, ndim)
+    return footprint_offsets(array, offset)
+
+
+def common_dtype(first: Array, second: Array) -> tuple[Array, Array]:
+    """Bring two images to one dtype, an integer one if that holds both."""
+    dtype = np.result_type(first, second)
+    if dtype.kind == "f" and first.dtype.kind in "iu" and second.dtype.kind in "iu" and first.size:
+        if min(int(first.min()), int(second.min())) >= 0:
+            dtype = np.dtype(np.uint64)
+        elif max(int(first.max()), int(second.max())) < 2**63:
+            dtype = np.dtype(np.int64)
+    return first.astype(dtype, copy=False), second.astype(dtype, copy=False)
+
+
+def reconstruction(
+    seed: ArrayLike,
+    mask: ArrayLike,
+    method: str = "dilation",
+    footprint: ArrayLike | None = None,
+    offset: ArrayLike | None = None,
+    *,
+    dtype: DTypeLike | None = None,
+) -> Array:
+    """Spread a seed image as far as a mask image allows.
+
+    Reconstruction by dilation repeats "dilate, then clip to the mask" until
+    nothing changes. It keeps the bright structures of `mask` that `seed`
+    touches, with their exact outlines. Reconstruction by erosion is its dual.
+
+    Parameters
+    ----------
+    seed : array_like
+        The start. Nowhere above `mask` for dilation; nowhere below for erosion.
+    mask : array_like
+        The limit, of the same shape. Neither image may hold NaN.
+    method : {"dilation", "erosion"}, optional
+        Whether bright or dark values spread.
+    footprint : array_like, optional
+        The pixels that a value spreads to in one step. By default, all adjacent
+        pixels, diagonal ones included.
+    offset : sequence of int, optional
+        Position of the centre in `footprint`. Needed if a side is even.
+    dtype : dtype, optional
+        The dtype of the result; values beyond its range are clipped. By default,
+        as in scikit-image, float32 for a float16 or float32 mask and otherwise
+        float64. Pass the mask's dtype to save memory and keep 64-bit integers
+        exact.
+
+    Returns
+    -------
+    reconstructed : ndarray
+        Same shape as the inputs.
+
+    Notes
+    -----
+    Raster sweeps [1]_ do most of the work and a priority queue does the rest, so
+    the time is linear in pixels times neighbours, for spirals too.
+
+    References
+    ----------
+    .. [1] L. Vincent, "Morphological grayscale reconstruction in image analysis:
+           applications and efficient algorithms", 1993.
+
+    Examples
+    --------
+    >>> reconstruction([0, 4, 0, 0, 0, 0], [2, 5, 6, 1, 7, 7], dtype=int)
+    array([2, 4, 4, 1, 1, 1])
+    """
+    mask = check_ordered(mask, "mask")
+    seed = check_ordered(seed, "seed", shape=mask.shape)
+    dilate = check_choice(method, "method", ("dilation", "erosion")) == "dilation"
+    offsets = spreading_offsets(footprint, mask.ndim, offset)
+    result = float_result(mask.dtype) if dtype is None else check_dtype(dtype)
+    seed, mask = common_dtype(seed, mask)
+    if (seed > mask if dilate else seed < mask).any():
+        raise ValueError(
+            f"`seed` must nowhere be {'above' if dilate else 'below'} `mask` for reconstruction "
+            f"by {method}; clip it with numpy.{'minimum' if dilate else 'maximum'}"
+        )
+    return reconstruct(seed, mask, offsets, dilate=dilate, dtype=result)
+
+
+def fill_holes(image: ArrayLike, *, connectivity: int = 1) -> Array:
+    """Raise each enclosed basin to the level where it overflows.
+
+    In a boolean image, that fills the background that does not reach the edge.
+    The time is linear.
+
+    Parameters
+    ----------
+    image : array_like
+        Boolean, integer or float image without NaN.
+    connectivity : int, optional
+        The background drains between pixels that differ along at most this many
+        axes.
+
+    Returns
+    -------
+    filled : ndarray
+        Same shape and dtype as `image`.
+
+    See Also
+    --------
+    multilabel.fill_holes : For label images.
+
+    Examples
+    --------
+    >>> fill_holes([0, 5, 1, 3, 0])
+    array([0, 5, 3, 3, 0])
+    """
+    image = check_ordered(image)
+    connectivity = check_connectivity(connectivity, image.ndim)
+    if image.dtype == bool:
+        background = find_components(image, connectivity, invert=True)
+        return background.paint(~background.at_border())
+    seed = image.copy()
+    seed[(slice(1, -1),) * image.ndim] = dtype_range(image.dtype)[1]
+    return reconstruct(seed, image, unit_offsets(image.ndim, connectivity), dilate=False)
+
+
+def impose_minima(image: ArrayLike, markers: ArrayLike, *, connectivity: int = 1) -> Array:
+    """Change an image so that the markers are its only regional minima.
+
+    Every basin without a marker is filled until it overflows into one that has
+    a marker. The cost is that of `reconstruction`.
+
+    Parameters
+    ----------
+    image : array_like
+        Boolean, integer or float image without NaN.
+    markers : array_like
+        Non-zero where the minima are to be.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes.
+
+    Returns
+    -------
+    imposed : ndarray
+        Same shape and dtype as `image`. The markers, and nothing else, have the
+        least value of the dtype: minus infinity for floats.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> impose_minima(np.uint8([3, 1, 4, 2, 6, 5]), [0, 0, 0, 1, 0, 0])
+    array([4, 4, 4, 0, 6, 6], dtype=uint8)
+    """
+    image = check_ordered(image)
+    markers = check_binary(markers, "markers", shape=image.shape)
+    offsets = unit_offsets(image.ndim, check_connectivity(connectivity, image.ndim))
+    if image.size and not markers.any():
+        raise ValueError("`markers` must have a non-zero pixel, got only zeros")
+    low, high = dtype_range(image.dtype)
+    second = np.finfo(image.dtype).min if image.dtype.kind == "f" else image.dtype.type(low + 1)
+    floor, seed = np.maximum(image, second), np.full_like(image, high)
+    floor[markers] = seed[markers] = low
+    return reconstruct(seed, floor, offsets, dilate=False)
+
+
+def _by_reconstruction(
+    image: ArrayLike, footprint: FootprintLike | None, connectivity: int, closing: bool
+) -> Array:
+    image = check_ordered(image)
+    offsets = unit_offsets(image.ndim, check_connectivity(connectivity, image.ndim))
+    seed = FlatCall(image, footprint).apply(image, largest=closing)
+    (np.maximum if closing else np.minimum)(seed, image, out=seed)
+    return reconstruct(seed, image, offsets, dilate=not closing)
+
+
+def opening_by_reconstruction(
+    image: ArrayLike, footprint: FootprintLike | None = None, *, connectivity: int = 1
+) -> Array:
+    """Remove the bright structures in which the footprint fits nowhere.
+
+    Unlike `opening`, this leaves the outlines of the other structures as they
+    are. It costs an `erosion` and a `reconstruction`.
+
+    Parameters
+    ----------
+    image : array_like
+        Boolean, integer or float image without NaN.
+    footprint : array_like or sequence, optional
+        As for `erosion`. Its centre always counts as part of it, and what lies
+        outside the image is ignored.
+    connectivity : int, optional
+        Neighbours in a structure differ along at most this many axes.
+
+    Returns
+    -------
+    opened : ndarray
+        Same shape and dtype as `image`.
+
+    Examples
+    --------
+    >>> opening_by_reconstruction([0, 9, 0, 2, 5, 6, 5, 0], [1, 1, 1])
+    array([0, 0, 0, 2, 5, 5, 5, 0])
+    """
+    return _by_reconstruction(image, footprint, connectivity, closing=False)
+
+
+def closing_by_reconstruction(
+    image: ArrayLike, footprint: FootprintLike | None = None, *, connectivity: int = 1
+) -> Array:
+    """Fill the dark structures in which the footprint fits nowhere.
+
+    The dual of `opening_by_reconstruction`.
+
+    Parameters
+    ----------
+    image, footprint, connectivity
+        As for `opening_by_reconstruction`.
+
+    Returns
+    -------
+    closed : ndarray
+        Same shape and dtype as `image`.
+
+    Examples
+    --------
+    >>> closing_by_reconstruction([9, 0, 9, 7, 4, 3, 4, 9], [1, 1, 1])
+    array([9, 9, 9, 7, 4, 4, 4, 9])
+    """
+    return _by_reconstruction(image, footprint, connectivity, closing=True)

@@ -1,0 +1,94 @@
+"""Connected-component labelling."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.arrays import bits, dtype_range
+from .._core.checks import check_number, check_ordered, check_periodic
+from .._core.neighbors import check_connectivity
+from .._core.typing import Array
+from .._kernels.labeling import Components, find_components
+from .._kernels.periodic import join_across_borders
+
+
+def value_components(
+    image: Array, connectivity: int, background: float
+) -> tuple[Components, Array]:
+    """Find components as `label` does; also give the array whose values were compared."""
+    if image.dtype == bool:
+        return find_components(image, connectivity, invert=background == 1), image
+    whole = math.trunc(background) if math.isfinite(background) else background
+    if image.dtype.kind == "f":
+        image = bits(np.trunc(image) + 0)
+        with np.errstate(over="ignore"):
+            stored = np.array([whole], f"f{image.itemsize}")
+        blank = int(bits(stored)[0]) if stored.item() == whole else None
+    else:
+        low, high = dtype_range(image.dtype)
+        blank = int(whole) if low <= whole <= high else None
+    return find_components(image, connectivity, background=blank), image
+
+
+def label(
+    label_image: ArrayLike,
+    background: float | None = None,
+    return_num: bool = False,
+    connectivity: int | None = None,
+    *,
+    periodic: bool | Sequence[bool] = False,
+) -> Any:
+    """Number the connected regions of equal value, from 1, in raster order.
+
+    Runs of equal pixels are joined by union-find, in near-linear time. As in
+    scikit-image, a non-boolean image of shape ``(M, N, 1)`` is numbered column by
+    column.
+
+    Parameters
+    ----------
+    label_image : array_like
+        Boolean or integer image. As in scikit-image, floats lose their fractions.
+    background : int, optional
+        The value that gets label 0; by default 0.
+    return_num : bool, optional
+        Also give the number of regions.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes; by default, all.
+    periodic : bool or sequence of bool, optional
+        Whether the image wraps around, along all axes or along each.
+
+    Returns
+    -------
+    labels : ndarray
+        int32 for a boolean image (unless there are too many regions), else int64.
+    num : int
+        Only if `return_num`.
+
+    Examples
+    --------
+    >>> label([7, 7, 0, 7, 3, 0, 7])
+    array([1, 1, 0, 2, 3, 0, 4])
+    >>> label([7, 7, 0, 7, 3, 0, 7], periodic=True)
+    array([1, 1, 0, 2, 3, 0, 1])
+    """
+    image = check_ordered(label_image, "label_image")
+    connectivity = image.ndim if connectivity is None else connectivity
+    connectivity = check_connectivity(connectivity, image.ndim)
+    wraps = check_periodic(periodic, image.ndim)
+    background = 0 if background is None else check_number(background, "background")
+    by_column = image.ndim == 3 and image.shape[2] == 1 and image.dtype != bool
+    if by_column:
+        image, wraps = np.ascontiguousarray(image.T), wraps[::-1]
+    components, values = value_components(image, connectivity, background)
+    total = components.total
+    is_narrow = image.dtype == bool and total < 2**31
+    numbers = np.arange(total + 1, dtype=np.int32 if is_narrow else np.int64)
+    labels = components.paint(numbers)
+    if total and any(wraps):
+        total = join_across_borders(labels, values, connectivity, wraps, numbers)
+        labels = components.paint(numbers)
+    labels = np.ascontiguousarray(labels.T) if by_column else labels
+    return (labels, total) if return_num else labels

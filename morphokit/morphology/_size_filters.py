@@ -1,0 +1,177 @@
+"""Openings and closings by area and by diameter."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.checks import check_number, check_ordered
+from .._core.neighbors import lenient_connectivity
+from .._core.typing import Array
+from .._kernels.area_filter import area_filter
+from ._pixel_trees import resolve_tree
+
+
+def _size_filter(
+    image: ArrayLike,
+    attribute: str,
+    threshold: float,
+    connectivity: int,
+    parent: ArrayLike | None,
+    tree_traverser: ArrayLike | None,
+    closing: bool,
+) -> Array:
+    image = check_ordered(image)
+    threshold = check_number(threshold, f"{attribute}_threshold")
+    connectivity = lenient_connectivity(connectivity, image.ndim)
+    if image.size == 0 or threshold <= 1:
+        return image.copy()
+    if threshold > (image.size if attribute == "area" else max(image.shape)):
+        # Even the whole image is too small. scikit-image gives zero, inverted for a closing.
+        zeros = np.zeros_like(image)
+        return (zeros + 1 if image.dtype.kind == "f" else ~zeros) if closing else zeros
+    if attribute == "area" and (parent is None or tree_traverser is None):
+        return area_filter(image, connectivity, math.ceil(threshold), closing)
+    tree = resolve_tree(image, connectivity, parent, tree_traverser, closing)
+    return tree.filter(tree.attribute(attribute) >= threshold)
+
+
+def area_opening(
+    image: ArrayLike,
+    area_threshold: float = 64,
+    connectivity: int = 1,
+    parent: ArrayLike | None = None,
+    tree_traverser: ArrayLike | None = None,
+) -> Array:
+    """Remove the bright structures of fewer than `area_threshold` pixels.
+
+    Each pixel drops to the highest level at which its connected component is
+    large enough [1]_. No outline moves. The time is near-linear and hardly
+    depends on the threshold.
+
+    Parameters
+    ----------
+    image : array_like
+        Boolean, integer or float image without NaN.
+    area_threshold : float, optional
+        The least number of pixels that a structure needs to stay. If the whole
+        image has fewer, the result is zero, as in scikit-image.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes.
+    parent, tree_traverser : array_like, optional
+        The result of `max_tree`, if it is known. To try many thresholds quickly,
+        use `morphokit.graph.max_tree` instead.
+
+    Returns
+    -------
+    opened : ndarray
+        Same shape and dtype as `image`.
+
+    References
+    ----------
+    .. [1] M. H. F. Wilkinson and J. B. T. M. Roerdink, "Fast morphological
+           attribute operations using Tarjan's union-find algorithm", ISMM 2000.
+
+    Examples
+    --------
+    >>> area_opening([0, 5, 0, 3, 4, 0], 2)
+    array([0, 0, 0, 3, 3, 0])
+    """
+    return _size_filter(image, "area", area_threshold, connectivity, parent, tree_traverser, False)
+
+
+def area_closing(
+    image: ArrayLike,
+    area_threshold: float = 64,
+    connectivity: int = 1,
+    parent: ArrayLike | None = None,
+    tree_traverser: ArrayLike | None = None,
+) -> Array:
+    """Fill the dark structures of fewer than `area_threshold` pixels.
+
+    The dual of `area_opening`. If the whole image is too small, the result is
+    the `skimage.util.invert` of zero.
+
+    Parameters
+    ----------
+    image, area_threshold, connectivity
+        As for `area_opening`.
+    parent, tree_traverser : array_like, optional
+        The result of `max_tree` for the inverted image, if it is known.
+
+    Returns
+    -------
+    closed : ndarray
+        Same shape and dtype as `image`.
+
+    Examples
+    --------
+    >>> area_closing([9, 4, 9, 6, 5, 9], 2)
+    array([9, 9, 9, 6, 6, 9])
+    """
+    return _size_filter(image, "area", area_threshold, connectivity, parent, tree_traverser, True)
+
+
+def diameter_opening(
+    image: ArrayLike,
+    diameter_threshold: float = 8,
+    connectivity: int = 1,
+    parent: ArrayLike | None = None,
+    tree_traverser: ArrayLike | None = None,
+) -> Array:
+    """Remove the bright structures that are shorter than `diameter_threshold` along all axes.
+
+    Unlike `area_opening`, this keeps long, thin structures.
+
+    Parameters
+    ----------
+    image, connectivity, parent, tree_traverser
+        As for `area_opening`.
+    diameter_threshold : float, optional
+        The least length of the longest side of a structure's bounding box.
+
+    Returns
+    -------
+    opened : ndarray
+        Same shape and dtype as `image`.
+
+    Examples
+    --------
+    >>> diameter_opening([[5, 5, 0, 0, 0, 0], [5, 5, 0, 3, 3, 3]], 3)
+    array([[0, 0, 0, 0, 0, 0],
+           [0, 0, 0, 3, 3, 3]])
+    """
+    return _size_filter(
+        image, "diameter", diameter_threshold, connectivity, parent, tree_traverser, False
+    )
+
+
+def diameter_closing(
+    image: ArrayLike,
+    diameter_threshold: float = 8,
+    connectivity: int = 1,
+    parent: ArrayLike | None = None,
+    tree_traverser: ArrayLike | None = None,
+) -> Array:
+    """Fill the dark structures that are shorter than `diameter_threshold` along all axes.
+
+    Parameters
+    ----------
+    image, connectivity, parent, tree_traverser
+        As for `area_closing`.
+    diameter_threshold : float, optional
+        As for `diameter_opening`.
+
+    Returns
+    -------
+    closed : ndarray
+        Same shape and dtype as `image`.
+
+    Examples
+    --------
+    >>> diameter_closing([9, 4, 9, 6, 5, 6, 9], 3)
+    array([9, 9, 9, 6, 6, 6, 9])
+    """
+    return _size_filter(
+        image, "diameter", diameter_threshold, connectivity, parent, tree_traverser, True
+    )

@@ -1,0 +1,142 @@
+"""Remove objects and holes by their size."""
+
+import math
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.checks import check_labels, check_number, check_out
+from .._core.neighbors import lenient_connectivity
+from .._core.typing import Array
+from .._kernels.label_table import LabelTable, tabulate_labels
+from .._kernels.labeling import find_components
+from ._flat_passes import deliver
+
+_DEFAULT_MAX_SIZE = 64
+
+
+def _largest_removed(old: float | None, old_name: str, max_size: float) -> float:
+    if old is None:
+        return check_number(max_size, "max_size")
+    if max_size != _DEFAULT_MAX_SIZE:
+        raise ValueError(f"give either `{old_name}` or `max_size`, got {old!r} and {max_size!r}")
+    least_kept = check_number(old, old_name)
+    return math.ceil(least_kept) - 1 if math.isfinite(least_kept) else least_kept
+
+
+def tabulate_objects(image: Array, name: str) -> LabelTable:
+    """Count the pixels of each label, refusing negative ones."""
+    table = tabulate_labels(image)
+    if table.labels[0] < 0:
+        raise ValueError(f"`{name}` must not hold negative labels, got {table.labels[0]}")
+    return table
+
+
+def remove_small_objects(
+    ar: ArrayLike,
+    min_size: float | None = None,
+    connectivity: int = 1,
+    *,
+    max_size: float = _DEFAULT_MAX_SIZE,
+    out: Array | None = None,
+) -> Array:
+    """Set the objects of at most `max_size` pixels to zero, in near-linear time.
+
+    Parameters
+    ----------
+    ar : array_like of bool or int
+        A mask, whose objects are its connected components, or an image of
+        non-negative labels, each of which is one object.
+    min_size : float, optional
+        The older way to give the limit: remove the objects of *fewer* pixels.
+    connectivity : int, optional
+        In a mask, neighbours differ along at most this many axes.
+    max_size : float, optional
+        The size of the largest objects to remove.
+    out : ndarray, optional
+        Where to store the result. It may be `ar`. As in scikit-image, its dtype
+        then decides whether `ar` is read as a mask or as labels.
+
+    Returns
+    -------
+    cleaned : ndarray
+        Same shape and dtype as `ar`.
+
+    Examples
+    --------
+    >>> remove_small_objects([3, 0, 7, 7], max_size=1)
+    array([0, 0, 7, 7])
+    """
+    image = check_labels(ar, "ar")
+    limit = _largest_removed(min_size, "min_size", max_size)
+    connectivity = lenient_connectivity(connectivity, image.ndim)
+    if out is not None:
+        check_out(out, image.shape)
+        if (out.dtype == bool) != (image.dtype == bool):
+            image = image.astype(bool if out.dtype == bool else np.uint8)
+    if image.dtype == bool:
+        objects = find_components(image, connectivity)
+        keep = objects.areas() > limit
+        keep[0] = False
+        return deliver(objects.paint(keep), out)
+    table = tabulate_objects(image, "ar")
+    if table.labels[-1] == 1 and limit != 0:
+        warnings.warn(
+            "Only one label was provided to `remove_small_objects`, so all its pixels count as "
+            "one object. Pass a boolean array to treat connected components separately.",
+            stacklevel=2,
+        )
+    return deliver(table.paint(table.labels * (table.counts > limit)), out)
+
+
+def remove_small_holes(
+    ar: ArrayLike,
+    area_threshold: float | None = None,
+    connectivity: int = 1,
+    *,
+    max_size: float = _DEFAULT_MAX_SIZE,
+    out: Array | None = None,
+) -> Array:
+    """Fill the background components of at most `max_size` pixels, at the edge too.
+
+    Parameters
+    ----------
+    ar : array_like of bool or int
+        The mask. Labels are read as a mask, with a warning.
+    area_threshold : float, optional
+        The older way to give the limit: fill the holes of *fewer* pixels.
+    connectivity : int, optional
+        Neighbours in a hole differ along at most this many axes.
+    max_size : float, optional
+        The size of the largest holes to fill.
+    out : ndarray of bool, optional
+        Where to store the result. It may be `ar`.
+
+    Returns
+    -------
+    filled : ndarray of bool
+        Same shape as `ar`.
+
+    Examples
+    --------
+    >>> remove_small_holes([True, False, True, False, False], max_size=1).astype(int)
+    array([1, 1, 1, 0, 0])
+    """
+    image = check_labels(ar, "ar")
+    limit = _largest_removed(area_threshold, "area_threshold", max_size)
+    connectivity = lenient_connectivity(connectivity, image.ndim)
+    if out is not None:
+        check_out(out, image.shape)
+        if out.dtype != bool:
+            raise TypeError(f"`out` must hold booleans, got dtype {out.dtype}")
+    if image.dtype != bool:
+        warnings.warn(
+            "`ar` holds labels, but the result will be returned as a boolean array. "
+            "Use morphology.multilabel.fill_holes to keep them.",
+            stacklevel=2,
+        )
+    holes = find_components(image.astype(bool, copy=False), connectivity, invert=True)
+    filled = holes.areas() <= limit
+    filled[0] = True
+    return deliver(holes.paint(filled), out)

@@ -1,0 +1,150 @@
+"""Remove objects until the rest are far enough apart."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.arrays import bits
+from .._core.checks import (
+    as_numbers,
+    check_labels,
+    check_number,
+    check_out,
+    check_spacing,
+    refuse_nan,
+)
+from .._core.jit import inline, kernel
+from .._core.neighbors import unit_footprint
+from .._core.ranks import sort_pixels
+from .._core.typing import Array
+from ._flat import dilation, erosion
+from ._flat_passes import deliver
+from ._small_objects import tabulate_objects
+
+_MIN_CELL = 4  # pixels along a side; smaller cells would mostly be empty
+_POINTS_PER_CALL = 1 << 16
+
+
+@inline
+def _is_within(points: Array, a: int, b: int, distance: float, p: float) -> bool:
+    total = 0.0
+    for axis in range(points.shape[1]):
+        gap = abs(points[a, axis] - points[b, axis])
+        if gap > distance:
+            return False
+        total += gap * gap if p == 2 else 0.0 if p == np.inf else gap**p
+    return total <= (distance * distance if p == 2 else distance**p)
+
+
+@kernel
+def _keep_distant(
+    points: Array,
+    cells: Array,
+    firsts: Array,
+    objects: Array,
+    steps: Array,
+    distance: float,
+    p: float,
+    heads: Array,
+    links: Array,
+    removed: Array,
+) -> None:
+    # Each cell lists the outline points of the objects kept so far. Cells are at least
+    # `distance` wide, so only adjacent ones can hold a point that is too near.
+    for row in objects:
+        for point in range(firsts[row], firsts[row + 1]):
+            for step in steps:
+                other = heads[cells[point] + step]
+                while other >= 0 and not removed[row]:
+                    removed[row] = _is_within(points, point, other, distance, p)
+                    other = links[other]
+            if removed[row]:
+                break
+        if not removed[row]:
+            for point in range(firsts[row], firsts[row + 1]):
+                links[point], heads[cells[point]] = heads[cells[point]], point
+
+
+def _priorities(priority: ArrayLike, labels: Array) -> Array:
+    values = as_numbers(priority, "priority")
+    refuse_nan(values, "priority")
+    if values.ndim != 1 or values.size <= labels[-1]:
+        raise ValueError(
+            f"`priority` must have shape ({int(labels[-1]) + 1},), an entry for each label from 0; "
+            f"got shape {values.shape}"
+        )
+    return np.asarray(values[labels])
+
+
+def remove_objects_by_distance(
+    label_image: ArrayLike,
+    min_distance: float,
+    *,
+    priority: ArrayLike | None = None,
+    p_norm: float = 2,
+    spacing: ArrayLike | None = None,
+    out: Array | None = None,
+) -> Array:
+    """Remove objects until no two are within `min_distance` of each other.
+
+    Objects are taken by falling priority, and then by falling label. Each stays
+    unless one that stayed before is too near. The time follows the length of
+    the outlines.
+
+    Parameters
+    ----------
+    label_image : array_like of int
+        Non-negative labels; 0 is the background.
+    min_distance : float
+        Objects whose nearest pixels are at most this far apart conflict.
+    priority : array_like, optional
+        ``priority[label]`` for every label. By default, the number of pixels.
+    p_norm : float, optional
+        The Minkowski norm: 1 for cityblock, 2 for Euclidean, infinity for
+        chessboard distances.
+    spacing : sequence of float, optional
+        The size of a pixel along each axis.
+    out : ndarray, optional
+        Where to store the result. It may be `label_image`.
+
+    Returns
+    -------
+    thinned : ndarray
+        Same shape and dtype as `label_image`.
+
+    Examples
+    --------
+    >>> remove_objects_by_distance([1, 1, 0, 2, 0, 0, 3], 2)
+    array([1, 1, 0, 0, 0, 0, 3])
+    """
+    image = check_labels(label_image, "label_image", allow_bool=False)
+    distance = float(check_number(min_distance, "min_distance", minimum=0))
+    p = float(check_number(p_norm, "p_norm", minimum=1))
+    sizes = check_spacing(spacing, image.ndim)
+    if out is not None:
+        check_out(out, image.shape)
+    table = tabulate_objects(image, "label_image")
+    ranking = table.counts if priority is None else _priorities(priority, table.labels)
+    outline = np.flatnonzero((dilation(image) != erosion(image)) & (image != 0))
+    removed = np.zeros(table.labels.size, bool)
+    if outline.size:
+        order, rows = sort_pixels(table.rows.take(outline))
+        positions = np.unravel_index(outline[order], image.shape)
+        firsts = np.searchsorted(rows, np.arange(table.labels.size + 1, dtype=np.uint64))
+        widths = [
+            max(int(min(distance / size, length)) + 2, _MIN_CELL)
+            for size, length in zip(sizes, image.shape, strict=True)
+        ]
+        grid = [length // width + 3 for length, width in zip(image.shape, widths, strict=True)]
+        coarse = [at // width + 1 for at, width in zip(positions, widths, strict=True)]
+        cells = np.ravel_multi_index(coarse, grid)
+        around = np.ravel_multi_index(np.nonzero(unit_footprint(image.ndim, image.ndim)), grid)
+        points, steps = np.column_stack(positions) * sizes, around - around[around.size // 2]
+        heads, links = np.full(math.prod(grid), -1), np.empty(outline.size, np.int64)
+        objects = np.argsort(ranking, kind="stable")[::-1].copy()
+        for batch in np.array_split(objects, 1 + outline.size // _POINTS_PER_CALL):
+            _keep_distant(
+                points, cells, firsts, batch, steps, distance, p, heads, links, bits(removed)
+            )
+    return deliver(table.paint(table.labels * ~removed), out)

@@ -1,0 +1,249 @@
+"""Thin skeletons of binary images."""
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.arrays import bits, index_dtype
+from .._core.checks import check_binary, check_image, check_number, check_planar
+from .._core.jit import inline, kernel
+from .._core.neighbors import Grid, make_grid
+from .._core.ranks import sort_pixels
+from .._core.simd import count_bits
+from .._core.threads import MAX_SLAB
+from .._core.typing import Array
+from .._kernels.gather import gather
+from ._distance import distance_transform
+from ._flat import erosion
+
+#: The eight neighbours, anticlockwise from the east. Neighbour k is bit k of a pattern.
+_RING = np.array([(0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1), (1, 0), (1, 1)])
+_LISTED = 2  # with bit 0, the state of a foreground cell that is on the work list
+
+
+def _ring_bits() -> Array:
+    """Give ``x[k]``: for each of the 256 patterns, whether neighbour k is set."""
+    return np.asarray((np.arange(256) >> np.arange(8)[:, np.newaxis]) & 1 == 1)
+
+
+def _crossings(x: Array) -> Array:
+    """Count the 8-connected groups of neighbours; 0 if no edge neighbour is background."""
+    return np.asarray((~x[::2] & (x[1::2] | np.roll(x, -2, axis=0)[::2])).sum(axis=0))
+
+
+@functools.cache
+def _guo_hall_deletions() -> Array:
+    """Tell for each of the two sub-iterations and each pattern whether the pixel goes."""
+    x = _ring_bits()
+    pairs = np.minimum((x[::2] | x[1::2]).sum(0), (x[1::2] | np.roll(x, -2, 0)[::2]).sum(0))
+    safe = (_crossings(x) == 1) & (pairs >= 2) & (pairs <= 3)
+    sides = (x, np.roll(x, 4, axis=0))
+    return bits(np.array([safe & ~(y[0] & (y[1] | y[2] | ~y[7])) for y in sides]))
+
+
+@functools.cache
+def _medial_deletions() -> Array:
+    """Tell for each pattern whether the pixel neither links its neighbours nor ends a line."""
+    x = _ring_bits()
+    return bits((_crossings(x) <= 1) & (x.sum(axis=0) >= 2))
+
+
+@inline
+def _pattern(cells: Array, p: int, ring: Array) -> int:
+    pattern = 0
+    for k in range(8):
+        pattern |= (cells[p + ring[k]] & 1) << k
+    return pattern
+
+
+@kernel
+def _thin_once(
+    cells: Array, ring: Array, deletions: Array, side: int, work: Array, count: int, doomed: Array
+) -> int:
+    """Run one sub-iteration on the `count` cells of the work list; give its new length."""
+    # A cell leaves the list when neither sub-iteration can delete it, and comes back when
+    # a neighbour goes.
+    kept = deleted = 0
+    for i in range(count):
+        p = work[i]
+        pattern = _pattern(cells, p, ring)
+        if deletions[side, pattern]:
+            doomed[deleted] = p
+            deleted += 1
+        elif deletions[1 - side, pattern]:
+            work[kept] = p
+            kept += 1
+        else:
+            cells[p] = 1
+    for i in range(deleted):
+        cells[doomed[i]] = 0
+    for i in range(deleted):
+        for k in range(8):
+            q = doomed[i] + ring[k]
+            if cells[q] == 1:
+                cells[q], work[kept] = 1 | _LISTED, q
+                kept += 1
+    return kept
+
+
+@kernel
+def _count_neighbors(cells: Array, ring: Array, positions: Array, counts: Array) -> None:
+    for i in range(positions.size):
+        counts[i] = count_bits(_pattern(cells, positions[i], ring))
+
+
+@kernel
+def _delete_in_order(cells: Array, ring: Array, deletions: Array, order: Array) -> None:
+    for i in range(order.size):
+        cells[order[i]] = 1 - deletions[_pattern(cells, order[i], ring)]
+
+
+def _on_grid(image: Array) -> tuple[Grid, Array, Array]:
+    """Lay out a non-empty mask; give the grid, its cells and the steps of the ring."""
+    grid = make_grid((image.shape[0] + 1, image.shape[1] + 1), _RING)  # a single row has a ring too
+    cells = np.zeros(grid.size, np.uint8)
+    grid.pixels(cells)[:-1, :-1] = image
+    return grid, cells, grid.steps
+
+
+def thin(image: ArrayLike, max_num_iter: int | None = None) -> Array:
+    """Peel the objects of a 2-D mask down to lines, keeping components and holes.
+
+    Only pixels next to a change are looked at again, so the time is linear
+    however thick the objects are.
+
+    Parameters
+    ----------
+    image : array_like
+        Non-zero pixels are the foreground.
+    max_num_iter : int, optional
+        The most layers to peel. By default, or with 0, all.
+
+    Returns
+    -------
+    thinned : ndarray of bool
+        Same shape as `image`.
+
+    References
+    ----------
+    .. [1] Z. Guo and R. W. Hall, "Parallel thinning with two-subiteration
+           algorithms", 1989.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> thin(np.ones((3, 5))).astype(int)
+    array([[0, 0, 0, 0, 0],
+           [0, 1, 1, 1, 0],
+           [0, 0, 0, 0, 0]])
+    """
+    image = check_planar(check_binary(image))
+    left = (0 if max_num_iter is None else check_number(max_num_iter, "max_num_iter")) or math.inf
+    if image.size == 0:
+        return image.copy()
+    grid, cells, ring = _on_grid(image)
+    pixels = grid.pixels(cells)[:-1, :-1]
+    pixels |= bits(image & ~erosion(image, mode="min")) * np.uint8(_LISTED)
+    outline = np.flatnonzero(cells > 1)
+    work, doomed = np.empty((2, image.size), index_dtype(grid.size))
+    count = outline.size
+    work[:count] = outline
+    while count and left > 0:
+        for side in range(2):
+            count = _thin_once(cells, ring, _guo_hall_deletions(), side, work, count, doomed)
+        left -= 1
+    return np.asarray(pixels != 0)
+
+
+def medial_axis(
+    image: ArrayLike,
+    mask: ArrayLike | None = None,
+    return_distance: bool = False,
+    *,
+    rng: Any = None,
+) -> Any:
+    """Find the ridges of the distance transform of a 2-D mask.
+
+    Pixels are visited from the outline inwards, and each goes unless it links
+    its neighbours or ends a line. The time is linear.
+
+    Parameters
+    ----------
+    image : array_like
+        Non-zero pixels are the foreground.
+    mask : array_like of bool, optional
+        Only true pixels take part; the others keep their value.
+    return_distance : bool, optional
+        Also give the distance transform, which on the axis is the half-width.
+    rng : int or numpy.random.Generator, optional
+        Decides the order of equally placed pixels. A seed gives scikit-image's
+        result for that seed. The default is the seed 0, so that results repeat.
+
+    Returns
+    -------
+    axis : ndarray of bool
+        Same shape as `image`.
+    distances : ndarray of float64
+        Only if `return_distance`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> medial_axis(np.pad(np.ones((3, 5)), 1))[1:-1, 1:-1].astype(int)
+    array([[1, 0, 0, 0, 1],
+           [0, 1, 1, 1, 0],
+           [1, 0, 0, 0, 1]])
+    """
+    image = check_planar(check_binary(image))
+    mask = None if mask is None else check_binary(mask, "mask", shape=image.shape)
+    inside = image if mask is None else image & mask
+    generator = np.random.default_rng(0 if rng is None else rng)
+    distances = distance_transform(inside)
+    result = np.zeros(image.shape, bool)
+    if inside.any():
+        grid, cells, ring = _on_grid(inside)
+        positions = np.flatnonzero(cells.view(bool))
+        neighbors = np.empty(positions.size, np.int64)
+        _count_neighbors(cells, ring, positions, neighbors)
+        # By distance, then from many neighbours to few, then by a random rank.
+        depth = np.nan_to_num(distances[inside], copy=False, posinf=0)
+        keys = np.rint(depth * depth).astype(np.int64) * 9 - neighbors
+        shuffled = np.empty_like(positions)
+        shuffled[generator.permutation(positions.size)] = np.arange(positions.size)
+        order = gather(positions, gather(shuffled, sort_pixels(gather(keys, shuffled))[0]))
+        for start in range(0, order.size, MAX_SLAB):
+            _delete_in_order(cells, ring, _medial_deletions(), order[start : start + MAX_SLAB])
+        result = grid.pixels(cells)[:-1, :-1] != 0
+    if mask is not None:
+        result |= image & ~mask
+    return (result, distances) if return_distance else result
+
+
+def skeletonize(image: ArrayLike, *, method: str | None = None) -> Array:
+    """Reduce the objects of a 2-D or 3-D mask to lines, with scikit-image's code.
+
+    Parameters
+    ----------
+    image : array_like
+        Non-zero pixels are the foreground.
+    method : {"zhang", "lee"}, optional
+        By default Zhang and Suen's method in 2-D, and Lee, Kashyap and Chu's in
+        3-D. The latter can delete an object whose sides are all even.
+
+    Returns
+    -------
+    skeleton : ndarray of bool
+        Same shape as `image`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> int(skeletonize(np.ones((3, 7))).sum(axis=0).max())
+    1
+    """
+    from skimage.morphology import skeletonize
+
+    return np.asarray(skeletonize(check_image(image) != 0, method=method))

@@ -1,0 +1,47 @@
+"""Grow labels into the background."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.checks import check_number, check_ordered
+from .._core.typing import Array
+from .._kernels.distance import nearest_zeros
+from .._kernels.gather import gather
+from ..morphology._distance import check_distance_options
+
+
+def expand_labels(label_image: ArrayLike, distance: float = 1, spacing: ArrayLike = 1) -> Array:
+    """Give the background within `distance` of an object the nearest label.
+
+    Objects never overlap, and ties fall as in scikit-image. The time is linear,
+    whatever the distance.
+
+    Parameters
+    ----------
+    label_image : array_like
+        The labels; 0 is the background.
+    distance : float, optional
+        The Euclidean distance by which to grow, in the units of `spacing`.
+    spacing : float or sequence of float, optional
+        The size of a pixel along each axis.
+
+    Returns
+    -------
+    expanded : ndarray
+        Same shape and dtype as `label_image`.
+
+    Examples
+    --------
+    >>> expand_labels([0, 0, 1, 0, 0, 2, 0, 0, 0])
+    array([0, 1, 1, 1, 2, 2, 2, 0, 0])
+    """
+    labels = check_ordered(label_image, "label_image")
+    distance = check_number(distance, "distance")
+    metric, sizes, _ = check_distance_options("euclidean", spacing, np.float64, labels.ndim)
+    background = labels == 0
+    if background.all():
+        return labels.copy()
+    distances, nearest = nearest_zeros(background, metric, sizes)
+    expanded = gather(labels, nearest)
+    np.copyto(expanded, labels.dtype.type(0), where=distances > distance)
+    return expanded

@@ -1,0 +1,168 @@
+"""The marker watershed."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.arrays import bits, dtype_range
+from .._core.checks import (
+    as_numbers,
+    check_binary,
+    check_image,
+    check_number,
+    check_periodic,
+    refuse_nan,
+)
+from .._core.neighbors import (
+    check_footprint,
+    footprint_offsets,
+    lenient_connectivity,
+    make_grid,
+    unit_footprint,
+    unit_offsets,
+)
+from .._core.typing import Array
+from .._kernels.compact_flooding import flood_markers_compactly
+from .._kernels.flooding import flood_markers, torus
+from ..morphology._extrema import local_minima
+from ..morphology._flat import erosion
+from ..morphology._label import label
+
+
+def _periodic_minima(image: Array, connectivity: int, periodic: tuple[bool, ...]) -> Array:
+    """Find the regional minima of an image that wraps around along some axes."""
+    footprint = unit_footprint(image.ndim, connectivity)
+    margins = [(int(wraps),) * 2 for wraps in periodic]
+    inside = tuple(slice(1, -1) if wraps else slice(None) for wraps in periodic)
+    lowest = erosion(np.pad(image, margins, "wrap"), footprint, mode="ignore")[inside]
+    ranks = np.unique(image, return_inverse=True)[1].reshape(image.shape)
+    plateaus, count = label(ranks, -1, True, connectivity, periodic=periodic)
+    is_minimum = np.full(count + 1, count > 1)
+    is_minimum[plateaus[lowest < image]] = False
+    return np.asarray(is_minimum[plateaus])
+
+
+def _minima_markers(
+    image: Array, mask: Array | None, connectivity: Any, periodic: tuple[bool, ...]
+) -> Array:
+    if np.ndim(connectivity):
+        raise ValueError("`connectivity` must be an integer when `markers` is None, got an array")
+    if mask is not None and image.dtype.kind == "f":
+        image = np.where(np.isnan(image), dtype_range(image.dtype)[1], image)
+    if any(periodic) and image.size:
+        minima = _periodic_minima(image, connectivity, periodic)
+    else:
+        minima = local_minima(image, connectivity=connectivity)
+    if mask is not None:
+        minima &= mask
+    return np.asarray(label(minima, connectivity=connectivity, periodic=periodic))
+
+
+def _check_markers(markers: Any, image: Array, mask: Array | None) -> Array:
+    if as_numbers(markers, "markers").ndim == 0:
+        from skimage.util import regular_seeds
+
+        count = min(check_number(markers, "markers", minimum=1), max(image.size, 1))
+        inside = image.size if mask is None else np.count_nonzero(mask)
+        if inside == 0:
+            return np.zeros(image.shape, np.int64)
+        markers = regular_seeds(image.shape, int(count / (inside / image.size)))
+    markers = check_image(markers, "markers", shape=image.shape)
+    if markers.dtype.kind == "f":
+        raise TypeError(f"`markers` must hold integers, got dtype {markers.dtype}")
+    return np.asarray(markers if mask is None else markers * mask)
+
+
+def watershed(
+    image: ArrayLike,
+    markers: ArrayLike | int | None = None,
+    connectivity: ArrayLike | None = 1,
+    offset: ArrayLike | None = None,
+    mask: ArrayLike | None = None,
+    compactness: float = 0,
+    watershed_line: bool = False,
+    *,
+    periodic: bool | Sequence[bool] = False,
+) -> Array:
+    """Flood a relief from markers, and give each pixel the label that reaches it first.
+
+    Parameters
+    ----------
+    image : array_like
+        The relief; low pixels flood first. NaN may only lie outside `mask`.
+    markers : array_like of int, or int, optional
+        Non-zero labels at the sources, or a number of sources to place on a
+        regular grid. By default, each regional minimum is a source.
+    connectivity : int or array_like, optional
+        Neighbours differ along at most this many axes. Or a footprint of them.
+    offset : sequence of int, optional
+        Position of the centre in that footprint.
+    mask : array_like of bool, optional
+        Only true pixels are flooded.
+    compactness : float, optional
+        If positive, a pixel costs this much more for each pixel of distance from
+        the marker pixel that claims it, which makes regions more regular [2]_.
+    watershed_line : bool, optional
+        Separate the regions by lines of zeros, one pixel wide. As in
+        scikit-image, a compact watershed has no lines.
+    periodic : bool or sequence of bool, optional
+        Whether the image wraps around, along all axes or along each.
+
+    Returns
+    -------
+    labels : ndarray
+        Of the dtype of `markers`; 0 where no flood arrives.
+
+    Notes
+    -----
+    The level of the flood never falls, and within a level pixels are served in
+    the order in which they were reached [1]_. Marker pixels of equal value start
+    in raster order. scikit-image leaves that one order to chance, and otherwise
+    gives the same labels. The time is linear for every dtype.
+
+    References
+    ----------
+    .. [1] R. Lotufo and A. Falcão, "The ordered queue and the optimality of the
+           watershed approaches", ISMM 2000.
+    .. [2] P. Neubert and P. Protzel, "Compact watershed and preemptive SLIC", 2014.
+
+    Examples
+    --------
+    >>> watershed([0, 1, 2, 7, 3, 1], [1, 0, 0, 0, 0, 2])
+    array([1, 1, 1, 1, 2, 2])
+    >>> watershed([0, 1, 2, 7, 3, 1], [1, 0, 0, 0, 0, 2], watershed_line=True)
+    array([1, 1, 1, 0, 2, 2])
+    """
+    image = check_image(image)
+    mask = None if mask is None else check_binary(mask, "mask", shape=image.shape)
+    refuse_nan(image, "image", mask)
+    wraps = check_periodic(periodic, image.ndim)
+    compactness = check_number(compactness, "compactness", maximum=np.finfo(np.float32).max.item())
+    if connectivity is not None and np.ndim(connectivity):
+        footprint = check_footprint(connectivity, image.ndim, "connectivity")
+        offsets = footprint_offsets(footprint, offset, "connectivity")
+    else:
+        connectivity = lenient_connectivity(1 if connectivity is None else connectivity, image.ndim)
+        offsets = unit_offsets(image.ndim, connectivity)
+        if offset is not None:
+            footprint = unit_footprint(image.ndim, connectivity)
+            offsets = footprint_offsets(footprint, offset, "connectivity")
+    if markers is None:
+        seeds = _minima_markers(image, mask, connectivity, wraps)
+    else:
+        seeds = _check_markers(markers, image, mask)
+    if image.size == 0:
+        return seeds.copy()
+    if any(wraps):
+        offsets = np.where(wraps, np.fmod(offsets, image.shape), offsets)
+        offsets = offsets[offsets.any(axis=1)]
+    grid = make_grid(image.shape, offsets)
+    numbers = bits(seeds != 0) if seeds.dtype == bool else seeds
+    wrap = torus(grid, wraps)
+    if compactness > 0:
+        labels = flood_markers_compactly(grid, image, numbers, mask, float(compactness), wrap)
+    else:
+        labels = flood_markers(grid, image, numbers, mask, bool(watershed_line), wrap)
+    return labels.view(seeds.dtype)
