@@ -1,0 +1,42 @@
+import zlib
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, settings
+
+import morphokit
+from morphokit._core import arrays, threads
+from morphokit._kernels import flat_plan, tree_merging
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def rng(request):
+    """A generator whose seed is the name of the test."""
+    return np.random.default_rng(zlib.crc32(request.node.name.encode()))
+
+
+@pytest.fixture(params=["plain", "slabs", "wide"])
+def regime(request, monkeypatch):
+    """Send small images down the paths of large ones: tiles, threads, 64-bit indices."""
+    if request.param != "plain":
+        monkeypatch.setattr(threads, "MIN_SLAB", 4)
+        monkeypatch.setattr(tree_merging, "SLAB_PIXELS", 8)
+        monkeypatch.setattr(tree_merging, "MIN_SLAB_ROWS", 1 if request.param == "wide" else 2)
+        monkeypatch.setattr(flat_plan, "_RING_BYTES", 64)
+        monkeypatch.setattr(flat_plan, "_MIN_ROW_BYTES", 8)
+    if request.param == "wide":
+        monkeypatch.setattr(arrays, "WIDE_INDEX_FROM", 0)
+    flat_plan._remembered.cache_clear()
+    with morphokit.set_workers(3):
+        yield request.param
+    flat_plan._remembered.cache_clear()

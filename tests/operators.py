@@ -1,0 +1,100 @@
+"""The table of public functions that take an image. It drives `test_conventions`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from morphokit import filters, graph, measure, morphology, restoration, segmentation
+
+
+@dataclass
+class Operator:
+    function: Callable
+    call: Callable  # takes the function and an image; gives an array or a tuple of them
+    kinds: str = "biuf"  # of the dtypes that it accepts
+    nan: str = "raises"  # or "accepts"
+    ndims: tuple = (1, 2, 3, 4)
+    keeps_dtype: bool = False
+    order_only: bool = False  # its answer follows from the order of the values
+
+    def __call__(self, image):
+        return self.call(self.function, image)
+
+    def __str__(self):
+        return f"{self.function.__module__.split('.')[1]}.{self.function.__name__}"
+
+
+def rows(module, names, call=lambda f, image: f(image), **options):
+    return [Operator(getattr(module, name), call, **options) for name in names.split()]
+
+
+def given(*args, **kwargs):
+    return lambda function, image: function(image, *args, **kwargs)
+
+
+def corners(image):
+    markers = np.zeros(np.shape(image), np.int32)
+    markers.flat[-1:], markers.flat[:1] = 2, 1
+    return markers
+
+
+def origin(image):
+    return (0,) * np.ndim(image)
+
+
+def reconstruct_from_corners(function, image):
+    values = np.asarray(image)
+    if values.size == 0 or values.dtype.kind not in "biuf":
+        return function(image, image)
+    return function(np.where(corners(image), values, values.min()), image, dtype=values.dtype)
+
+
+def filter_tree(function, image):
+    tree = function(image)
+    return tree.filter(tree.attribute("area") > 2)
+
+
+SELECTS = {"keeps_dtype": True, "order_only": True}
+FOUR = "erosion dilation opening closing"
+LABELS = {"kinds": "biu", "keeps_dtype": True}
+
+OPERATORS = [
+    *rows(morphology, FOUR, nan="accepts", **SELECTS),
+    *rows(morphology, "white_tophat black_tophat", nan="accepts", keeps_dtype=True),
+    *rows(morphology, " ".join("binary_" + name for name in FOUR.split()), nan="accepts"),
+    *rows(morphology, " ".join("isotropic_" + n for n in FOUR.split()), given(1), nan="accepts"),
+    *rows(morphology, "reconstruction", reconstruct_from_corners, **SELECTS),
+    *rows(morphology, "fill_holes opening_by_reconstruction closing_by_reconstruction", **SELECTS),
+    *rows(morphology, "impose_minima", lambda f, image: f(image, corners(image)), keeps_dtype=True),
+    *rows(morphology, "local_maxima local_minima max_tree max_tree_local_maxima", order_only=True),
+    *rows(morphology, "h_maxima h_minima extended_maxima extended_minima", given(1)),
+    *rows(morphology, "h_maxima_transform h_minima_transform", given(1), keeps_dtype=True),
+    *rows(morphology, "area_opening area_closing diameter_opening diameter_closing", given(2), **SELECTS),
+    *rows(morphology, "distance_transform label"),
+    *rows(morphology, "flood", lambda f, image: f(image, origin(image)), nan="accepts", order_only=True),
+    *rows(morphology, "flood_fill", lambda f, image: f(image, origin(image), 1), nan="accepts", keeps_dtype=True),
+    *rows(morphology, "remove_small_objects", given(max_size=2), **LABELS),
+    *rows(morphology, "remove_small_holes", given(max_size=2), kinds="biu"),
+    *rows(morphology, "remove_objects_by_distance", given(1), kinds="iu", keeps_dtype=True),
+    *rows(morphology, "thin medial_axis", ndims=(2,)),
+    *rows(morphology, "skeletonize", ndims=(2, 3), nan="accepts"),
+    *rows(morphology.multilabel, FOUR + " fill_holes", **LABELS),
+    *rows(morphology.multilabel, "distance_transform", kinds="biu"),
+    *rows(graph, "max_tree min_tree", filter_tree, **SELECTS),
+    *rows(measure, "euler_number"),
+    *rows(filters.running, "maximum minimum opening closing", given(2), **SELECTS),
+    *rows(filters.running, "extrema", given(2)),
+    *rows(segmentation, "watershed", lambda f, image: f(image, corners(image)), order_only=True),
+    *rows(segmentation, "expand_labels clear_border", keeps_dtype=True),
+    *rows(segmentation, "find_boundaries", order_only=True),
+    *rows(segmentation, "relabel_sequential", lambda f, image: f(image)[0], kinds="iu"),
+    *rows(segmentation, "join_segmentations", lambda f, image: f(image, image), kinds="iu"),
+    *rows(restoration, "rolling_ball", given(radius=2), nan="accepts", keeps_dtype=True),
+]  # fmt: skip
+
+#: Public names of our own that take no image.
+OTHER_NAMES = {
+    "Tree", "cube", "footprint_ball", "footprint_line", "precompile", "rectangle", "set_workers",
+    "square",
+}  # fmt: skip

@@ -1,0 +1,154 @@
+"""What every operator promises, whatever it computes."""
+
+import inspect
+
+import numpy as np
+import pytest
+
+import morphokit
+
+from .inputs import DTYPES, assert_same, extreme_image, quietly
+from .operators import OPERATORS, OTHER_NAMES
+
+
+def each(condition=lambda operator: True):
+    return pytest.mark.parametrize("operator", [op for op in OPERATORS if condition(op)], ids=str)
+
+
+def sample(operator, rng, dtype=None, shape=(9, 10)):
+    dtype = dtype or ("f4" if "f" in operator.kinds else "i4")
+    return rng.integers(0, 2 if np.dtype(dtype) == bool else 4, shape).astype(dtype)
+
+
+def public_objects(module=morphokit):
+    for name in module.__all__:
+        value = getattr(module, name)
+        if inspect.ismodule(value):
+            yield from public_objects(value)
+        elif value.__module__.startswith("morphokit"):
+            yield value
+
+
+def test_the_table_lists_every_public_function():
+    listed = {operator.function for operator in OPERATORS}
+    assert {value.__name__ for value in public_objects() if value not in listed} == OTHER_NAMES
+
+
+@pytest.mark.parametrize("value", list(public_objects()), ids=lambda value: value.__name__)
+def test_docstring_has_an_example_and_names_every_parameter(value):
+    assert ">>>" in value.__doc__
+    section = value.__doc__.partition("Parameters")[2]
+    assert [name for name in inspect.signature(value).parameters if name not in section] == []
+
+
+@each()
+def test_layout_does_not_matter_and_input_is_untouched(operator, rng, tmp_path):
+    image = sample(operator, rng)
+    expected = quietly(operator, image.copy())
+    frozen = image.copy()
+    frozen.flags.writeable = False
+    np.save(tmp_path / "image.npy", image)
+    unaligned = np.frombuffer(b"." + image.tobytes(), image.dtype, offset=1).reshape(image.shape)
+    for variant in (
+        image.copy(),
+        frozen,
+        unaligned,
+        np.asfortranarray(image),
+        np.repeat(image[::-1], 2, axis=1)[::-1, ::2],
+        image.astype(image.dtype.newbyteorder()),
+        np.load(tmp_path / "image.npy", mmap_mode="r"),
+    ):
+        result = quietly(operator, variant)
+        assert_same(result, expected)
+        np.testing.assert_array_equal(variant, image)
+        for part in result if isinstance(result, tuple) else [result]:
+            assert not np.shares_memory(part, variant)
+    np.testing.assert_equal(
+        quietly(operator, image.tolist()), quietly(operator, np.array(image.tolist()))
+    )
+
+
+@each(lambda operator: "b" in operator.kinds)
+def test_any_non_zero_byte_is_true(operator, rng):
+    mask = sample(operator, rng, bool)  # Pillow makes masks whose true is 255
+    odd = (mask * rng.integers(1, 256, mask.shape)).astype(np.uint8).view(bool)
+    assert_same(operator(odd), operator(mask))
+
+
+@each()
+def test_dtypes(operator, rng):
+    for dtype in DTYPES:
+        image = sample(operator, rng, dtype)
+        if dtype.kind not in operator.kinds:
+            with pytest.raises(TypeError, match=str(dtype)):
+                operator(image)
+            continue
+        result = quietly(operator, image)
+        assert not operator.keeps_dtype or result.dtype == dtype
+        if dtype.kind == "u":
+            np.testing.assert_equal(result, quietly(operator, image.astype(np.uint8)))
+
+
+@each(lambda operator: operator.order_only)
+@pytest.mark.parametrize("dtype", ["i1", "i8", "u8", "f2", "f8"])
+def test_extreme_values_behave_as_their_ranks(operator, dtype, rng):
+    image = extreme_image(rng, (9, 10), dtype)
+    values, ranks = np.unique(image, return_inverse=True)
+    expected = operator(ranks.astype(np.uint8))
+    assert_same(operator(image), values[expected] if operator.keeps_dtype else expected)
+
+
+@each(lambda operator: "f" in operator.kinds)
+def test_infinities_are_values(operator, rng):
+    result = operator(extreme_image(rng, (9, 10), "f4"))
+    assert not any(
+        np.isnan(part).any() for part in (result if isinstance(result, tuple) else [result])
+    )
+
+
+@each()
+@pytest.mark.parametrize(
+    "shape",
+    [(0,), (1,), (0, 3), (3, 0), (1, 1), (1, 7), (7, 1), (2, 0, 2), (1, 2, 1), (2, 1, 2, 1)],
+)
+def test_tiny_shapes(operator, shape, rng):
+    image = sample(operator, rng, shape=shape)
+    if len(shape) not in operator.ndims:
+        with pytest.raises(ValueError, match=r"2-?D"):
+            operator(image)
+        return
+    result = quietly(operator, image)
+    if isinstance(result, np.ndarray) and "running" not in operator.function.__module__:
+        assert result.shape == shape
+    assert_same(quietly(operator, image), result)
+
+
+@each(lambda operator: "f" in operator.kinds)
+def test_nan(operator, rng):
+    image = sample(operator, rng)
+    image[4, 4] = np.nan
+    if operator.nan == "raises":
+        with pytest.raises(ValueError, match="NaN"):
+            operator(image)
+    else:
+        assert np.isnan(operator(image)).sum() <= 1
+
+
+@each()
+@pytest.mark.parametrize(
+    "image",
+    [np.ones((3, 3), complex), np.full((3, 3), "a"), np.full((3, 3), None)],
+    ids=["complex", "text", "object"],
+)
+def test_other_arrays_are_refused(operator, image):
+    with pytest.raises(TypeError, match=r"` must hold booleans, integers or floats"):
+        operator(image)
+
+
+@each()
+def test_threads_do_not_matter(operator, rng):
+    image = sample(operator, rng, shape=(530, 520))
+    with morphokit.set_workers(1):
+        expected = quietly(operator, image)
+    with morphokit.set_workers(3):
+        assert_same(quietly(operator, image), expected)
