@@ -39,8 +39,8 @@ def corners(image):
     return markers
 
 
-def origin(image):
-    return (0,) * np.ndim(image)
+def from_origin(*args):
+    return lambda function, image: function(image, (0,) * np.ndim(image), *args)
 
 
 def reconstruct_from_corners(function, image):
@@ -70,10 +70,11 @@ OPERATORS = [
     *rows(morphology, "local_maxima local_minima max_tree max_tree_local_maxima", order_only=True),
     *rows(morphology, "h_maxima h_minima extended_maxima extended_minima", given(1)),
     *rows(morphology, "h_maxima_transform h_minima_transform", given(1), keeps_dtype=True),
-    *rows(morphology, "area_opening area_closing diameter_opening diameter_closing", given(2), **SELECTS),
+    *rows(morphology, "area_opening area_closing", given(2), **SELECTS),
+    *rows(morphology, "diameter_opening diameter_closing", given(2), **SELECTS),
     *rows(morphology, "distance_transform label"),
-    *rows(morphology, "flood", lambda f, image: f(image, origin(image)), nan="accepts", order_only=True),
-    *rows(morphology, "flood_fill", lambda f, image: f(image, origin(image), 1), nan="accepts", keeps_dtype=True),
+    *rows(morphology, "flood", from_origin(), nan="accepts", order_only=True),
+    *rows(morphology, "flood_fill", from_origin(1), nan="accepts", keeps_dtype=True),
     *rows(morphology, "remove_small_objects", given(max_size=2), **LABELS),
     *rows(morphology, "remove_small_holes", given(max_size=2), kinds="biu"),
     *rows(morphology, "remove_objects_by_distance", given(1), kinds="iu", keeps_dtype=True),

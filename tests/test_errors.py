@@ -126,7 +126,7 @@ def test_mistakes(name, args, kwargs, argument, shared):
     with pytest.raises((ValueError, TypeError), match=f"`{argument}`") as ours:
         resolve(morphokit, name)(*args, **kwargs)
     if shared:
-        with pytest.raises(Exception) as theirs:  # noqa: B017
+        with pytest.raises(Exception) as theirs:
             quietly(resolve(skimage, name), *args, **kwargs)
         assert isinstance(ours.value, theirs.type)
 

@@ -5,7 +5,7 @@ for the same mistake, the error is both, so that either handler catches it.
 """
 
 
-class FootprintDimensionError(ValueError, RuntimeError):
+class FootprintDimensionError(ValueError, RuntimeError, IndexError):
     """A footprint has not as many dimensions as the image."""
 
 

@@ -129,7 +129,7 @@ def remove_objects_by_distance(
     outline = np.flatnonzero((dilation(image) != erosion(image)) & (image != 0))
     removed = np.zeros(table.labels.size, bool)
     if outline.size:
-        order, rows = sort_pixels(table.rows.take(outline))
+        order, rows = sort_pixels(bits(table.rows.take(outline)))
         positions = np.unravel_index(outline[order], image.shape)
         firsts = np.searchsorted(rows, np.arange(table.labels.size + 1, dtype=np.uint64))
         widths = [
