@@ -68,7 +68,13 @@ def _scan_lines(
             before, overwrite = at, fresh and direction > 0
             for x in range(width):
                 counts[x] = np.inf
-            for _ in range(length):
+            count = counts[0]
+            for _ in range(length if width == 1 else 0):  # one line: the count stays in a register
+                count = _scan_step(count, labels[at], labels[before], by_value)
+                cost = step_cost(count, size, metric)
+                costs[at] = cost if overwrite else min(cost, costs[at])
+                before, at = at, at + direction * inner
+            for _ in range(length if width > 1 else 0):
                 for x in range(width):
                     counts[x] = _scan_step(counts[x], labels[at + x], labels[before + x], by_value)
                     cost = step_cost(counts[x], size, metric)

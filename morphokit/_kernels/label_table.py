@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.arrays import bits, readonly
+from .._core.arrays import bits, index_dtype, readonly
 from .._core.jit import kernel
 from .._core.threads import MAX_SLAB, run_slabs
 from .._core.typing import Array
@@ -34,14 +34,25 @@ class LabelTable(NamedTuple):
         return gather(values, self.rows, out)
 
 
+def _tabulate_sparse(image: Array) -> LabelTable:
+    """Sort the labels of the runs, which are far fewer than the pixels."""
+    flat = image.ravel()
+    cuts = np.ones(flat.size + 1, bool)
+    np.not_equal(flat[1:], flat[:-1], out=cuts[1:-1])
+    starts = np.flatnonzero(cuts)
+    lengths = starts[1:] - starts[:-1]
+    labels, inverse = np.unique(flat[starts[:-1]], return_inverse=True)
+    rows = np.repeat(inverse.astype(index_dtype(flat.size)), lengths).reshape(image.shape)
+    return LabelTable(labels, np.bincount(inverse, lengths).astype(np.int64), rows)
+
+
 def tabulate_labels(image: Array) -> LabelTable:
     """Count the pixels of each label in a checked integer image."""
     rows = bits(image)
     size = int(rows.max(initial=0)) + 1
     non_negative = size <= np.iinfo(image.dtype).max + 1
     if not non_negative or size > max(image.size // 4, 4096):
-        labels, inverse, counts = np.unique(image, return_inverse=True, return_counts=True)
-        return LabelTable(labels, counts, inverse.reshape(image.shape))
+        return _tabulate_sparse(image)
 
     def count(start: int, stop: int) -> Array:
         counts = np.zeros(size, np.int64)

@@ -13,7 +13,7 @@ from .._core.neighbors import unit_offsets
 from .._core.simd import VECTOR_BYTES, count_bits, differ, lanes, load, lowest_bit, splat, store
 from .._core.threads import run_slabs, run_tasks, slab_bounds
 from .._core.typing import Array, Scalar, Shape
-from .union_find import number_sets, unite
+from .union_find import find, number_sets
 
 # Which pixels make runs.
 _FOREGROUND, _BACKGROUND, _ALL = range(3)
@@ -99,13 +99,16 @@ def _join_rows(
             for i in range(first[row], first[row + 1]):
                 while j < last and ends[j] + slack <= begins[i]:
                     j += 1
-                run = j
+                run, root = j, -1
                 while run < last and begins[run] < ends[i] + slack:
                     if (
                         not by_value
                         or image[row * width + begins[i]] == image[other * width + begins[run]]
                     ):
-                        unite(parent, i, run)
+                        root = find(parent, i) if root < 0 else root
+                        rival = find(parent, run)
+                        parent[max(root, rival)] = min(root, rival)
+                        root = min(root, rival)
                     run += 1
 
 

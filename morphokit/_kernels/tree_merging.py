@@ -17,7 +17,8 @@ from .gather import gather
 from .union_find import find
 
 # A flood jumps about its slab, and is three times as quick when that fits in L2 cache.
-# Thinner slabs would spend the gain on their seams.
+# Thinner slabs would spend the gain on their seams, so those of a wide image grow to
+# four times the least rows, as long as they stay within four times the pixels.
 SLAB_PIXELS, MIN_SLAB_ROWS = 1 << 17, 12
 
 _UNTOUCHED, _NO_EDGE = -2, -1
@@ -25,7 +26,8 @@ _UNTOUCHED, _NO_EDGE = -2, -1
 
 def slab_rows(shape: Shape) -> list[slice]:
     """Cut the first axis into slabs."""
-    count = max(min(math.prod(shape) // SLAB_PIXELS, shape[0] // MIN_SLAB_ROWS), 1)
+    fitting = SLAB_PIXELS // math.prod(shape[1:])
+    count = max(shape[0] // max(fitting, MIN_SLAB_ROWS, 4 * min(fitting, MIN_SLAB_ROWS)), 1)
     cuts = [shape[0] * number // count for number in range(count + 1)]
     return [slice(start, stop) for start, stop in itertools.pairwise(cuts)]
 

@@ -40,9 +40,10 @@ from ._reexports import (
     star,
 )
 from ._size_filters import area_closing, area_opening, diameter_closing, diameter_opening
+from ._skeletonize import skeletonize
 from ._small_objects import remove_small_holes, remove_small_objects
 from ._spacing_out import remove_objects_by_distance
-from ._thinning import medial_axis, skeletonize, thin
+from ._thinning import medial_axis, thin
 
 __all__ = [
     "area_closing",

@@ -12,7 +12,7 @@ from .._core.errors import PositionError
 from .._core.jit import inline, kernel
 from .._core.neighbors import make_grid, neighborhood_offsets
 from .._core.simd import VECTOR_BYTES, differ, highest_bit, load, lowest_bit, splat
-from .._core.threads import STEP_BUDGET
+from .._core.threads import STEP_BUDGET, run_blocks
 from .._core.typing import Array
 
 _CLOSED, _OPEN, _FILLED = range(3)
@@ -184,5 +184,5 @@ def flood_fill(
     mask = flood(
         checked, seed_point, footprint=footprint, connectivity=connectivity, tolerance=tolerance
     )
-    np.copyto(result, paint, where=mask)
+    run_blocks(lambda rows: np.copyto(result[rows], paint, where=mask[rows]), mask.shape)
     return result

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.arrays import bits, index_dtype
-from .._core.checks import check_binary, check_image, check_number, check_planar
+from .._core.checks import check_binary, check_number, check_planar
 from .._core.jit import inline, kernel
 from .._core.neighbors import Grid, make_grid
 from .._core.ranks import sort_pixels
@@ -220,30 +220,3 @@ def medial_axis(
     if mask is not None:
         result |= image & ~mask
     return (result, distances) if return_distance else result
-
-
-def skeletonize(image: ArrayLike, *, method: str | None = None) -> Array:
-    """Reduce the objects of a 2-D or 3-D mask to lines, with scikit-image's code.
-
-    Parameters
-    ----------
-    image : array_like
-        Non-zero pixels are the foreground.
-    method : {"zhang", "lee"}, optional
-        By default Zhang and Suen's method in 2-D, and Lee, Kashyap and Chu's in
-        3-D. The latter can delete an object whose sides are all even.
-
-    Returns
-    -------
-    skeleton : ndarray of bool
-        Same shape as `image`.
-
-    Examples
-    --------
-    >>> import numpy as np
-    >>> int(skeletonize(np.ones((3, 7))).sum(axis=0).max())
-    1
-    """
-    from skimage.morphology import skeletonize
-
-    return np.asarray(skeletonize(check_image(image) != 0, method=method))
