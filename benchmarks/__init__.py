@@ -1,0 +1,1 @@
+"""Times and memory beside other libraries. Run them with ``make bench``."""
