@@ -81,7 +81,7 @@ def main() -> None:
         parser.error(f"the picture would replace {options.image}; choose another --output")
     try:
         image = read_grey(options.image)
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, RuntimeError) as error:
         parser.error(f"cannot use {options.image}: {str(error).splitlines()[0]}")
     image = skimage.util.invert(image) if options.dark else image
 

@@ -5,6 +5,8 @@ cell below `base` is free and holds its key. Otherwise it holds ``base + label``
 where label 0 is masked out; the border holds the greatest value.
 """
 
+import functools
+
 import numpy as np
 
 from .._core.arrays import dtype_range, index_dtype
@@ -94,10 +96,15 @@ def _flood(
             standing[p] = _LINE if contested else _SETTLED
 
 
+@functools.cache
+def _float_keys(dtype: np.dtype) -> tuple[int, int]:
+    return key_range(np.array(dtype_range(dtype), dtype))
+
+
 def _relief(image: Array, top_label: int) -> tuple[Array, int, int, np.dtype]:
     """Give an image, the least of its keys, `base`, and a dtype with room for the labels."""
     if image.dtype.kind == "f":
-        low, high = key_range(np.array(dtype_range(image.dtype), image.dtype))
+        low, high = _float_keys(image.dtype)
     else:
         low, high = key_range(image)
     for dtype in np.uint32, np.uint64:
@@ -130,6 +137,7 @@ def flood_markers(
 
     run_blocks(fill, image.shape)
     queue = RadixQueue(dtype, index_dtype(grid.size))
+    queue.reserve(image.size // 4)
     for start in range(0, image.size, STEP_BUDGET // 8):
         found = start + np.flatnonzero(markers.ravel()[start : start + STEP_BUDGET // 8] != 0)
         keys = (to_keys(image.take(found)) - low).astype(dtype)
@@ -137,7 +145,6 @@ def flood_markers(
     standing = np.zeros(grid.size, np.uint8) if lines else None
     if standing is not None:
         grid.pixels(standing)[...] = markers != 0
-    queue.reserve(image.size // 4)
     arguments = cells, grid.steps, grid.row, dtype.type(base), standing, wrap, grid.origin
     queue.drain(_flood, grid.steps.size, *arguments)
     del queue

@@ -1,5 +1,6 @@
 """The skeleton that scikit-image defines by a table of its own."""
 
+import numpy as np
 import skimage.morphology
 from numpy.typing import ArrayLike
 
@@ -30,6 +31,6 @@ def skeletonize(image: ArrayLike, *, method: str | None = None) -> Array:
     1
     """
     image = check_image(image)
-    if image.dtype != bool or not image.flags.writeable:
-        image = image != 0
-    return skimage.morphology.skeletonize(image, method=method)
+    # A true byte other than 1, as in Pillow's masks, would crash scikit-image.
+    mask = (image.view(np.uint8) if image.dtype == bool else image).astype(bool)
+    return skimage.morphology.skeletonize(mask, method=method)

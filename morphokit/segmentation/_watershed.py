@@ -139,7 +139,7 @@ def watershed(
     mask = None if mask is None else check_binary(mask, "mask", shape=image.shape)
     refuse_nan(image, "image", mask)
     wraps = check_periodic(periodic, image.ndim)
-    compactness = check_number(compactness, "compactness", maximum=np.finfo(np.float32).max.item())
+    compactness = check_number(compactness, "compactness", maximum=1e38)
     if connectivity is not None and np.ndim(connectivity):
         footprint = check_footprint(connectivity, image.ndim, "connectivity")
         offsets = footprint_offsets(footprint, offset, "connectivity")
