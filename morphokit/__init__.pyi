@@ -1,8 +1,9 @@
-from . import filters, graph, measure, morphology, restoration, segmentation
+from . import data, filters, graph, measure, morphology, restoration, segmentation, viz
 from ._core.threads import set_workers
 from ._precompile import precompile
 
 __all__ = [
+    "data",
     "filters",
     "graph",
     "measure",
@@ -11,4 +12,5 @@ __all__ = [
     "restoration",
     "segmentation",
     "set_workers",
+    "viz",
 ]

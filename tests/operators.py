@@ -16,6 +16,7 @@ class Operator:
     nan: str = "raises"  # or "accepts"
     ndims: tuple = (1, 2, 3, 4)
     keeps_dtype: bool = False
+    finite: bool = False  # it refuses infinities
     order_only: bool = False  # its answer follows from the order of the values
 
     def __call__(self, image):
@@ -50,6 +51,10 @@ def reconstruct_from_corners(function, image):
     return function(np.where(corners(image), values, values.min()), image, dtype=values.dtype)
 
 
+def with_flipped(function, image):
+    return function(image, np.flip(image))
+
+
 def filter_tree(function, image):
     tree = function(image)
     return tree.filter(tree.attribute("area") > 2)
@@ -82,7 +87,23 @@ OPERATORS = [
     *rows(morphology, "skeletonize", ndims=(2, 3), nan="accepts"),
     *rows(morphology.multilabel, FOUR + " fill_holes", **LABELS),
     *rows(morphology.multilabel, "distance_transform", kinds="biu"),
-    *rows(graph, "max_tree min_tree", filter_tree, **SELECTS),
+    *rows(morphology, "attribute_opening attribute_closing", given("diagonal", 3), **SELECTS),
+    *rows(morphology, "attribute_filter", given("simplicity", 0.3, rule="viterbi"), **SELECTS),
+    *rows(morphology, "grain_filter", given(3), **SELECTS),
+    *rows(morphology, "keep_maxima keep_minima", given(2, "area"), **SELECTS),
+    *rows(morphology, "leveling flattening", with_flipped, **SELECTS),
+    *rows(morphology, "morphological_profile", lambda f, image: f(image, [None])[0], **SELECTS),
+    *rows(morphology, "attribute_profile", lambda f, image: f(image, "area", [3])[0], **SELECTS),
+    *rows(morphology.activity, FOUR, with_flipped, **SELECTS),
+    *rows(morphology.activity, "is_leveling", with_flipped, order_only=True),
+    *rows(morphology.activity, "infimum supremum", lambda f, image: f([image], image), **SELECTS),
+    *rows(graph, "max_tree min_tree tree_of_shapes", filter_tree, **SELECTS),
+    *rows(graph, "cluster_tree", lambda f, image: f(image).cut(threshold=1)),
+    *rows(measure, "pattern_spectrum", finite=True),
+    *rows(measure.connectivity, "label_clusters"),
+    *rows(filters, "motion_filter", lambda f, x: f([x, x], 1, 1)[1], keeps_dtype=True, finite=True),
+    *rows(segmentation, "profile_characteristic", given([None])),
+    *rows(segmentation, "quasi_flat_zones", order_only=True),
     *rows(measure, "euler_number"),
     *rows(filters.running, "maximum minimum opening closing", given(2), **SELECTS),
     *rows(filters.running, "extrema", given(2)),
@@ -94,8 +115,9 @@ OPERATORS = [
     *rows(restoration, "rolling_ball", given(radius=2), nan="accepts", keeps_dtype=True),
 ]  # fmt: skip
 
-#: Public names of our own that take no image.
+#: Public names of our own that take no image, or one of a special kind.
 OTHER_NAMES = {
     "Tree", "cube", "footprint_ball", "footprint_line", "precompile", "rectangle", "set_workers",
-    "square",
+    "square", "Hierarchy", "degree", "resolution", "clustering_curve", "pyramid", "nested_maxima",
+    "moving_objects", "panels", "plot_tree",
 }  # fmt: skip

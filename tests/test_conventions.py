@@ -100,7 +100,12 @@ def test_extreme_values_behave_as_their_ranks(operator, dtype, rng):
 
 @each(lambda operator: "f" in operator.kinds)
 def test_infinities_are_values(operator, rng):
-    result = operator(extreme_image(rng, (9, 10), "f4"))
+    image = extreme_image(rng, (9, 10), "f4")
+    if operator.finite:
+        with pytest.raises(ValueError, match="finite"):
+            operator(image)
+        return
+    result = operator(image)
     assert not any(
         np.isnan(part).any() for part in (result if isinstance(result, tuple) else [result])
     )

@@ -100,6 +100,16 @@ def difference(upper: Array, lower: Array, out: Array | None = None) -> Array:
     return np.subtract(fitting, lower, out=out)
 
 
+def gap(first: Array, second: Array) -> Array:
+    """Give ``|first - second|``: unsigned and exact for integers, 0 between equal infinities."""
+    if first.dtype.kind == "b":
+        return bits(first != second)
+    upper, lower = np.maximum(first, second), np.minimum(first, second)
+    if first.dtype.kind == "f":
+        return difference(computable(upper), computable(lower))
+    return np.subtract(bits(upper), bits(lower), out=bits(upper))
+
+
 def float_result(dtype: np.dtype[Any]) -> np.dtype[Any]:
     """Give the float type in which scikit-image computes on an image of this dtype."""
     return np.dtype(np.float32 if dtype.char in "ef" else np.float64)

@@ -53,6 +53,36 @@ def check_binary(image: ArrayLike, name: str = "image", *, shape: Shape | None =
     return array if array.dtype == bool else array != 0
 
 
+def check_channels(
+    image: ArrayLike, channel_axis: Any, name: str = "image", *, shape: Shape | None = None
+) -> Array:
+    """Give an image without NaN with its channels last; a grey one gets an axis of one.
+
+    `shape` is that of the pixels, channels apart.
+    """
+    array = as_numbers(image, name)
+    if channel_axis is None:
+        return check_ordered(array, name, shape=shape)[..., np.newaxis]
+    if array.ndim < 2:
+        raise ValueError(f"`{name}` needs an axis besides `channel_axis`, got shape {array.shape}")
+    array = np.moveaxis(array, check_axis(channel_axis, "channel_axis", array.ndim), -1)
+    if array.shape[-1] == 0:
+        raise ValueError(f"`{name}` must have at least one channel, got none")
+    return check_ordered(array, name, shape=None if shape is None else (*shape, array.shape[-1]))
+
+
+def restore_channels(array: Array, channel_axis: Any) -> Array:
+    """Undo `check_channels`."""
+    return array[..., 0] if channel_axis is None else np.moveaxis(array, -1, channel_axis)
+
+
+def check_finite(array: Array, name: str) -> Array:
+    """Refuse NaN and infinities in an array whose values will be added up."""
+    if array.dtype.kind == "f" and array.size and not np.isfinite([array.min(), array.max()]).all():
+        raise ValueError(f"`{name}` must be finite, got NaN or infinity")
+    return array
+
+
 def check_shape(array: Array, name: str, shape: Shape) -> None:
     """Refuse an array that has not the given shape."""
     if array.shape != shape:

@@ -1,4 +1,4 @@
-"""A set of small integers that finds its greatest member in a few steps.
+"""A set of small integers that finds the next member in a few steps.
 
 Each layer has a bit for every non-zero word of the layer below. The first
 words of the array say where each layer starts.
@@ -7,7 +7,7 @@ words of the array say where each layer starts.
 import numpy as np
 
 from .._core.jit import inline
-from .._core.simd import highest_bit
+from .._core.simd import highest_bit, lowest_bit
 from .._core.typing import Array
 
 
@@ -47,3 +47,35 @@ def remove_greatest(words: Array, member: int) -> int:
         member = (member << 6) + highest_bit(words[words[layer] + member])
         layer -= 1
     return member
+
+
+@inline
+def remove(words: Array, member: int) -> None:
+    """Remove a member."""
+    for layer in range(1, words[0] + 1):
+        at = words[layer] + (member >> 6)
+        words[at] &= ~(1 << (member & 63))
+        if words[at]:
+            break
+        member >>= 6
+
+
+@inline
+def next_member(words: Array, position: int, upwards: bool) -> int:
+    """Give the nearest member strictly above or below a position, or -1."""
+    layer = 1
+    while True:
+        side = -2 << (position & 63) if upwards else ~(-1 << (position & 63))
+        position >>= 6
+        word = words[words[layer] + position] & side
+        if word:
+            break
+        if layer == words[0]:
+            return -1
+        layer += 1
+    while True:
+        position = (position << 6) + (lowest_bit(word) if upwards else highest_bit(word))
+        layer -= 1
+        if layer == 0:
+            return position
+        word = words[words[layer] + position]

@@ -80,7 +80,7 @@ def _reparent(parent: Array, edges: Array, first: Array, following: Array, roots
 
 
 @kernel
-def _fuse_equal_levels(parent: Array, keys: Array, number: Array) -> int:
+def fuse_equal_levels(parent: Array, keys: Array, number: Array) -> int:
     """Fuse each node into a parent of the same key, compacting `parent` and `keys`."""
     count = 0
     for node in range(parent.size):
@@ -119,5 +119,5 @@ def merge_forest(parent: Array, keys: Array, edges: Array) -> Merged:
     first, following = np.full(size, _UNTOUCHED, index), np.empty(size + len(edges), index)
     scratch = np.empty(size, index)
     _reparent(sorted_parent, place[edges], first, following, scratch)
-    count = _fuse_equal_levels(sorted_parent, keys, scratch)
+    count = fuse_equal_levels(sorted_parent, keys, scratch)
     return Merged(sorted_parent[:count], keys[:count], gather(scratch, place, first))

@@ -1,13 +1,17 @@
 """Passes over the nodes of a tree in which parents come first."""
 
+import functools
+
 import numpy as np
 
 from .._core.arrays import readonly
 from .._core.jit import inline, kernel
-from .._core.threads import MAX_SLAB
+from .._core.keys import to_keys
+from .._core.threads import MAX_SLAB, run_slabs
 from .._core.typing import Array, Scalar
 
 SUM, MIN, MAX = range(3)
+_BLOCK = 1 << 16  # pixels converted at a time, so that one kernel serves all dtypes
 
 
 @inline
@@ -26,7 +30,8 @@ def _accumulate(parent: Array, values: Array, operation: int) -> None:
 
 def accumulate(parent: Array, values: Array, operation: int) -> Array:
     """Combine into each node, in place, the values of all its descendants."""
-    _accumulate(readonly(parent), values.reshape(parent.size, -1), operation)
+    if values.size:
+        _accumulate(readonly(parent), values.reshape(parent.size, -1), operation)
     return values
 
 
@@ -40,20 +45,113 @@ def _propagate(parent: Array, values: Array, operation: int) -> None:
 
 def propagate(parent: Array, values: Array, operation: int) -> Array:
     """Combine into each node, in place, the values of all its ancestors."""
-    _propagate(readonly(parent), values.reshape(parent.size, -1), operation)
+    if values.size:
+        _propagate(readonly(parent), values.reshape(parent.size, -1), operation)
     return values
 
 
 @kernel
+def _reduce_pixels(node_map: Array, pixels: Array, values: Array, operation: int) -> None:
+    for p in range(node_map.size):
+        for k in range(values.shape[1]):
+            values[node_map[p], k] = _combine(values[node_map[p], k], pixels[p, k], operation)
+
+
+def reduce_pixels(node_map: Array, pixels: Array, values: Array, operation: int) -> Array:
+    """Combine into each node's value, in place, those of its own pixels."""
+    flat, table = readonly(node_map), values.reshape(len(values), -1)
+    rows = pixels.reshape(flat.size, -1)
+    for start in range(0, flat.size, _BLOCK):
+        block = rows[start : start + _BLOCK].astype(values.dtype)
+        _reduce_pixels(flat[start : start + _BLOCK], block, table, operation)
+    return values
+
+
+@kernel
+def _branch_tops(parent: Array, values: Array, heir: Array, top: Array) -> None:
+    for node in range(1, parent.size):
+        rival = heir[parent[node]]
+        if rival == 0 or values[node] > values[rival]:
+            heir[parent[node]] = node
+    for node in range(1, parent.size):
+        top[node] = top[parent[node]] if heir[parent[node]] == node else node
+
+
+def branch_tops(parent: Array, values: Array) -> Array:
+    """Cut a tree into branches, one per leaf, and give the first node of each node's.
+
+    A branch goes on into the child of greatest value, the first of equals. If the
+    values are sizes, a path to the root crosses only a logarithmic number of them.
+    """
+    heir, top = np.zeros_like(parent), np.zeros_like(parent)
+    _branch_tops(readonly(parent), readonly(to_keys(values).astype(np.uint64)), heir, top)
+    return top
+
+
+@inline
+def common_ancestor(parent: Array, top: Array, a: int, b: int) -> int:
+    """Give the smallest node that holds two nodes, knowing the `branch_tops`."""
+    # Of two branches, the one that starts later cannot hold the answer.
+    while top[a] != top[b]:
+        if top[a] > top[b]:
+            a = parent[top[a]]
+        else:
+            b = parent[top[b]]
+    return min(a, b)
+
+
+@kernel
+def _common_ancestors(
+    parent: Array, top: Array, first: Array, second: Array, out: Array, start: int, stop: int
+) -> None:
+    for i in range(start, stop):
+        out[i] = common_ancestor(parent, top, first[i], second[i])
+
+
+def common_ancestors(parent: Array, top: Array, first: Array, second: Array) -> Array:
+    """Apply `common_ancestor` to two arrays of nodes."""
+    out = np.empty(first.shape, parent.dtype)
+    arrays = readonly(parent), readonly(top), readonly(first), readonly(second)
+    run_slabs(functools.partial(_common_ancestors, *arrays, out.ravel()), out.size, 4)
+    return out
+
+
+@kernel
+def _lay_out(parent: Array, top: Array, sizes: Array, start: Array, end: Array) -> None:
+    for node in range(1, parent.size):
+        if top[node] != node:
+            end[parent[node]] = sizes[node]
+    for node in range(1, parent.size):
+        start[node] = start[parent[node]]
+        if top[node] == node:
+            start[node] += end[parent[node]]
+            end[parent[node]] += sizes[node]
+
+
+def lay_out(parent: Array, top: Array, sizes: Array) -> tuple[Array, Array]:
+    """Give each node a range of its size inside its parent's, the one on its branch first.
+
+    Returns where each range starts, and where the part left by the children starts.
+    """
+    start, end = np.zeros((2, parent.size), np.int64)
+    _lay_out(readonly(parent), readonly(top), readonly(sizes), start, end)
+    return start, end + start
+
+
+def child_counts(parent: Array) -> Array:
+    """Count the children of each node."""
+    return own_areas(parent[1:], parent.size)
+
+
+@kernel
 def _nearest_kept(parent: Array, keep: Array, keeper: Array) -> None:
-    keeper[0] = 0
     for node in range(1, parent.size):
         keeper[node] = node if keep[node] else keeper[parent[node]]
 
 
 def nearest_kept(parent: Array, keep: Array) -> Array:
     """Give each node itself if it is kept, else its first kept ancestor, or the root."""
-    keeper = np.empty(parent.size, parent.dtype)
+    keeper = np.zeros_like(parent)
     _nearest_kept(readonly(parent), readonly(keep.view(np.uint8)), keeper)
     return keeper
 

@@ -1,3 +1,4 @@
 from . import running
+from ._motion import motion_filter
 
-__all__ = ["running"]
+__all__ = ["motion_filter", "running"]

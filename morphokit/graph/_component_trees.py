@@ -3,21 +3,63 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import check_ordered
+from .._core.checks import check_choice, check_number, check_ordered
 from .._core.neighbors import check_connectivity
+from .._core.typing import Array
 from .._kernels.component_tree import build_tree
+from .._kernels.flat_passes import centered_footprint
+from ._connectivities import clustered_tree, flatten_zones, opened_tree
+from ._splitting import watershed_tree
 from ._tree import Tree
 
 
-def _component_tree(image: ArrayLike, connectivity: int, reverse: bool) -> Tree:
+def _component_tree(
+    image: ArrayLike,
+    connectivity: int,
+    tolerance: float,
+    cluster: ArrayLike | None,
+    split: ArrayLike | None,
+    split_method: str,
+    reverse: bool,
+) -> Tree:
     image = check_ordered(image)
     connectivity = check_connectivity(connectivity, image.ndim)
+    tolerance = check_number(tolerance, "tolerance", minimum=0)
+    check_choice(split_method, "split_method", ("distance", "gradient", "opening"))
+    if cluster is not None and split is not None:
+        raise ValueError("give `cluster` or `split`, not both")
+    if split is None and split_method != "distance":
+        raise ValueError("`split_method` needs a footprint as `split`, got none")
     if image.size == 0:
-        return Tree(np.zeros(0, int), image.ravel(), np.zeros(image.shape, int))
-    return Tree._adopt(*build_tree(image, connectivity, reverse))
+        return empty_tree(image)
+    if tolerance:
+        image = flatten_zones(image, tolerance, connectivity, reverse)
+    if cluster is not None:
+        step = centered_footprint(cluster, image.ndim, "cluster")
+        return Tree._adopt(*clustered_tree(image, step, connectivity, reverse))
+    if split is None:
+        return Tree._adopt(*build_tree(image, connectivity, reverse))
+    step = centered_footprint(split, image.ndim, "split")
+    if split_method == "opening":
+        return Tree._adopt(*opened_tree(image, step, connectivity, reverse))
+    by_gradient = split_method == "gradient"
+    return Tree._adopt(*watershed_tree(image, step, connectivity, reverse, by_gradient))
 
 
-def max_tree(image: ArrayLike, *, connectivity: int = 1) -> Tree:
+def empty_tree(image: Array) -> Tree:
+    """Give the tree without nodes of an image without pixels."""
+    return Tree(np.zeros(0, int), image.ravel(), np.zeros(image.shape, int))
+
+
+def max_tree(
+    image: ArrayLike,
+    *,
+    connectivity: int = 1,
+    tolerance: float = 0,
+    cluster: ArrayLike | None = None,
+    split: ArrayLike | None = None,
+    split_method: str = "distance",
+) -> Tree:
     """Build the tree of the connected components of ``image >= t``, for all t.
 
     Its leaves are the regional maxima. Slabs of the image are flooded [1]_ on
@@ -29,12 +71,32 @@ def max_tree(image: ArrayLike, *, connectivity: int = 1) -> Tree:
         Boolean, integer or float image without NaN.
     connectivity : int, optional
         Neighbours differ along at most this many axes.
+    tolerance : float, optional
+        Make flat zones soft: neighbours that differ by at most this much share a
+        node, whose level is the lowest of the zone (eq. 2 of [1]_).
+    cluster : array_like, optional
+        A footprint. Components count as one if their dilations by it touch (eq. 3).
+    split : array_like, optional
+        A footprint. Components are broken where it does not pass, so that a thin
+        link does not tie a small object to a large one.
+    split_method : {"distance", "gradient", "opening"}, optional
+        The first two share out each component by a watershed (eq. 5) of its
+        distance transform or of the image's gradient, from its erosion and its
+        ultimate erosion. They take a pass over the image for each level, and
+        refuse more than 4096 levels. "opening" (eq. 4) is as quick as a plain tree,
+        but makes a node of each pixel that the opening removes.
 
     Returns
     -------
     tree : Tree
-        Nodes are in the order of their levels, and within a level in the raster
-        order of their first own pixel. An empty image gives no nodes.
+        Without `cluster` or `split`, nodes are in the order of their levels, and
+        within a level in the raster order of their first own pixel. An empty image
+        gives no nodes.
+
+    Notes
+    -----
+    The paper leaves the distance open; ours is the chessboard's. A piece is split
+    again only at the levels where it loses pixels.
 
     References
     ----------
@@ -47,17 +109,25 @@ def max_tree(image: ArrayLike, *, connectivity: int = 1) -> Tree:
     >>> tree.level, tree.attribute("area")
     (array([0, 1, 2, 3, 3]), array([5, 4, 3, 1, 1]))
     """
-    return _component_tree(image, connectivity, reverse=False)
+    return _component_tree(image, connectivity, tolerance, cluster, split, split_method, False)
 
 
-def min_tree(image: ArrayLike, *, connectivity: int = 1) -> Tree:
+def min_tree(
+    image: ArrayLike,
+    *,
+    connectivity: int = 1,
+    tolerance: float = 0,
+    cluster: ArrayLike | None = None,
+    split: ArrayLike | None = None,
+    split_method: str = "distance",
+) -> Tree:
     """Build the tree of the connected components of ``image <= t``, for all t.
 
     The dual of `max_tree`: its leaves are the regional minima.
 
     Parameters
     ----------
-    image, connectivity
+    image, connectivity, tolerance, cluster, split, split_method
         As for `max_tree`.
 
     Returns
@@ -70,4 +140,4 @@ def min_tree(image: ArrayLike, *, connectivity: int = 1) -> Tree:
     >>> min_tree([1, 3, 2, 3, 0]).level
     array([3, 2, 1, 0])
     """
-    return _component_tree(image, connectivity, reverse=True)
+    return _component_tree(image, connectivity, tolerance, cluster, split, split_method, True)

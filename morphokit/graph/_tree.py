@@ -1,34 +1,31 @@
 """The one tree type."""
 
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.arrays import index_dtype
-from .._core.checks import check_choice, check_image
+from .._core.checks import check_choice, check_finite, check_image, check_ordered, refuse_nan
 from .._core.typing import Array
 from .._kernels.gather import gather
-from .._kernels.tree_walks import (
-    MAX,
-    MIN,
-    SUM,
-    accumulate,
-    nearest_kept,
-    own_areas,
-    propagate,
-    spans,
-)
+from .._kernels.tree_walks import MAX, MIN, SUM, accumulate, nearest_kept, propagate
+from ._attributes import extinction, measure
+from ._nodes import Nodes, sum_dtype, summable
+from ._rules import RULES, decide, subtracted_levels
 
+_OPERATIONS = {"sum": SUM, "min": MIN, "max": MAX}
 _PICKLE_VERSION = 1
 
 
 class Tree:
     """Nested regions of an image, one node each.
 
-    Build one with `max_tree` or `min_tree`, measure its nodes with `attribute`,
-    and turn a choice of nodes back into an image with `filter`. A tree cannot be
-    changed, and it can be pickled.
+    Build one with `max_tree`, `min_tree` or `tree_of_shapes`, measure its nodes
+    with `attribute`, and turn a choice of nodes back into an image with `filter`.
+    `reduce`, `accumulate`, `propagate` and `inherit` make further attributes
+    without a loop. A tree cannot be changed, and it can be pickled.
 
     Parameters
     ----------
@@ -54,7 +51,7 @@ class Tree:
 
     def __init__(self, parent: ArrayLike, level: ArrayLike, node_map: ArrayLike) -> None:
         parent, node_map = check_image(parent, "parent"), check_image(node_map, "node_map")
-        level = check_image(level, "level", shape=(parent.size,))
+        level = check_ordered(level, "level", shape=(parent.size,))
         for name, array in ("parent", parent), ("node_map", node_map):
             if array.dtype.kind not in "iu":
                 raise TypeError(f"`{name}` must hold integers, got dtype {array.dtype}")
@@ -97,7 +94,8 @@ class Tree:
         return self._parent.size
 
     def __repr__(self) -> str:
-        return f"<Tree of {len(self)} nodes on a {self._node_map.shape} {self._level.dtype} image>"
+        kind, shape = type(self).__name__, self._node_map.shape
+        return f"<{kind} of {len(self)} nodes with {self._level.dtype} levels on {shape} pixels>"
 
     def __getstate__(self) -> dict[str, Any]:
         arrays = {"parent": self._parent, "level": self._level, "node_map": self._node_map}
@@ -111,67 +109,307 @@ class Tree:
             )
         Tree.__init__(self, state["parent"], state["level"], state["node_map"])
 
-    def _per_node(self, values: ArrayLike, name: str) -> Array:
+    def _nodes(self) -> Nodes:
+        return Nodes(self._parent, self._level, self._node_map)
+
+    def _per_node(self, values: ArrayLike, name: str, *, rows: bool = False) -> Array:
         array = check_image(values, name)
-        if array.shape != self._parent.shape:
+        if len(array) != len(self) or (array.ndim > 1 and not rows):
             raise ValueError(
                 f"`{name}` must have one entry for each of the {len(self)} nodes, "
                 f"got shape {array.shape}"
             )
         return array
 
-    def attribute(self, name: str) -> Array:
-        """Measure every node, in linear time.
+    def _flags(self, keep: ArrayLike) -> Array:
+        keep = self._per_node(keep, "keep")
+        if keep.dtype != bool:
+            raise TypeError(f"`keep` must hold booleans, got dtype {keep.dtype}")
+        return keep
+
+    def _values(self, attribute: Any, options: dict[str, Any]) -> Array:
+        """Give one number per node, from a name, a function of the tree or an array."""
+        if isinstance(attribute, str):
+            values = measure(self._nodes(), [attribute], options, "attribute")[attribute]
+        elif options:
+            raise TypeError(f"`{min(options)}` is an option of named attributes only")
+        else:
+            values = attribute(self) if callable(attribute) else attribute
+        values = self._per_node(values, "attribute")
+        refuse_nan(values, "attribute")
+        return values
+
+    def attribute(self, name: str, **options: Any) -> Array:
+        """Measure every node, in near-linear time. A node includes its descendants.
 
         Parameters
         ----------
-        name : {"area", "diameter"}
-            The number of pixels, or the longest side of the bounding box.
+        name : str
+            One of these, of which the first group takes the option `spacing`:
+
+            "area"
+                The number of pixels; in a volume too.
+            "volume"
+                The sum over the pixels of all the steps in level, from the parent on.
+            "diameter", "diagonal"
+                The longest side and the diagonal of the bounding box.
+            "centroid"
+                The mean position; a row per node.
+            "inertia"
+                The moment about the centroid. Pixels are solid, so a square of
+                side n has ``n**4 / 6``.
+            "elongation"
+                The longest over the shortest axis of inertia; n for a line of n pixels.
+            "perimeter"
+                The pixel faces that border other pixels or the outside.
+            "simplicity"
+                Area over perimeter [1]_.
+            "compactness"
+                ``16 * area / perimeter**2`` or its like in n-D: 1 for a square or cube.
+
+            These take `image`, by default the tree's own:
+
+            "mean", "variance"
+                Of finite values. With `channel_axis`, a row per node.
+            "entropy"
+                Of the histogram of the distinct values, in bits [1]_.
+            "motion"
+                The mean absolute difference from the frame `previous` moved by
+                `shift`, with `footprint` as in `morphokit.filters.motion_filter`.
+                The paper's criterion [1]_ is its negative.
+
+            And these:
+
+            "bbox"
+                The first position along each axis, then one past the last; a row per node.
+            "contrast"
+                The step in level from the parent.
+            "height"
+                The greatest difference between the parent's level and one inside.
+            "dynamics"
+                The `extinction` value of the height.
+            "inscribed"
+                How many of the list `footprints` fit somewhere inside. What lies
+                outside the image is ignored. Each costs two flat filters.
+            "depth", "children", "parent", "level"
+                The numbers of ancestors and of children, and the tree's own arrays.
+        **options
+            As named above. One that the attribute does not take is an error.
 
         Returns
         -------
         values : ndarray
-            One value per node.
-        """
-        check_choice(name, "name", ("area", "diameter"))
-        if len(self) == 0:
-            return np.zeros(0, np.int64)
-        if name == "area":
-            return accumulate(self._parent, own_areas(self._node_map, len(self)), SUM)
-        longest = np.zeros(len(self), np.int64)
-        for axis in range(self._node_map.ndim):
-            start, stop = spans(self._parent, self._node_map, axis)
-            np.maximum(longest, stop - start, out=longest)
-        return longest
+            One value per node: int64 for counts without `spacing`, else float64.
 
-    def filter(self, keep: ArrayLike, *, rule: str = "direct") -> Array:
+        References
+        ----------
+        .. [1] P. Salembier, A. Oliveras and L. Garrido, "Antiextensive connected
+               operators for image and sequence processing", 1998.
+        """
+        return measure(self._nodes(), [name], options, "name")[name]
+
+    def table(
+        self, names: Iterable[str] = ("parent", "level", "area"), **options: Any
+    ) -> dict[str, Array]:
+        """Measure several attributes, as columns for ``pandas.DataFrame``.
+
+        Parameters
+        ----------
+        names : list of str, optional
+            Names as for `attribute`.
+        **options
+            Each goes to the attributes that take it.
+
+        Returns
+        -------
+        columns : dict of ndarray
+            One entry per node in each. An attribute with a row per node becomes
+            "centroid-0", "centroid-1" and so on, as in scikit-image.
+        """
+        names = [names] if isinstance(names, str) or not isinstance(names, Iterable) else names
+        columns = {}
+        for name, values in measure(self._nodes(), names, options, "names").items():
+            if values.ndim == 1:
+                columns[name] = values
+            else:
+                columns.update({f"{name}-{k}": column for k, column in enumerate(values.T)})
+        return columns
+
+    def extinction(self, attribute: Any, **options: Any) -> Array:
+        """Give each node the greatest threshold of an attribute that its extremum survives.
+
+        Where nodes meet, the one of greatest value lives on, or the first of
+        equals. The others end there, with the value that they have reached.
+
+        Parameters
+        ----------
+        attribute : str, callable or array_like
+            An increasing attribute: its name, a function of the tree, or its values.
+        **options
+            As for `attribute`.
+
+        Returns
+        -------
+        values : ndarray
+            One per node; the leaves hold those of the extrema.
+        """
+        return extinction(self._nodes(), self._values(attribute, options))
+
+    def reduce(
+        self, image: ArrayLike, operation: str = "sum", *, channel_axis: int | None = None
+    ) -> Array:
+        """Combine the values of all the pixels of each node.
+
+        Parameters
+        ----------
+        image : array_like
+            Of the shape of the tree's image, without NaN.
+        operation : {"sum", "min", "max"}, optional
+            Sums are int64 or float64; extrema keep the dtype.
+        channel_axis : int, optional
+            An extra axis of `image`, whose channels are combined separately.
+
+        Returns
+        -------
+        values : ndarray
+            One value, or one row of channels, per node.
+        """
+        code, nodes = _OPERATIONS[check_choice(operation, "operation", _OPERATIONS)], self._nodes()
+        pixels = nodes.pixels(np.asarray(image), channel_axis)
+        values = nodes.reduce(summable(pixels, "image", code), code)
+        values = values if code == SUM else values.astype(pixels.dtype, copy=False)
+        return values[:, 0] if channel_axis is None else values
+
+    def _walk(self, walk: Callable[..., Array], values: ArrayLike, operation: str) -> Array:
+        code = _OPERATIONS[check_choice(operation, "operation", _OPERATIONS)]
+        given = self._per_node(values, "values", rows=True)
+        refuse_nan(given, "values")
+        ready = summable(given, "values", code)
+        result = walk(self._parent, ready.astype(sum_dtype(ready, code)), code)
+        return result if code == SUM else result.astype(given.dtype, copy=False)
+
+    def accumulate(self, values: ArrayLike, operation: str = "sum") -> Array:
+        """Combine the value of each node with those of all its descendants.
+
+        Parameters
+        ----------
+        values : array_like
+            One value or one row per node.
+        operation : {"sum", "min", "max"}, optional
+            As for `reduce`.
+
+        Returns
+        -------
+        accumulated : ndarray
+            Of the shape of `values`.
+        """
+        return self._walk(accumulate, values, operation)
+
+    def propagate(self, values: ArrayLike, operation: str = "sum") -> Array:
+        """Combine the value of each node with those of all its ancestors.
+
+        Parameters
+        ----------
+        values, operation
+            As for `accumulate`.
+
+        Returns
+        -------
+        propagated : ndarray
+            Of the shape of `values`.
+        """
+        return self._walk(propagate, values, operation)
+
+    def inherit(self, values: ArrayLike, keep: ArrayLike) -> Array:
+        """Give each node that is not kept the value of its nearest ancestor that is.
+
+        Parameters
+        ----------
+        values : array_like
+            One value or one row per node.
+        keep : array_like of bool
+            The nodes that keep their value. The root always does.
+
+        Returns
+        -------
+        inherited : ndarray
+            Of the shape and dtype of `values`.
+        """
+        values = self._per_node(values, "values", rows=True)
+        return _look_up(values, nearest_kept(self._parent, self._flags(keep)))
+
+    def decide(
+        self, keep: ArrayLike, *, rule: str = "direct", weights: ArrayLike | None = None
+    ) -> Array:
+        """Give the nodes that `filter` keeps.
+
+        Parameters
+        ----------
+        keep, rule, weights
+            As for `filter`.
+
+        Returns
+        -------
+        kept : ndarray of bool
+            One flag per node.
+        """
+        keep, costs = self._flags(keep), None
+        check_choice(rule, "rule", RULES)
+        if weights is not None:
+            if rule != "viterbi":
+                raise ValueError(f"`weights` belong to the rule 'viterbi', got the rule {rule!r}")
+            costs = check_finite(self._per_node(weights, "weights"), "weights").astype(np.float64)
+            if (costs < 0).any():
+                raise ValueError(f"`weights` must not be negative, got {costs.min()}")
+        return decide(self._parent, keep, rule, costs)
+
+    def filter(
+        self,
+        keep: ArrayLike,
+        *,
+        rule: str = "direct",
+        weights: ArrayLike | None = None,
+        image: ArrayLike | None = None,
+        behind: ArrayLike | None = None,
+    ) -> Array:
         """Give the image in which each removed node has merged into its parent.
 
         Parameters
         ----------
         keep : array_like of bool
             For each node, whether it should stay. The root always does.
-        rule : {"direct", "min", "max"}, optional
-            "direct" follows `keep`. "min" also removes all that lies inside a
-            removed node. "max" also keeps all that holds a kept node.
+        rule : {"direct", "min", "max", "subtractive", "viterbi"}, optional
+            What happens where a node to keep lies inside one to remove. "direct"
+            follows `keep`. "subtractive" does too, but lowers what stays by the
+            steps that went, clipped to the dtype. "min" removes both, and "max"
+            keeps both. "viterbi" cuts whole branches so that the least weight of
+            wishes is overruled; a tie keeps.
+        weights : array_like, optional
+            For "viterbi", the cost of overruling each node, by default 1. A good
+            choice is the distance of the attribute from its threshold.
+        image : array_like, optional
+            Pixels whose own node stays are taken from this image. With the image
+            that a tree of soft flat zones was built from, they keep their texture.
+        behind : array_like, optional
+            The other pixels are taken from this image, such as an earlier frame.
 
         Returns
         -------
         filtered : ndarray
-            Of the shape and dtype of the tree's image.
+            Of the shape and dtype of the tree's image, or a dtype that also holds
+            `image` and `behind`.
         """
-        keep = self._per_node(keep, "keep")
-        if keep.dtype != bool:
-            raise TypeError(f"`keep` must hold booleans, got dtype {keep.dtype}")
-        check_choice(rule, "rule", ("direct", "min", "max"))
-        if len(self) == 0:
-            return self.reconstruct()
-        if rule != "direct":
-            flags = keep.astype(np.uint8)
-            flags[0] = 1
-            walk, operation = (propagate, MIN) if rule == "min" else (accumulate, MAX)
-            keep = walk(self._parent, flags, operation).view(bool)
-        return self.reconstruct(gather(self._level, nearest_kept(self._parent, keep)))
+        kept, level = self.decide(keep, rule=rule, weights=weights), self._level
+        if rule == "subtractive":
+            level = subtracted_levels(self._parent, level, kept)
+        flat = self.reconstruct(self.inherit(level, kept))
+        if image is None and behind is None:
+            return flat
+        shown, hidden = (
+            flat if source is None else check_image(source, name, shape=flat.shape)
+            for source, name in ((image, "image"), (behind, "behind"))
+        )
+        return np.where(self.reconstruct(kept), shown, hidden)
 
     def reconstruct(self, values: ArrayLike | None = None) -> Array:
         """Paint a value of each node on its own pixels.
@@ -179,12 +417,18 @@ class Tree:
         Parameters
         ----------
         values : array_like, optional
-            One value per node. By default the levels, which gives the image back.
+            One value per node, or one row such as a colour. By default the levels,
+            which gives the image back.
 
         Returns
         -------
         painted : ndarray
-            Of the shape of the tree's image and the dtype of `values`.
+            Of the shape of the tree's image, then that of a row, and the dtype of
+            `values`.
         """
-        table = self._level if values is None else self._per_node(values, "values")
-        return gather(table, self._node_map)
+        table = self._level if values is None else self._per_node(values, "values", rows=True)
+        return _look_up(table, self._node_map)
+
+
+def _look_up(table: Array, nodes: Array) -> Array:
+    return gather(table, nodes) if table.ndim == 1 else table.take(nodes, axis=0)

@@ -1,4 +1,12 @@
-from . import multilabel
+from . import activity, multilabel
+from ._attribute_filters import (
+    attribute_closing,
+    attribute_filter,
+    attribute_opening,
+    grain_filter,
+    keep_maxima,
+    keep_minima,
+)
 from ._binary import binary_closing, binary_dilation, binary_erosion, binary_opening
 from ._distance import distance_transform
 from ._extrema import (
@@ -23,7 +31,9 @@ from ._geodesic import (
 )
 from ._isotropic import isotropic_closing, isotropic_dilation, isotropic_erosion, isotropic_opening
 from ._label import label
+from ._leveling import flattening, leveling
 from ._pixel_trees import max_tree, max_tree_local_maxima
+from ._profiles import attribute_profile, morphological_profile
 from ._reexports import (
     ball,
     convex_hull_image,
@@ -46,8 +56,13 @@ from ._spacing_out import remove_objects_by_distance
 from ._thinning import medial_axis, thin
 
 __all__ = [
+    "activity",
     "area_closing",
     "area_opening",
+    "attribute_closing",
+    "attribute_filter",
+    "attribute_opening",
+    "attribute_profile",
     "ball",
     "binary_closing",
     "binary_dilation",
@@ -70,12 +85,14 @@ __all__ = [
     "extended_maxima",
     "extended_minima",
     "fill_holes",
+    "flattening",
     "flood",
     "flood_fill",
     "footprint_ball",
     "footprint_from_sequence",
     "footprint_line",
     "footprint_rectangle",
+    "grain_filter",
     "h_maxima",
     "h_maxima_transform",
     "h_minima",
@@ -85,13 +102,17 @@ __all__ = [
     "isotropic_dilation",
     "isotropic_erosion",
     "isotropic_opening",
+    "keep_maxima",
+    "keep_minima",
     "label",
+    "leveling",
     "local_maxima",
     "local_minima",
     "max_tree",
     "max_tree_local_maxima",
     "medial_axis",
     "mirror_footprint",
+    "morphological_profile",
     "multilabel",
     "octagon",
     "octahedron",

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from .._core.checks import check_choice, check_image, check_out
 from .._core.typing import Array, FootprintLike
-from ._flat_passes import deliver, parse_footprint, run_passes
+from .._kernels.flat_passes import deliver, parse_footprint, run_passes
 
 
 def _binary(

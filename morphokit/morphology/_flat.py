@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from .._core.arrays import difference
 from .._core.typing import Array, FootprintLike
-from ._flat_passes import FlatCall, deliver
+from .._kernels.flat_passes import FlatCall, deliver
 
 
 def erosion(

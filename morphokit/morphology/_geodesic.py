@@ -13,9 +13,9 @@ from .._core.neighbors import (
     unit_offsets,
 )
 from .._core.typing import Array, FootprintLike
+from .._kernels.flat_passes import FlatCall
 from .._kernels.labeling import find_components
 from .._kernels.reconstruction import reconstruct
-from ._flat_passes import FlatCall
 
 
 def spreading_offsets(

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from .._core.checks import check_image, check_number, check_out
 from .._core.typing import Array
+from .._kernels.flat_passes import deliver
 from ._distance import distance_transform
-from ._flat_passes import deliver
 
 
 def _isotropic(

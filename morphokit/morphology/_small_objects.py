@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from .._core.checks import check_labels, check_number, check_out
 from .._core.neighbors import lenient_connectivity
 from .._core.typing import Array
+from .._kernels.flat_passes import deliver
 from .._kernels.label_table import LabelTable, tabulate_labels
 from .._kernels.labeling import find_components
-from ._flat_passes import deliver
 
 _DEFAULT_MAX_SIZE = 64
 

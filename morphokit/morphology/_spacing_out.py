@@ -18,8 +18,8 @@ from .._core.jit import inline, kernel
 from .._core.neighbors import unit_footprint
 from .._core.ranks import sort_pixels
 from .._core.typing import Array
+from .._kernels.flat_passes import deliver
 from ._flat import dilation, erosion
-from ._flat_passes import deliver
 from ._small_objects import tabulate_objects
 
 _MIN_CELL = 4  # pixels along a side; smaller cells would mostly be empty

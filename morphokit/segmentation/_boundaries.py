@@ -15,8 +15,8 @@ from .._core.checks import (
 )
 from .._core.neighbors import lenient_connectivity, unit_footprint
 from .._core.typing import Array
+from .._kernels.flat_passes import deliver
 from ..morphology._flat import dilation, erosion
-from ..morphology._flat_passes import deliver
 from ..morphology._label import value_components
 
 

@@ -34,12 +34,10 @@ def test_a_ramp_of_millions_of_levels():
         np.testing.assert_array_equal(tree.attribute("area"), ramp[::-1] + 1)
 
 
-def test_rules():
-    tree = graph.max_tree([0, 1, 2, 3])
-    keep = np.array([False, True, False, True])
-    assert tree.filter(keep).tolist() == [0, 1, 1, 3]
-    assert tree.filter(keep, rule="min").tolist() == [0, 1, 1, 1]
-    assert tree.filter(keep, rule="max").tolist() == [0, 1, 2, 3]
+def test_figure_2_of_salembier():
+    tree = graph.max_tree([0, 1, 0, 1, 2, 1, 2, 1])  # the zones A, G, A, B, C, D, E, F
+    assert tree.node_map.tolist() == [0, 1, 0, 2, 3, 2, 4, 2]
+    assert tree.parent.tolist() == [0, 0, 0, 2, 2]
 
 
 def test_a_tree_cannot_be_changed():

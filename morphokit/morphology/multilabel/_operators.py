@@ -10,21 +10,16 @@ from ..._core.neighbors import check_connectivity, footprint_offsets, make_grid,
 from ..._core.threads import run_blocks, run_slabs
 from ..._core.typing import Array
 from ..._kernels.distance import distances
+from ..._kernels.flat_passes import Pass, centered_footprint, run_passes
 from ..._kernels.gather import gather
 from ..._kernels.labeling import find_components
 from .._distance import check_distance_options
-from .._flat_passes import Pass, parse_footprint, run_passes
 
 
 def _prepare(labels: ArrayLike, footprint: ArrayLike | None) -> tuple[Array, Array, Pass]:
     """Give the image, its labels as unsigned numbers, and the footprint with its centre."""
     image = check_labels(labels, "labels")
-    step, *more = parse_footprint(footprint, image.ndim)
-    if more or step.repetitions != 1:
-        raise ValueError("`footprint` must be one array for label images, got a decomposition")
-    if not step.footprint[step.center]:
-        step = step._replace(footprint=step.footprint.copy())
-        step.footprint[step.center] = True
+    step = centered_footprint(footprint, image.ndim)
     return image, bits(bits(image) != 0) if image.dtype == bool else bits(image), step
 
 

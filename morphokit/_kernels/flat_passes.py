@@ -19,7 +19,7 @@ from .._core.checks import (
 )
 from .._core.neighbors import check_footprint, unit_footprint
 from .._core.typing import Array, FootprintLike, Shape
-from .._kernels.flat import flat_filter
+from .flat import flat_filter
 
 _MODES = (*REPEATING_MODES, "constant", "max", "min", "ignore")
 
@@ -66,6 +66,25 @@ def parse_footprint(
         center = tuple([(side - 1 + late_center) // 2 for side in array.shape])
         passes.append(Pass(array, center, check_integer(entry[1], "footprint", minimum=0)))
     return passes
+
+
+def centered_footprint(footprint: Any, ndim: int, name: str = "footprint") -> Pass:
+    """Check a footprint that must be one array, and make its centre part of it."""
+    if _is_decomposition(footprint):
+        raise ValueError(f"`{name}` must be one array here, got a decomposition")
+    array = unit_footprint(ndim, 1) if footprint is None else check_footprint(footprint, ndim, name)
+    if not array.any():
+        raise ValueError(f"`{name}` must have a non-zero pixel, got only zeros")
+    array, center = array.copy(), tuple([(side - 1) // 2 for side in array.shape])
+    array[center] = True
+    return Pass(array, center, 1)
+
+
+def check_footprints(footprints: Any, name: str = "footprints") -> list[Any]:
+    """Refuse anything but a non-empty list, whose items are checked where they are used."""
+    if not isinstance(footprints, Sequence) or isinstance(footprints, str) or not footprints:
+        raise ValueError(f"`{name}` must be a non-empty list of footprints, got {footprints!r}")
+    return list(footprints)
 
 
 def deliver(result: Array, out: Array | None) -> Array:

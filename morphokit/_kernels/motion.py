@@ -1,0 +1,39 @@
+"""Compare a frame with the one before it, under a motion model."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.arrays import difference
+from .._core.checks import as_numbers, check_finite
+from .._core.typing import Array, Shape
+from .flat_passes import centered_footprint, run_passes
+
+
+def motion_sources(shift: ArrayLike, shape: Shape) -> tuple[Array, ...]:
+    """Give the index of the pixel that each pixel came from, the nearest if that is outside."""
+    given = check_finite(as_numbers(shift, "shift"), "shift").astype(np.float64)
+    if given.shape not in ((), (len(shape),), (len(shape), *shape)):
+        raise ValueError(
+            f"`shift` must have shape {(len(shape),)}, or {(len(shape), *shape)} for a field; "
+            f"got {given.shape}"
+        )
+    steps = np.floor(given + 0.5) if given.ndim else np.full(len(shape), np.floor(given + 0.5))
+    return tuple(
+        np.clip(at - step, 0, size - 1).astype(np.intp)
+        for at, step, size in zip(np.indices(shape, sparse=True), steps, shape, strict=True)
+    )
+
+
+def displaced_difference(
+    frame: Array, previous: Array, sources: tuple[Array, ...], footprint: Any
+) -> Array:
+    """Give how far each pixel lies from the values around its source, as float64."""
+    low = high = previous
+    if footprint is not None:
+        passes = [centered_footprint(footprint, frame.ndim)]
+        low, high = (run_passes(previous, passes, largest) for largest in (False, True))
+    frame = frame.astype(np.float64)
+    expected = np.clip(frame, low[sources], high[sources])
+    return np.asarray(np.abs(difference(frame, expected)))

@@ -1,0 +1,4 @@
+from ._patterns import nested_maxima
+from ._scenes import moving_objects
+
+__all__ = ["moving_objects", "nested_maxima"]

@@ -1,0 +1,72 @@
+"""Component trees under other notions of flatness and connection, from a plain one.
+
+Builders take a checked, non-empty image, and give the parents, levels and node map.
+"""
+
+import numpy as np
+
+from .._core.arrays import index_dtype
+from .._core.keys import from_keys, to_keys
+from .._core.typing import Array
+from .._kernels.adjacency import flat_zones
+from .._kernels.component_tree import build_tree
+from .._kernels.flat_passes import Pass, run_passes
+from .._kernels.gather import gather
+from .._kernels.tree_merging import merge_forest
+from .._kernels.tree_walks import MIN, SUM, accumulate, nearest_kept, own_areas, reduce_pixels
+
+
+def least_keys(zones: Array, count: int, keys: Array) -> Array:
+    """Give the least key in each numbered zone."""
+    return reduce_pixels(zones, keys, np.full(count, np.iinfo(keys.dtype).max, keys.dtype), MIN)
+
+
+def flatten_zones(image: Array, tolerance: float, connectivity: int, reverse: bool) -> Array:
+    """Give each soft flat zone the value at which a rising threshold first meets it."""
+    zones, count = flat_zones(image[..., np.newaxis], tolerance, connectivity)
+    least = least_keys(zones, count, to_keys(image, reverse))
+    return gather(from_keys(least, image.dtype, reverse), zones)
+
+
+def _drop_empty(parent: Array, level: Array, node_map: Array) -> tuple[Array, Array, Array]:
+    """Drop the nodes, other than the root, that have no pixels or just those of one child."""
+    area = accumulate(parent, own_areas(node_map, parent.size), SUM)
+    keep = area > 0
+    keep[parent[1:][area[1:] == area[parent[1:]]]] = False
+    keep[0] = True
+    number = (np.cumsum(keep) - 1).astype(node_map.dtype)[nearest_kept(parent, keep)]
+    return number[parent[keep]], level[keep], gather(number, node_map)
+
+
+def clustered_tree(
+    image: Array, step: Pass, connectivity: int, reverse: bool
+) -> tuple[Array, Array, Array]:
+    """Connect through the dilation."""
+    # Each pixel that the dilation raised hangs on the dilation's tree, at its own level.
+    dilated = run_passes(image, [step.mirrored()], not reverse)
+    parent, level, node_map = build_tree(dilated, connectivity, reverse)
+    raised = np.flatnonzero(dilated != image)
+    index = index_dtype(parent.size + raised.size)
+    extra = np.arange(parent.size, parent.size + raised.size, dtype=index)
+    parent, keys, number = merge_forest(
+        np.concatenate([parent, extra]),
+        to_keys(np.concatenate([level, image.take(raised)]), reverse),
+        np.column_stack([extra, node_map.take(raised)]),
+    )
+    node_map = node_map.astype(number.dtype, copy=False)
+    node_map.put(raised, extra)
+    return _drop_empty(parent, from_keys(keys, image.dtype, reverse), gather(number, node_map))
+
+
+def opened_tree(
+    image: Array, step: Pass, connectivity: int, reverse: bool
+) -> tuple[Array, Array, Array]:
+    """Connect within the opening; above it, each pixel stands alone."""
+    opened = run_passes(run_passes(image, [step], reverse), [step.mirrored()], not reverse)
+    parent, level, node_map = build_tree(opened, connectivity, reverse)
+    alone = np.flatnonzero(opened != image)
+    node_map = node_map.astype(index_dtype(parent.size + alone.size), copy=False)
+    holders = node_map.take(alone)
+    node_map.put(alone, np.arange(parent.size, parent.size + alone.size))
+    level = np.concatenate([level, image.take(alone)])
+    return _drop_empty(np.concatenate([parent, holders]), level, node_map)

@@ -1,0 +1,73 @@
+"""A tree's arrays, with the measures that several attributes share."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.arrays import bits, computable, dtype_range, gap
+from .._core.checks import check_channels
+from .._core.typing import Array
+from .._kernels.gather import gather
+from .._kernels.tree_walks import MIN, SUM, accumulate, branch_tops, own_areas, reduce_pixels
+
+
+def summable(values: Array, name: str, operation: int) -> Array:
+    """Give values in a dtype in which kernels can combine them without wrapping around."""
+    if operation != SUM:
+        return bits(bits(values) != 0) if values.dtype == bool else computable(values)
+    if values.dtype.kind != "f" and values.size:
+        largest = max(int(values.max()), -int(values.min()))
+        if largest * values.size >= 2**63 and np.abs(values.astype(float)).sum() >= 2.0**63:
+            raise ValueError(f"the sum of `{name}` may not fit 64 bits; convert it to floats")
+    return values
+
+
+def sum_dtype(values: Array, operation: int) -> np.dtype:
+    """Give the dtype in which `summable` values are combined."""
+    if operation != SUM:
+        return values.dtype
+    return np.dtype(np.float64 if values.dtype.kind == "f" else np.int64)
+
+
+class Nodes:
+    """What is known about a tree for the length of one call."""
+
+    def __init__(self, parent: Array, level: Array, node_map: Array) -> None:
+        self.parent, self.level, self.node_map = parent, level, node_map
+        self.size, self.shape, self.ndim = parent.size, node_map.shape, node_map.ndim
+
+    @cached_property
+    def area(self) -> Array:
+        return accumulate(self.parent, own_areas(self.node_map, self.size), SUM)
+
+    @cached_property
+    def top(self) -> Array:
+        """The `branch_tops` by area, with which any two nodes meet in a few steps."""
+        return branch_tops(self.parent, self.area)
+
+    @cached_property
+    def base(self) -> Array:
+        """The level of each node's parent."""
+        return gather(self.level, self.parent)
+
+    @cached_property
+    def contrast(self) -> Array:
+        return gap(self.level, self.base).astype(np.float64)
+
+    def pixels(self, image: ArrayLike | None, channel_axis: int | None = None) -> Array:
+        """Check an image to measure, by default the tree's own; its channels come last."""
+        if image is None:
+            if channel_axis is not None:
+                raise ValueError("`channel_axis` needs an `image`, got none")
+            return gather(self.level, self.node_map)[..., np.newaxis]
+        return check_channels(image, channel_axis, shape=self.shape)
+
+    def reduce(self, pixels: Array, operation: int) -> Array:
+        """Combine, channel by channel, the values of all the pixels of each node."""
+        dtype = sum_dtype(pixels, operation)
+        neutral = 0 if operation == SUM else dtype_range(dtype)[operation == MIN]
+        values = np.full((self.size, pixels.shape[-1]), neutral, dtype)
+        if self.node_map.size:
+            reduce_pixels(self.node_map, pixels, values, operation)
+        return accumulate(self.parent, values, operation)

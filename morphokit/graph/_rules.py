@@ -1,0 +1,53 @@
+"""Turn wishes about single nodes into decisions, and those into grey levels."""
+
+import numpy as np
+
+from .._core.arrays import bits, difference, dtype_range, readonly, store_clipped
+from .._core.jit import kernel
+from .._core.typing import Array
+from .._kernels.gather import gather
+from .._kernels.tree_walks import MAX, MIN, SUM, accumulate, propagate
+
+RULES = ("direct", "min", "max", "subtractive", "viterbi")
+
+
+@kernel
+def _add_gains(parent: Array, gain: Array) -> None:
+    # gain[node] becomes what the best pruning that keeps the node saves over removing it
+    # with all its descendants. That is the difference of the two paths of the trellis.
+    for node in range(parent.size - 1, 0, -1):
+        gain[parent[node]] += max(gain[node], 0.0)
+
+
+def decide(parent: Array, keep: Array, rule: str, weights: Array | None) -> Array:
+    """Give the nodes that stay under a rule."""
+    if rule == "viterbi":
+        gain = np.where(keep, 1.0, -1.0) * (1 if weights is None else weights)
+        _add_gains(readonly(parent), gain)
+        keep, rule = gain >= 0, "min"
+    flags = bits(bits(keep) != 0)
+    flags[:1] = 1
+    if rule == "min":
+        propagate(parent, flags, MIN)
+    elif rule == "max":
+        accumulate(parent, flags, MAX)
+    return flags.view(bool)
+
+
+def subtracted_levels(parent: Array, level: Array, kept: Array) -> Array:
+    """Move each node by the steps of its removed ancestors, clipping at the dtype's limits."""
+    values, out = level.astype(np.float64), np.empty_like(level)
+    steps = np.where(kept, 0, difference(values, gather(values, parent)))
+    estimate = difference(values, propagate(parent, steps, SUM))
+    store_clipped(np.where(np.isnan(estimate), values, estimate), out)
+    if level.dtype.kind == "f" or level.itemsize < 8:
+        return np.asarray(estimate > 0) if level.dtype == bool else out
+    # Modular sums are exact wherever the result fits, and elsewhere far from the estimate.
+    words = level.view(np.int64)
+    exact = (words - propagate(parent, (words - gather(words, parent)) * ~kept, SUM)).view(
+        out.dtype
+    )
+    low, high = np.array(dtype_range(level.dtype), level.dtype)
+    return np.where(
+        np.abs(exact - estimate) < 2.0**62, exact, np.where(estimate > exact, high, low)
+    )

@@ -1,0 +1,206 @@
+"""Clusters, and measures of connectivity."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._core.arrays import index_dtype
+from ..._core.checks import (
+    as_numbers,
+    check_binary,
+    check_image,
+    check_number,
+    refuse_nan,
+)
+from ..._core.neighbors import check_connectivity
+from ..._core.typing import Array
+from ..._kernels.flat_passes import centered_footprint, run_passes
+from ..._kernels.gather import gather
+from ..._kernels.labeling import find_components
+from ...graph._component_trees import max_tree
+from ...graph._hierarchy import Hierarchy, check_hierarchy
+
+
+def label_clusters(
+    image: ArrayLike, footprint: ArrayLike | None = None, *, connectivity: int | None = None
+) -> Array:
+    """Give one label to the objects whose dilations touch, such as the dots of a dotted line.
+
+    A ball of radius r bridges gaps of up to 2r pixels. It costs a dilation and a
+    labelling; `morphokit.graph.cluster_tree` has the clusters for all radii.
+
+    Parameters
+    ----------
+    image : array_like
+        Non-zero pixels are the objects.
+    footprint : array_like, optional
+        To dilate by; the centre always counts. By default the cross.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes; by default, all.
+
+    Returns
+    -------
+    labels : ndarray of int
+        From 1 on the objects, 0 elsewhere.
+
+    Examples
+    --------
+    >>> label_clusters([1, 0, 0, 1, 0, 0, 0, 1])
+    array([1, 0, 0, 1, 0, 0, 0, 2], dtype=int32)
+    """
+    mask = check_binary(image)
+    connectivity = check_connectivity(
+        mask.ndim if connectivity is None else connectivity, mask.ndim
+    )
+    grown = run_passes(mask, [centered_footprint(footprint, mask.ndim).mirrored()], True)
+    found = find_components(grown, connectivity)
+    labels = np.where(
+        mask, found.paint(np.arange(found.total + 1, dtype=index_dtype(mask.size))), 0
+    )
+    occurs = np.bincount(labels[mask], minlength=found.total + 1) > 0  # scattered footprints
+    return gather(np.cumsum(occurs, dtype=labels.dtype), labels)
+
+
+def degree(image: ArrayLike, *, mask: ArrayLike | None = None, connectivity: int = 1) -> float:
+    """Give the highest level up to which all cuts of a fuzzy set are connected.
+
+    That is the level of the lowest fork of its max-tree, or 1 without one. A fuzzy
+    dilation keeps at least the lesser degree of its operands; Popov prints "at most".
+
+    Parameters
+    ----------
+    image : array_like
+        Memberships from 0 to 1.
+    mask : array_like of bool, optional
+        Only true pixels count.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes.
+
+    Returns
+    -------
+    degree : float
+        From 0 to 1.
+
+    Examples
+    --------
+    >>> degree([1, 0.3, 1])
+    0.3
+    """
+    image = check_image(image)
+    if mask is not None:
+        image = np.where(check_binary(mask, "mask", shape=image.shape), image, 0)
+    refuse_nan(image, "image")
+    if image.size and not 0 <= image.min() <= image.max() <= 1:
+        raise ValueError(f"`image` must lie from 0 to 1, got {image.min()} to {image.max()}")
+    tree = max_tree(image, connectivity=connectivity)
+    return float(tree.level[tree.attribute("children") > 1].min(initial=1))
+
+
+def _merge_levels(hierarchy: Hierarchy) -> Array:
+    """Give the level of each merge, in rising order."""
+    return np.asarray(check_hierarchy(hierarchy).level[hierarchy.merges[::-1]])
+
+
+def _check_radii(radii: ArrayLike) -> Array:
+    radii = check_image(as_numbers(radii, "radii"), "radii")
+    if radii.ndim != 1 or not (radii >= 0).all():
+        raise ValueError(f"`radii` must be a list of non-negative numbers, got {radii!r}")
+    return radii
+
+
+def resolution(hierarchy: Hierarchy, max_radius: float) -> float:
+    """Give the connectivity measure: `max_radius` less the radius that connects all objects.
+
+    Parameters
+    ----------
+    hierarchy : Hierarchy
+        From `morphokit.graph.cluster_tree`.
+    max_radius : float
+        The measure of a connected or empty set. At this radius everything counts as
+        connected, so the measure is never negative.
+
+    Returns
+    -------
+    measure : float
+        From 0 to `max_radius`.
+
+    Examples
+    --------
+    >>> from morphokit import graph
+    >>> resolution(graph.cluster_tree([1, 0, 0, 0, 0, 1]), 10)
+    8.0
+    """
+    top = check_number(max_radius, "max_radius", minimum=0)
+    return max(top - float(_merge_levels(hierarchy).max(initial=0)), 0.0)
+
+
+def clustering_curve(hierarchy: Hierarchy, radii: ArrayLike | None = None) -> tuple[Array, ...]:
+    """Count the clusters at each radius. Peaks of the spectrum are the typical gaps.
+
+    Parameters
+    ----------
+    hierarchy : Hierarchy
+        From `morphokit.graph.cluster_tree`, or any other.
+    radii : array_like, optional
+        In rising order. By default 0 and each radius at which the count changes.
+
+    Returns
+    -------
+    radii, counts : ndarray
+        The radii, and the number of clusters at each.
+    spectrum : ndarray
+        The clusters lost since the radius before, or since the start.
+
+    Examples
+    --------
+    >>> from morphokit import graph
+    >>> clustering_curve(graph.cluster_tree([1, 0, 1, 0, 1, 0, 0, 0, 1]))
+    (array([0., 1., 2.]), array([4, 2, 1]), array([0, 2, 1]))
+    """
+    levels = _merge_levels(hierarchy)
+    radii = np.unique(np.append(0, levels)) if radii is None else _check_radii(radii)
+    if (radii[1:] < radii[:-1]).any():
+        raise ValueError(f"`radii` must be in rising order, got {radii!r}")
+    merged = np.searchsorted(levels, radii, "right")
+    return radii.copy(), hierarchy.n_leaves - merged, np.diff(merged, prepend=0)
+
+
+def pyramid(hierarchy: Hierarchy, markers: ArrayLike, radii: ArrayLike) -> Array:
+    """Peel off the objects that lose their connection to the markers as the radius falls.
+
+    Each radius takes one cut. What was peeled off can no longer link others, since
+    it lies in other clusters at every smaller radius.
+
+    Parameters
+    ----------
+    hierarchy : Hierarchy
+        From `morphokit.graph.cluster_tree`.
+    markers : array_like
+        Non-zero on the objects that are to stay.
+    radii : array_like
+        n radii, in falling order.
+
+    Returns
+    -------
+    layers : ndarray of bool
+        n details and then what stays, along a new first axis. They are disjoint,
+        and together they are the mask.
+
+    Examples
+    --------
+    >>> from morphokit import graph
+    >>> pyramid(graph.cluster_tree([1, 0, 1, 0, 0, 0, 1]), [1, 0, 0, 0, 0, 0, 0], [1]) * 1
+    array([[0, 0, 0, 0, 0, 0, 1],
+           [1, 0, 1, 0, 0, 0, 0]])
+    """
+    marked = check_binary(markers, "markers", shape=check_hierarchy(hierarchy).node_map.shape)
+    radii = _check_radii(radii)
+    if (radii[1:] > radii[:-1]).any():
+        raise ValueError(f"`radii` must be in falling order, got {radii!r}")
+    layers = np.empty((radii.size + 1, *marked.shape), bool)
+    layers[-1] = hierarchy.cut(threshold=0) > 0
+    for layer, radius in zip(layers, radii, strict=False):
+        clusters, stays = hierarchy.cut(threshold=radius), np.zeros(hierarchy.n_leaves + 1, bool)
+        stays[clusters[marked]] = True
+        layer[...] = layers[-1] & ~gather(stays, clusters)
+        layers[-1] ^= layer
+    return layers

@@ -1,0 +1,325 @@
+"""Remove whole structures by any attribute, in one call."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.arrays import difference
+from .._core.checks import check_choice, check_integer, check_number, check_ordered
+from .._core.neighbors import check_connectivity
+from .._core.ranks import sort_pixels
+from .._core.typing import Array
+from .._kernels.area_filter import area_filter
+from .._kernels.tree_walks import branch_tops
+from ..graph._structures import check_increasing, node_values, structure_tree
+from ..graph._tree import Tree
+from ._direct_openings import ATTRIBUTES, direct_opening
+
+Attribute = str | Callable[[Tree], ArrayLike]
+
+
+def attribute_filter(
+    image: ArrayLike,
+    attribute: Attribute,
+    low: float | None = None,
+    high: float | None = None,
+    *,
+    structures: str = "bright",
+    rule: str = "direct",
+    connectivity: int = 1,
+    **options: Any,
+) -> Array:
+    """Keep the structures whose attribute lies in a range, and flatten the others.
+
+    A structure is a connected component at some threshold. No outline moves. The
+    time is near-linear.
+
+    Parameters
+    ----------
+    image : array_like
+        Boolean, integer or float image without NaN.
+    attribute : str or callable
+        A name from `morphokit.graph.Tree.attribute`, such as "elongation", or a
+        function that gives one value per node of a `morphokit.graph.Tree`.
+    low, high : float, optional
+        The inclusive range to keep. Give at least one.
+    structures : {"bright", "dark", "both"}, optional
+        Filter on the max-tree, on the min-tree or on the tree of shapes.
+    rule : {"direct", "min", "max", "subtractive", "viterbi"}, optional
+        As for `morphokit.graph.Tree.filter`. "viterbi" weighs each structure by
+        its distance from the nearer limit.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes. It is 1 for "both".
+    **options
+        Those of the attribute, such as `spacing`, and of the tree, such as
+        `tolerance`, `cluster` or `split` of `morphokit.graph.max_tree`. With a
+        `tolerance`, what stays keeps its texture, and what goes takes the values
+        that it would take without [1]_.
+
+    Returns
+    -------
+    filtered : ndarray
+        Same shape and dtype as `image`.
+
+    References
+    ----------
+    .. [1] P. Salembier, A. Oliveras and L. Garrido, "Antiextensive connected
+           operators for image and sequence processing", 1998.
+
+    Examples
+    --------
+    >>> attribute_filter([[5, 5, 0, 0, 0, 0], [5, 5, 0, 3, 3, 3]], "elongation", 2)
+    array([[0, 0, 0, 0, 0, 0],
+           [0, 0, 0, 3, 3, 3]])
+    """
+    image = check_ordered(image)
+    if low is None and high is None:
+        raise ValueError("give `low` or `high`, the limits of the attribute to keep")
+    least = -math.inf if low is None else check_number(low, "low")
+    most = math.inf if high is None else check_number(high, "high", minimum=least)
+
+    def run(options: dict[str, Any], behind: Array | None = None) -> Array:
+        tree, left = structure_tree(image, structures, connectivity, options)
+        values, weights = node_values(tree, image, attribute, left), None
+        if rule == "viterbi":
+            margins = (
+                difference(values.astype(float), np.array(end, float)) for end in (least, most)
+            )
+            weights = np.minimum(*map(np.abs, margins)).clip(max=1e100)
+        keep, shown = (values >= least) & (values <= most), None if behind is None else image
+        return tree.filter(keep, rule=rule, weights=weights, image=shown, behind=behind)
+
+    if check_number(options.get("tolerance", 0), "tolerance"):
+        return run(options, behind=run({**options, "tolerance": 0}))
+    return run(options)
+
+
+def _opening(
+    image: ArrayLike,
+    attribute: Attribute,
+    threshold: float,
+    connectivity: int,
+    method: str,
+    options: dict[str, Any],
+    closing: bool,
+) -> Array:
+    image, threshold = check_ordered(image), check_number(threshold, "threshold")
+    connectivity = check_connectivity(connectivity, image.ndim)
+    check_increasing(attribute)
+    if check_choice(method, "method", ("tree", "union-find", "pixel-queue")) != "tree":
+        name = check_choice(attribute, "attribute", ATTRIBUTES)
+        if options:
+            raise TypeError(f"`{min(options)}` is an option of the method 'tree' only")
+        if image.size:
+            queue = method == "pixel-queue"
+            return direct_opening(image, name, float(threshold), connectivity, closing, queue)
+    if attribute == "area" and not options and image.size:
+        return area_filter(image, connectivity, math.ceil(min(max(threshold, 1), 2**63)), closing)
+    side = "dark" if closing else "bright"
+    return attribute_filter(
+        image, attribute, threshold, structures=side, connectivity=connectivity, **options
+    )
+
+
+def attribute_opening(
+    image: ArrayLike,
+    attribute: Attribute,
+    threshold: float,
+    *,
+    connectivity: int = 1,
+    method: str = "tree",
+    **options: Any,
+) -> Array:
+    """Remove the bright structures whose attribute is below a threshold.
+
+    Each pixel drops to the highest level at which its component reaches the
+    threshold [1]_. If the whole image does not, the result is its minimum.
+
+    Parameters
+    ----------
+    image : array_like
+        Boolean, integer or float image without NaN.
+    attribute : str or callable
+        One that grows with the structure: "area", "diameter", "diagonal", "inertia",
+        "inscribed", "dynamics", "height" or "volume"; or such a function of a
+        `morphokit.graph.Tree`. The last two also cut the top off what stays, so
+        applying them again removes more.
+    threshold : float
+        The least value that a structure needs to stay.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes.
+    method : {"tree", "union-find", "pixel-queue"}, optional
+        All give the same result, and the first is the quickest. The others are the
+        two that [1]_ compares, for "area", "diagonal" and "inertia". The pixel
+        queue takes quadratic time on nested maxima.
+    **options
+        As for `attribute_filter`.
+
+    Returns
+    -------
+    opened : ndarray
+        Same shape and dtype as `image`.
+
+    References
+    ----------
+    .. [1] M. H. F. Wilkinson and J. B. T. M. Roerdink, "Fast morphological
+           attribute operations using Tarjan's union-find algorithm", ISMM 2000.
+
+    Examples
+    --------
+    >>> attribute_opening([0, 2, 0, 3, 9, 7, 8], "dynamics", 3)
+    array([0, 0, 0, 3, 9, 7, 7])
+    """
+    return _opening(image, attribute, threshold, connectivity, method, options, closing=False)
+
+
+def attribute_closing(
+    image: ArrayLike,
+    attribute: Attribute,
+    threshold: float,
+    *,
+    connectivity: int = 1,
+    method: str = "tree",
+    **options: Any,
+) -> Array:
+    """Fill the dark structures whose attribute is below a threshold.
+
+    Parameters
+    ----------
+    image, attribute, threshold, connectivity, method, **options
+        As for `attribute_opening`.
+
+    Returns
+    -------
+    closed : ndarray
+        Same shape and dtype as `image`.
+
+    Examples
+    --------
+    >>> attribute_closing([9, 4, 9, 6, 5, 9], "area", 2)
+    array([9, 9, 9, 6, 6, 9])
+    """
+    return _opening(image, attribute, threshold, connectivity, method, options, closing=True)
+
+
+def grain_filter(
+    image: ArrayLike, area_threshold: float = 64, *, cval: float | None = None
+) -> Array:
+    """Remove the small structures, bright and dark alike.
+
+    Unlike an area opening followed by a closing, this favours neither: filtering
+    the inverted image gives the inverted result. It costs one
+    `morphokit.graph.tree_of_shapes`.
+
+    Parameters
+    ----------
+    image : array_like
+        Boolean, integer or float image without NaN, of up to four dimensions.
+    area_threshold : float, optional
+        The least number of pixels that a structure needs to stay, its holes included.
+    cval : float, optional
+        The value around the image; by default the median of its border.
+
+    Returns
+    -------
+    filtered : ndarray
+        Same shape and dtype as `image`.
+
+    Examples
+    --------
+    >>> grain_filter([5, 9, 5, 0, 5, 7, 7, 5], 2)
+    array([5, 5, 5, 5, 5, 7, 7, 5])
+    """
+    threshold = check_number(area_threshold, "area_threshold")
+    return attribute_filter(image, "area", threshold, structures="both", cval=cval)
+
+
+def _keep_extrema(
+    image: ArrayLike,
+    n: int,
+    attribute: Attribute,
+    structures: str,
+    connectivity: int,
+    options: dict[str, Any],
+) -> Array:
+    image, n = check_ordered(image), check_integer(n, "n", minimum=1)
+    check_increasing(attribute)
+    tree, left = structure_tree(image, structures, connectivity, options)
+    values = node_values(tree, image, attribute, left)
+    chosen = np.zeros(len(tree), bool)
+    top = branch_tops(tree.parent, values)
+    if (firsts := np.flatnonzero(top == np.arange(len(tree)))).size:
+        chosen[firsts[sort_pixels(values[firsts], reverse=True)[0][:n]]] = True
+    return tree.filter(chosen[top], rule="min")
+
+
+def keep_maxima(
+    image: ArrayLike,
+    n: int,
+    attribute: Attribute = "height",
+    *,
+    connectivity: int = 1,
+    **options: Any,
+) -> Array:
+    """Keep the `n` most significant maxima at their full height, and flatten the others.
+
+    Maxima are ranked by `morphokit.graph.Tree.extinction`; among equals, the one
+    that stands on lower ground and then comes first in raster order wins. The time
+    is near-linear.
+
+    Parameters
+    ----------
+    image : array_like
+        Boolean, integer or float image without NaN.
+    n : int
+        The number of regional maxima to keep, if there are so many.
+    attribute : str or callable, optional
+        What counts, as for `attribute_opening`: "height" ranks by contrast, "area"
+        by extent and "volume" by both.
+    connectivity, **options
+        As for `attribute_filter`.
+
+    Returns
+    -------
+    filtered : ndarray
+        Same shape and dtype as `image`.
+
+    Examples
+    --------
+    >>> keep_maxima([0, 9, 0, 2, 3, 2, 0, 5], 1, "area")
+    array([0, 0, 0, 2, 3, 2, 0, 0])
+    """
+    return _keep_extrema(image, n, attribute, "bright", connectivity, options)
+
+
+def keep_minima(
+    image: ArrayLike,
+    n: int,
+    attribute: Attribute = "height",
+    *,
+    connectivity: int = 1,
+    **options: Any,
+) -> Array:
+    """Keep the `n` most significant minima, and fill the others.
+
+    A watershed of the result has `n` regions.
+
+    Parameters
+    ----------
+    image, n, attribute, connectivity, **options
+        As for `keep_maxima`.
+
+    Returns
+    -------
+    filtered : ndarray
+        Same shape and dtype as `image`.
+
+    Examples
+    --------
+    >>> keep_minima([9, 0, 9, 7, 6, 7, 9, 4], 2)
+    array([9, 0, 9, 9, 9, 9, 9, 4])
+    """
+    return _keep_extrema(image, n, attribute, "dark", connectivity, options)

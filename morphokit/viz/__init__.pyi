@@ -1,0 +1,3 @@
+from ._plots import panels, plot_tree
+
+__all__ = ["panels", "plot_tree"]

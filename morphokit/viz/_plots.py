@@ -1,0 +1,121 @@
+"""Panels of images, and drawings of trees."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.checks import as_numbers, check_integer
+from .._core.typing import Array
+from .._kernels.tree_walks import SUM, accumulate, branch_tops, child_counts, lay_out
+from ..graph._tree import Tree
+
+_MAX_NODES, _MAX_LABELLED = 100_000, 40
+
+
+def _pyplot() -> Any:
+    try:
+        from matplotlib import pyplot
+    except ImportError as error:
+        raise ImportError(
+            'plots need matplotlib: install it, or morphokit with its "viz" extra'
+        ) from error
+    return pyplot
+
+
+def panels(
+    images: Mapping[str, ArrayLike], *, ncols: int | None = None, width: float = 10, **style: Any
+) -> Array:
+    """Show images side by side under their titles.
+
+    Parameters
+    ----------
+    images : dict
+        Grey or RGB images by title. Titles are shown as they are, never as formulas.
+    ncols : int, optional
+        Panels per row; by default up to four, in rows that are about equally full.
+    width : float, optional
+        Of the figure, in inches.
+    **style
+        Passed to Matplotlib's ``imshow``, such as `vmin` and `vmax`. The default
+        colour map is grey.
+
+    Returns
+    -------
+    axes : ndarray
+        The Matplotlib axes of each image, in a new figure.
+
+    Examples
+    --------
+    >>> [ax.get_title() for ax in panels({"before": [[0, 1]], "after": [[1, 1]]})]
+    ['before', 'after']
+    """
+    if not isinstance(images, Mapping) or not images:
+        raise TypeError(f"`images` must be a non-empty dict, got {type(images).__name__}")
+    arrays = [as_numbers(image, "images") for image in images.values()]
+    for title, array in zip(images, arrays, strict=True):
+        if array.size == 0 or array.ndim < 2 or array.shape[2:] not in ((), (3,), (4,)):
+            raise ValueError(f"`images` must be grey or RGB, got shape {array.shape} for {title!r}")
+    count = len(arrays)
+    ncols = (
+        -(-count // -(-count // 4)) if ncols is None else check_integer(ncols, "ncols", minimum=1)
+    )
+    nrows, aspect = -(-count // ncols), min(max(a.shape[0] / a.shape[1] for a in arrays), 2)
+    size = width, nrows * (width / ncols * aspect + 0.35)
+    figure = _pyplot().figure(figsize=size, layout="constrained")
+    axes = np.array([figure.add_subplot(nrows, ncols, k + 1) for k in range(count)])
+    for ax, title, array in zip(axes, images, arrays, strict=True):
+        ax.imshow(array, **{"cmap": "gray", **style})
+        ax.set_title(str(title), fontsize=10, parse_math=False)
+        ax.set(xticks=[], yticks=[])
+    return axes
+
+
+def plot_tree(tree: Tree, values: ArrayLike | None = None, *, ax: Any = None, **style: Any) -> Any:
+    """Draw a tree with each node at its level.
+
+    Parameters
+    ----------
+    tree : morphokit.graph.Tree
+        Of at most 100,000 nodes. Those of a small one are numbered.
+    values : array_like, optional
+        One per node to colour it by, such as an attribute or a decision.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure.
+    **style
+        Passed to Matplotlib's ``scatter``.
+
+    Returns
+    -------
+    ax : matplotlib.axes.Axes
+        With the drawing.
+
+    Examples
+    --------
+    >>> from morphokit import graph
+    >>> plot_tree(graph.max_tree([0, 2, 1, 3])).get_ylabel()
+    'level'
+    """
+    if not isinstance(tree, Tree):
+        raise TypeError(f"`tree` must be a morphokit.graph.Tree, got {type(tree).__name__}")
+    if len(tree) > _MAX_NODES:
+        raise ValueError(
+            f"`tree` may have {_MAX_NODES} nodes here, got {len(tree)}; filter it first"
+        )
+    colors = "lightsteelblue" if values is None else tree._per_node(values, "values").astype(float)
+    ax = _pyplot().subplots(layout="constrained")[1] if ax is None else ax
+    parent, is_small = tree.parent, len(tree) <= _MAX_LABELLED
+    leaves = accumulate(parent, (child_counts(parent) == 0).astype(np.int64), SUM)
+    x = lay_out(parent, branch_tops(parent, np.zeros(len(tree))), leaves)[0] + leaves / 2
+    y, gaps = tree.level.astype(float), np.full(len(tree), np.nan)
+    finite = y[np.isfinite(y)]
+    y = y.clip(finite.min(initial=0) - 1, finite.max(initial=0) * 1.1 + 1)
+    lines = (np.column_stack([at, at[parent], gaps]).ravel() for at in (x, y))
+    ax.plot(*lines, color="0.5", linewidth=1 if is_small else 0.3, zorder=1)
+    ax.scatter(x, y, **{"c": colors, "s": 240 if is_small else 4, "zorder": 2, **style})
+    for node in range(len(tree) if is_small else 0):
+        ax.annotate(str(node), (x[node], y[node]), ha="center", va="center", fontsize=8)
+    ax.set(xticks=[], ylabel="level")
+    ax.margins(0.12)
+    return ax
