@@ -51,6 +51,22 @@ def reconstruct_from_corners(function, image):
     return function(np.where(corners(image), values, values.min()), image, dtype=values.dtype)
 
 
+def stripes(image):
+    return np.arange(np.size(image)).reshape(np.shape(image)) // 3 % 4
+
+
+def with_stripes(function, image):
+    return function(image, stripes(image))
+
+
+def with_corners(function, image):
+    return function(image, corners(image))
+
+
+def cut_low(function, image):
+    return function(image).cut(threshold=2)
+
+
 def with_flipped(function, image):
     return function(image, np.flip(image))
 
@@ -71,7 +87,7 @@ OPERATORS = [
     *rows(morphology, " ".join("isotropic_" + n for n in FOUR.split()), given(1), nan="accepts"),
     *rows(morphology, "reconstruction", reconstruct_from_corners, **SELECTS),
     *rows(morphology, "fill_holes opening_by_reconstruction closing_by_reconstruction", **SELECTS),
-    *rows(morphology, "impose_minima", lambda f, image: f(image, corners(image)), keeps_dtype=True),
+    *rows(morphology, "impose_minima", with_corners, keeps_dtype=True),
     *rows(morphology, "local_maxima local_minima max_tree max_tree_local_maxima", order_only=True),
     *rows(morphology, "h_maxima h_minima extended_maxima extended_minima", given(1)),
     *rows(morphology, "h_maxima_transform h_minima_transform", given(1), keeps_dtype=True),
@@ -103,11 +119,35 @@ OPERATORS = [
     *rows(measure.connectivity, "label_clusters"),
     *rows(filters, "motion_filter", lambda f, x: f([x, x], 1, 1)[1], keeps_dtype=True, finite=True),
     *rows(segmentation, "profile_characteristic", given([None])),
-    *rows(segmentation, "quasi_flat_zones", order_only=True),
+    *rows(segmentation, "quasi_flat_zones immersion_watershed", order_only=True),
+    *rows(graph, "alpha_tree", lambda f, image: f(image).cut(threshold=1)),
+    *rows(graph, "watershed_hierarchy binary_partition_tree", cut_low, finite=True),
+    *rows(graph, "region_hierarchy", lambda f, x: f(stripes(x), x).cut(threshold=3), finite=True),
+    *rows(graph, "region_graph", lambda f, image: f(stripes(image), image), finite=True),
+    *rows(morphology, "adaptive_erosion adaptive_dilation", with_stripes, nan="accepts", **SELECTS),
+    *rows(morphology, "fill_shallow_minima", given(1), keeps_dtype=True),
+    *rows(morphology, "geodesic_distance", with_corners),
+    *rows(morphology.scale_space, "dilation_erosion extrema", given(-2), finite=True),
+    *rows(filters, "morphological_gradient multiscale_gradient", nan="accepts"),
+    *rows(filters, "di_zenzo_gradient blur_minimum_edges", finite=True),
+    *rows(filters, "multiscale_edges", ndims=(2,)),
+    *rows(measure, "segmentation_quality", with_stripes, finite=True),
+    *rows(measure, "displacement_costs", lambda f, x: f(x, np.flip(x), 1), finite=True),
+    *rows(measure, "region_motion", lambda f, x: f(x, np.flip(x), stripes(x), 1)[0], finite=True),
+    *rows(measure, "level_line_directions", lambda f, x: f(x).sum((2, 3)), ndims=(2,), finite=True),
+    *rows(segmentation, "image_foresting_transform", with_corners, order_only=True),
+    *rows(segmentation, "seeded_region_growing", with_corners, finite=True),
+    *rows(segmentation, "merge_regions", lambda f, x: f(stripes(x), x, 0.1), finite=True),
+    *rows(segmentation, "influence_zones", **LABELS),
+    *rows(segmentation, "assign_regions", lambda f, x: f(stripes(x), x, threshold=0.2), **LABELS),
+    *rows(segmentation, "adaptive_band", lambda f, x: f(corners(x), x, 2), finite=True),
+    *rows(segmentation, "snap_outline", lambda f, x: f(x, corners(x)), finite=True),
+    *rows(segmentation, "track_outline", lambda f, x: f([x], corners(x))[0], finite=True),
+    *rows(segmentation.lattice, "infimum supremum is_finer", with_flipped, kinds="biu"),
     *rows(measure, "euler_number"),
     *rows(filters.running, "maximum minimum opening closing", given(2), **SELECTS),
     *rows(filters.running, "extrema", given(2)),
-    *rows(segmentation, "watershed", lambda f, image: f(image, corners(image)), order_only=True),
+    *rows(segmentation, "watershed", with_corners, order_only=True),
     *rows(segmentation, "expand_labels clear_border", keeps_dtype=True),
     *rows(segmentation, "find_boundaries", order_only=True),
     *rows(segmentation, "relabel_sequential", lambda f, image: f(image)[0], kinds="iu"),
@@ -119,5 +159,7 @@ OPERATORS = [
 OTHER_NAMES = {
     "Tree", "cube", "footprint_ball", "footprint_line", "precompile", "rectangle", "set_workers",
     "square", "Hierarchy", "degree", "resolution", "clustering_curve", "pyramid", "nested_maxima",
-    "moving_objects", "panels", "plot_tree",
+    "moving_objects", "panels", "plot_tree", "bubbles", "gel", "polycrystal", "saliency_map",
+    "combine_hierarchies", "extend_hierarchy", "refine", "coarsen", "optimal_cut", "select_cut",
+    "hotelling_levels", "shortest_path_forest", "LevelLineChangeDetector",
 }  # fmt: skip

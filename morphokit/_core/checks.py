@@ -9,7 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .errors import FillValueError, LabelTypeError, NotPlanarError, ShapeMismatchError
+from .errors import (
+    FillValueError,
+    LabelTypeError,
+    NotPlanarError,
+    PositionError,
+    ShapeMismatchError,
+)
 from .typing import Array, Shape
 
 
@@ -54,21 +60,26 @@ def check_binary(image: ArrayLike, name: str = "image", *, shape: Shape | None =
 
 
 def check_channels(
-    image: ArrayLike, channel_axis: Any, name: str = "image", *, shape: Shape | None = None
+    image: ArrayLike,
+    channel_axis: Any,
+    name: str = "image",
+    *,
+    shape: Shape | None = None,
+    allow_nan: bool = False,
 ) -> Array:
-    """Give an image without NaN with its channels last; a grey one gets an axis of one.
+    """Give an image with its channels last; a grey one gets an axis of one.
 
     `shape` is that of the pixels, channels apart.
     """
-    array = as_numbers(image, name)
+    array, check = as_numbers(image, name), check_image if allow_nan else check_ordered
     if channel_axis is None:
-        return check_ordered(array, name, shape=shape)[..., np.newaxis]
+        return check(array, name, shape=shape)[..., np.newaxis]
     if array.ndim < 2:
         raise ValueError(f"`{name}` needs an axis besides `channel_axis`, got shape {array.shape}")
     array = np.moveaxis(array, check_axis(channel_axis, "channel_axis", array.ndim), -1)
     if array.shape[-1] == 0:
         raise ValueError(f"`{name}` must have at least one channel, got none")
-    return check_ordered(array, name, shape=None if shape is None else (*shape, array.shape[-1]))
+    return check(array, name, shape=None if shape is None else (*shape, array.shape[-1]))
 
 
 def restore_channels(array: Array, channel_axis: Any) -> Array:
@@ -76,10 +87,14 @@ def restore_channels(array: Array, channel_axis: Any) -> Array:
     return array[..., 0] if channel_axis is None else np.moveaxis(array, -1, channel_axis)
 
 
-def check_finite(array: Array, name: str) -> Array:
-    """Refuse NaN and infinities in an array whose values will be added up."""
-    if array.dtype.kind == "f" and array.size and not np.isfinite([array.min(), array.max()]).all():
-        raise ValueError(f"`{name}` must be finite, got NaN or infinity")
+def check_finite(array: Array, name: str, limit: float = math.inf) -> Array:
+    """Refuse NaN, infinities and floats beyond a limit, in values that will be added up."""
+    if array.dtype.kind == "f" and array.size:
+        largest = float(np.abs([array.min(), array.max()]).max())
+        if not largest < math.inf:
+            raise ValueError(f"`{name}` must be finite, got NaN or infinity")
+        if largest > limit:
+            raise ValueError(f"`{name}` must be finite and within {limit:g}, got {largest:g}")
     return array
 
 
@@ -219,3 +234,16 @@ def check_planar(image: Array, name: str = "image") -> Array:
     if image.ndim != 2:
         raise NotPlanarError(f"`{name}` must be 2-D, got shape {image.shape}")
     return image
+
+
+def check_position(point: Any, shape: Shape, name: str) -> tuple[int, ...]:
+    """Give the non-negative index of one pixel."""
+    position = as_numbers(point, name).reshape(-1)
+    fits = position.dtype.kind in "iu" and position.size == len(shape)
+    pairs = list(zip(position.tolist(), shape, strict=False))
+    if not (fits and all(-size <= at < size for at, size in pairs)):
+        raise PositionError(
+            f"`{name}` must be the integer position of a pixel in an image of shape {shape}, "
+            f"got {point!r}"
+        )
+    return tuple(at % size for at, size in pairs)

@@ -214,6 +214,20 @@ def distances(labels: Array, metric: int, spacing: tuple[float, ...], dtype: np.
     return costs
 
 
+def lowest_envelope(values: Array, metric: int, sizes: tuple[float, ...]) -> Array:
+    """Give the least of ``values[q] + cost(p - q)``: an erosion by a paraboloid or a cone.
+
+    `values` is a non-empty float64 image without NaN or minus infinity.
+    """
+    floor = min(float(values.min()), np.finfo(float).max)
+    costs = values - floor  # the passes take 0 for the least cost
+    before = costs.copy()
+    for axis, size in enumerate(sizes):
+        if costs.shape[axis] > 1:
+            _transform_axis(costs, axis, size, metric)
+    return np.where(costs < before, np.minimum(costs + floor, values), values)
+
+
 def nearest_zeros(image: Array, metric: int, spacing: tuple[float, ...]) -> tuple[Array, Array]:
     """Give float64 distances in a boolean image, and the flat index of the nearest zero.
 

@@ -28,6 +28,22 @@ def heap_size(heap: Array) -> int:
     return int(heap[0, _COUNT])
 
 
+def grown_heap(heap: Array, room: int) -> Array:
+    """Give the heap, or a larger copy, with space for at least `room` more entries."""
+    size = heap_size(heap)
+    if size + room < len(heap):
+        return heap
+    larger = empty_heap(2 * (size + room) + 1024)
+    larger[: size + 1] = heap[: size + 1]
+    return larger
+
+
+@inline
+def heap_can_pop(heap: Array, room: int) -> bool:
+    """Tell whether there is an entry, and space to push `room` more."""
+    return 0 < heap_size(heap) < len(heap) - room
+
+
 @inline
 def heap_clear(heap: Array) -> None:
     """Drop all entries."""

@@ -11,8 +11,8 @@ from .._core.typing import Array, Shape
 from .flat_passes import centered_footprint, run_passes
 
 
-def motion_sources(shift: ArrayLike, shape: Shape) -> tuple[Array, ...]:
-    """Give the index of the pixel that each pixel came from, the nearest if that is outside."""
+def _origins(shift: ArrayLike, shape: Shape) -> list[Array]:
+    """Give, along each axis, where each pixel came from."""
     given = check_finite(as_numbers(shift, "shift"), "shift").astype(np.float64)
     if given.shape not in ((), (len(shape),), (len(shape), *shape)):
         raise ValueError(
@@ -20,10 +20,21 @@ def motion_sources(shift: ArrayLike, shape: Shape) -> tuple[Array, ...]:
             f"got {given.shape}"
         )
     steps = np.floor(given + 0.5) if given.ndim else np.full(len(shape), np.floor(given + 0.5))
-    return tuple(
-        np.clip(at - step, 0, size - 1).astype(np.intp)
-        for at, step, size in zip(np.indices(shape, sparse=True), steps, shape, strict=True)
-    )
+    return [at - step for at, step in zip(np.indices(shape, sparse=True), steps, strict=True)]
+
+
+def motion_sources(shift: ArrayLike, shape: Shape) -> tuple[Array, ...]:
+    """Give the index of the pixel that each pixel came from, the nearest if that is outside."""
+    origins = zip(_origins(shift, shape), shape, strict=True)
+    return tuple(np.clip(at, 0, size - 1).astype(np.intp) for at, size in origins)
+
+
+def source_inside(shift: ArrayLike, shape: Shape) -> Array:
+    """Tell for each pixel whether it came from inside the frame."""
+    inside = np.ones(shape, bool)
+    for at, size in zip(_origins(shift, shape), shape, strict=True):
+        inside &= (at >= 0) & (at < size)
+    return inside
 
 
 def displaced_difference(

@@ -6,6 +6,7 @@ from .._core.arrays import readonly
 from .._core.jit import kernel
 from .._core.typing import Array
 from .._kernels.spanning import find_sized, join_sized
+from .._kernels.tree_walks import MIN, nearest_kept, propagate
 from .._kernels.union_find import find, unite_pairs
 
 
@@ -38,6 +39,15 @@ def cut_top_edges(parent: Array, edges: Array, merges: Array, leaves: int, remov
     kept = edges[removed + np.flatnonzero(merges[removed:] < split)]
     unite_pairs(head, kept[:, 0].copy(), kept[:, 1].copy())
     _number_regions(head, inner, labels)
+    labels[:inner] = 0
+    return labels
+
+
+def label_leaves(parent: Array, inner: int, split: Array) -> Array:
+    """Label the leaves by their first ancestor, from the root on, that is not `split`."""
+    opened = propagate(parent, split.astype(np.uint8), MIN).view(bool)
+    labels = np.zeros_like(parent)
+    _number_regions(nearest_kept(parent, opened[parent]), inner, labels)
     labels[:inner] = 0
     return labels
 

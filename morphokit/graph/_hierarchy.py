@@ -28,8 +28,8 @@ class Hierarchy(Tree):
 
     Its leaves are the finest regions, at level 0, and come after all other nodes.
     Each other node is a union of regions, at the level where they merge. `cut`
-    gives a partition. Builders such as `cluster_tree` make one from an image; the
-    constructor makes the single-linkage hierarchy of any graph of regions.
+    gives a partition. Builders such as `watershed_hierarchy` make one from an image.
+    The constructor makes the single-linkage hierarchy of any graph of regions.
 
     Parameters
     ----------

@@ -1,4 +1,5 @@
-from . import activity, multilabel
+from . import activity, multilabel, scale_space
+from ._adaptive import adaptive_dilation, adaptive_erosion
 from ._attribute_filters import (
     attribute_closing,
     attribute_filter,
@@ -12,6 +13,7 @@ from ._distance import distance_transform
 from ._extrema import (
     extended_maxima,
     extended_minima,
+    fill_shallow_minima,
     h_maxima,
     h_maxima_transform,
     h_minima,
@@ -29,6 +31,7 @@ from ._geodesic import (
     opening_by_reconstruction,
     reconstruction,
 )
+from ._geodesic_distance import geodesic_distance
 from ._isotropic import isotropic_closing, isotropic_dilation, isotropic_erosion, isotropic_opening
 from ._label import label
 from ._leveling import flattening, leveling
@@ -57,6 +60,8 @@ from ._thinning import medial_axis, thin
 
 __all__ = [
     "activity",
+    "adaptive_dilation",
+    "adaptive_erosion",
     "area_closing",
     "area_opening",
     "attribute_closing",
@@ -85,6 +90,7 @@ __all__ = [
     "extended_maxima",
     "extended_minima",
     "fill_holes",
+    "fill_shallow_minima",
     "flattening",
     "flood",
     "flood_fill",
@@ -92,6 +98,7 @@ __all__ = [
     "footprint_from_sequence",
     "footprint_line",
     "footprint_rectangle",
+    "geodesic_distance",
     "grain_filter",
     "h_maxima",
     "h_maxima_transform",
@@ -124,6 +131,7 @@ __all__ = [
     "remove_objects_by_distance",
     "remove_small_holes",
     "remove_small_objects",
+    "scale_space",
     "skeletonize",
     "square",
     "star",

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.arrays import difference, dtype_range, float_result, shifted
-from .._core.checks import check_number, check_ordered
-from .._core.neighbors import check_connectivity, neighborhood_offsets, unit_offsets
+from .._core.checks import check_integer, check_number, check_ordered
+from .._core.neighbors import check_connectivity, neighborhood_offsets, unit_footprint, unit_offsets
 from .._core.typing import Array
+from .._kernels.flat_passes import centered_footprint, run_passes
 from .._kernels.plateaus import regional_maxima
 from .._kernels.reconstruction import reconstruct
 from ._geodesic import spreading_offsets
@@ -195,6 +196,14 @@ def h_minima(image: ArrayLike, h: float, footprint: ArrayLike | None = None) -> 
     return _h_extrema(image, h, footprint, minima=True)
 
 
+def _check_height(h: float, image: Array) -> float:
+    h = check_number(h, "h", minimum=0)
+    if h == math.inf or (image.dtype.kind != "f" and h % 1):
+        kind = "finite" if h == math.inf else f"a whole number for an image of {image.dtype}"
+        raise ValueError(f"`h` must be {kind}, got {h}")
+    return h
+
+
 def _h_transform(
     image: ArrayLike, h: float, connectivity: int | None, minima: bool
 ) -> tuple[Array, Array]:
@@ -202,10 +211,7 @@ def _h_transform(
     image = check_ordered(image)
     connectivity = image.ndim if connectivity is None else connectivity
     offsets = unit_offsets(image.ndim, check_connectivity(connectivity, image.ndim))
-    h = check_number(h, "h", minimum=0)
-    if h == math.inf or (image.dtype.kind != "f" and h % 1):
-        kind = "finite" if h == math.inf else f"a whole number for an image of {image.dtype}"
-        raise ValueError(f"`h` must be {kind}, got {h}")
+    h = _check_height(h, image)
     seed = shifted(image, h if minima else -h)
     return reconstruct(seed, image, offsets, dilate=not minima), offsets
 
@@ -258,6 +264,62 @@ def h_minima_transform(image: ArrayLike, h: float, *, connectivity: int | None =
     array([9, 5, 5, 3, 7, 6, 9])
     """
     return _h_transform(image, h, connectivity, minima=True)[0]
+
+
+def fill_shallow_minima(
+    image: ArrayLike,
+    h: float,
+    footprint: ArrayLike | None = None,
+    *,
+    connectivity: int | None = None,
+    max_num_iter: int | None = None,
+) -> Array:
+    """Fill the basins that are shallow or narrow, to prepare a gradient for a watershed.
+
+    This is the reconstruction by erosion from the image's dilation plus `h` [1]_, and
+    costs as much.
+
+    Parameters
+    ----------
+    image, h, connectivity
+        As for `h_minima_transform`.
+    footprint : array_like, optional
+        Basins in which it does not fit are filled. By default a box of side 2, made of a
+        pixel and the next ones.
+    max_num_iter : int, optional
+        Stop after this many erosions, at or above the full result.
+
+    Returns
+    -------
+    raised : ndarray
+        Same shape and dtype as `image`.
+
+    References
+    ----------
+    .. [1] W.-C. Lin, "Mathematical morphology and its applications on image
+           segmentation", National Taiwan University, 2000.
+
+    Examples
+    --------
+    >>> fill_shallow_minima([9, 9, 0, 9, 9, 0, 0, 9, 9, 9], 3)
+    array([9, 9, 9, 9, 9, 3, 3, 9, 9, 9])
+    """
+    image = check_ordered(image)
+    connectivity = check_connectivity(
+        image.ndim if connectivity is None else connectivity, image.ndim
+    )
+    near = centered_footprint(unit_footprint(image.ndim, connectivity), image.ndim)
+    step = centered_footprint(
+        np.ones((2,) * image.ndim) if footprint is None else footprint, image.ndim
+    )
+    level = shifted(run_passes(image, [step], True), _check_height(h, image))
+    if max_num_iter is None:
+        return reconstruct(level, image, unit_offsets(image.ndim, connectivity), dilate=False)
+    for _ in range(check_integer(max_num_iter, "max_num_iter", minimum=0)):
+        level, before = np.maximum(run_passes(level, [near], False), image), level
+        if np.array_equal(level, before):
+            break
+    return level
 
 
 def _extended_extrema(image: ArrayLike, h: float, connectivity: int | None, minima: bool) -> Array:

@@ -7,8 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.arrays import bits, index_dtype, saturate
-from .._core.checks import as_numbers, check_fill_value, check_image, check_number, check_out
-from .._core.errors import PositionError
+from .._core.checks import (
+    check_fill_value,
+    check_image,
+    check_number,
+    check_out,
+    check_position,
+)
 from .._core.jit import inline, kernel
 from .._core.neighbors import make_grid, neighborhood_offsets
 from .._core.simd import VECTOR_BYTES, differ, highest_bit, load, lowest_bit, splat
@@ -62,18 +67,6 @@ def _flood(cells: Array, steps: Array, joined: bool, stack: Array, top: int, see
     return top
 
 
-def _check_position(seed_point: Any, shape: tuple[int, ...]) -> tuple[int, ...]:
-    position = as_numbers(seed_point, "seed_point").reshape(-1)
-    fits = position.dtype.kind in "iu" and position.size == len(shape)
-    pairs = list(zip(position.tolist(), shape, strict=False))
-    if not (fits and all(-size <= at < size for at, size in pairs)):
-        raise PositionError(
-            f"`seed_point` must be the integer position of a pixel in an image of shape {shape}, "
-            f"got {seed_point!r}"
-        )
-    return tuple(at % size for at, size in pairs)
-
-
 def flood(
     image: ArrayLike,
     seed_point: ArrayLike,
@@ -119,7 +112,7 @@ def flood(
     margin = 0 if tolerance is None else abs(check_number(tolerance, "tolerance"))
     if image.size == 0:
         return np.zeros(image.shape, bool)
-    position = _check_position(seed_point, image.shape)
+    position = check_position(seed_point, image.shape, "seed_point")
     value = image[position].item()
     if value != value:
         raise ValueError(f"`image` must not be NaN at `seed_point`, {position}")

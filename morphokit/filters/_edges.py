@@ -1,0 +1,167 @@
+"""Edge detectors that ignore isolated noise. Both are reviewed in chapter 3 of Lin's thesis."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import ndimage as ndi
+
+from .._core.arrays import float_result, gap
+from .._core.checks import (
+    as_numbers,
+    check_choice,
+    check_finite,
+    check_image,
+    check_integer,
+    check_number,
+    check_ordered,
+    check_planar,
+)
+from .._core.threads import run_slabs
+from .._core.typing import Array
+from .._kernels.flat_passes import Pass, run_passes
+from ._gradients import box_passes
+
+_MAX_WINDOW = 1 << 14
+
+
+def _trimmed_mean(image: Array, size: int, dropped: int) -> Array:
+    window, out = size**image.ndim, np.empty(image.shape)
+    views = np.lib.stride_tricks.sliding_window_view(
+        np.pad(image, size // 2, "edge"), (size,) * image.ndim
+    )
+
+    def blur(start: int, stop: int) -> None:
+        values = views[np.unravel_index(np.arange(start, stop), image.shape)].reshape(-1, window)
+        values.sort(axis=1)
+        out.ravel()[start:stop] = values[:, dropped : window - dropped].mean(axis=1, dtype=float)
+
+    run_slabs(blur, image.size, window, 1 << 20)
+    return out
+
+
+def blur_minimum_edges(image: ArrayLike, size: int = 3, *, trim: float = 0) -> Array:
+    """Blur, then give the lesser of the internal and the external gradient.
+
+    Only a slope has both, and blurring turns a step into one but a speck into a plateau.
+    This is the detector of Lee, Haralick and Shapiro (eq. 3.3 of [1]_). The time is linear,
+    and with `trim` grows with the window.
+
+    Parameters
+    ----------
+    image : array_like
+        With finite values. Its edge pixels are repeated for the blur.
+    size : int, optional
+        The odd side of the box, for the blur and the gradients.
+    trim : float, optional
+        The share of the lowest values, and of the highest, that the blur leaves out: from 0
+        for the mean to 0.5 for the median.
+
+    Returns
+    -------
+    edges : ndarray
+        float32 for float16 and float32 images, and else float64.
+
+    References
+    ----------
+    .. [1] W.-C. Lin, "Mathematical morphology and its applications on image
+           segmentation", National Taiwan University, 2000.
+
+    Examples
+    --------
+    >>> blur_minimum_edges([0, 0, 0, 9, 9, 9])
+    array([0., 0., 3., 3., 0., 0.])
+    """
+    image = check_finite(check_ordered(image), "image", limit=1e100)
+    size, trim = (
+        check_integer(size, "size", minimum=1),
+        check_number(trim, "trim", minimum=0, maximum=0.5),
+    )
+    if size % 2 == 0 or size ** (image.ndim if trim else 1) > _MAX_WINDOW:
+        raise ValueError(
+            f"`size` must be odd and at most {_MAX_WINDOW}, "
+            f"with `trim` for the whole box; got {size}"
+        )
+    dtype, dropped = float_result(image.dtype), math.floor(trim * size**image.ndim)
+    if image.size == 0:
+        return image.astype(dtype)
+    values = image if image.dtype.kind == "f" else gap(image, image.min())
+    if dropped:
+        blurred = _trimmed_mean(values, size, dropped)
+    else:
+        blurred = ndi.uniform_filter(values.astype(float), size, mode="nearest")
+    low, high = (run_passes(blurred, box_passes(image.ndim, size), side) for side in (False, True))
+    return np.asarray(np.minimum(blurred - low, high - blurred), dtype)
+
+
+def _residue_edges(image: Array, radius: int, largest: bool) -> Array:
+    rows, columns = np.abs(np.indices((2 * radius + 1,) * 2) - radius)
+    steps, diagonal = rows + columns, np.eye(2 * radius + 1, dtype=bool)
+    shapes = steps <= radius, (steps > radius) | (steps == 0), steps == rows, steps == columns
+    rod, corners, upright, level, falling, rising = (
+        run_passes(image, [Pass(footprint, (radius, radius), 1)], largest)
+        for footprint in (*shapes, diagonal, diagonal[::-1])
+    )
+    directed = np.maximum(gap(upright, level), gap(falling, rising))
+    return np.asarray(np.minimum(np.minimum(gap(rod, image), gap(corners, image)), directed))
+
+
+def multiscale_edges(
+    image: ArrayLike,
+    scales: ArrayLike = (1, 2),
+    *,
+    weights: ArrayLike | None = None,
+    kind: str = "external",
+) -> Array:
+    """Find the edges that a diamond, the corners of a square and a pair of lines all see.
+
+    An isolated pixel gives nothing, and a step its height over as many pixels as the scale.
+    This is Chanda's detector (eqs. 3.4 to 3.10 of Lin's thesis). The figure with its lines
+    is lost; we compare the upright with the level one, and the two diagonals. It costs six
+    flat filters per scale.
+
+    Parameters
+    ----------
+    image : array_like
+        A 2-D image without NaN.
+    scales : sequence of int, optional
+        The radii, from 1 to 256.
+    weights : sequence of float, optional
+        Of each scale in the sum; by default, their mean.
+    kind : {"external", "internal", "both"}, optional
+        By dilations, on the dark side of an edge; by erosions; or the sum of the two.
+
+    Returns
+    -------
+    edges : ndarray
+        float32 for float16 and float32 images, and else float64.
+
+    Examples
+    --------
+    >>> multiscale_edges([[0, 0, 0, 8, 8]] * 3)[1]
+    array([0., 4., 8., 0., 0.])
+    """
+    image = check_planar(check_ordered(image))
+    radii = [
+        check_integer(n, "scales", minimum=1, maximum=256) for n in check_image(scales, "scales")
+    ]
+    shares = (
+        np.full(len(radii), 1 / max(len(radii), 1))
+        if weights is None
+        else as_numbers(weights, "weights")
+    )
+    if not radii or check_finite(shares, "weights").shape != (len(radii),):
+        raise ValueError(
+            f"`scales` and `weights` must be equally long, got {scales!r} and {weights!r}"
+        )
+    check_choice(kind, "kind", ("external", "internal", "both"))
+    total = np.zeros(image.shape, float_result(image.dtype))
+    for radius, share in zip(radii, shares.tolist(), strict=True):
+        for largest in {"external": [True], "internal": [False], "both": [True, False]}[kind]:
+            with np.errstate(over="ignore"):
+                total += (
+                    _residue_edges(image, radius, largest).astype(total.dtype) * share
+                    if share
+                    else 0
+                )
+    return total

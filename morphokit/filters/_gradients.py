@@ -1,0 +1,253 @@
+"""Gradients of grey and colour images, as reliefs for a watershed."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.arrays import float_result, gap
+from .._core.checks import (
+    as_numbers,
+    check_channels,
+    check_choice,
+    check_finite,
+    check_integer,
+    check_spacing,
+    refuse_nan,
+)
+from .._core.typing import Array, FootprintLike
+from .._kernels.adjacency import color_distance
+from .._kernels.color_order import ORDERS, rank_colors
+from .._kernels.flat_passes import Pass, centered_footprint, parse_footprint, run_passes
+from ..morphology._footprints import footprint_ball
+
+#: Takes a grey image or ranks, and a function that gives the distance between two such images.
+_Gradient = Callable[[Array, Callable[[Array, Array], Array]], Array]
+
+
+def _combined(
+    image: ArrayLike, channel_axis: int | None, combine: str, gradient: _Gradient
+) -> Array:
+    pixels = check_channels(image, channel_axis, allow_nan=True)
+    check_choice(combine, "combine", ("max", "mean", *ORDERS))
+    if channel_axis is None:
+        return gradient(pixels[..., 0], gap)
+    if combine in ORDERS:
+        refuse_nan(pixels, "image")
+        colors = rank_colors(pixels, combine == "interleaved")
+        floats = colors._replace(palette=colors.palette.astype(float_result(pixels.dtype)))
+        return gradient(
+            colors.ranks, lambda a, b: color_distance(floats.decode(a), floats.decode(b))
+        )
+    each = np.array([gradient(channel.copy(), gap) for channel in np.moveaxis(pixels, -1, 0)])
+    if combine == "max":
+        return np.asarray(np.fmax.reduce(each))
+    with np.errstate(over="ignore"):
+        return np.asarray(each.mean(axis=0, dtype=float_result(pixels.dtype)))
+
+
+def _along(direction: ArrayLike, shape: tuple[int, ...]) -> Pass:
+    """Give the footprint of a pixel and its two neighbours at an offset."""
+    step = as_numbers(direction, "direction")
+    if step.shape != (len(shape),) or step.dtype.kind not in "iu" or not step.any():
+        raise ValueError(f"`direction` must be {len(shape)} integers, not all 0; got {direction!r}")
+    reach = np.array([min(abs(int(at)), size) for at, size in zip(step, shape, strict=True)])
+    footprint, step = np.zeros(2 * reach + 1, bool), np.where(step < 0, -reach, reach)
+    footprint[tuple(np.array([reach - step, reach, reach + step]).T)] = True
+    return centered_footprint(footprint, len(shape))
+
+
+def morphological_gradient(
+    image: ArrayLike,
+    footprint: FootprintLike | None = None,
+    *,
+    kind: str = "both",
+    direction: ArrayLike | None = None,
+    channel_axis: int | None = None,
+    combine: str = "max",
+) -> Array:
+    """Give the range of the values around each pixel: the dilation minus the erosion.
+
+    Beucher's papers halve it. NaN is skipped, and so is what lies outside the image. It
+    costs two flat filters.
+
+    Parameters
+    ----------
+    image : array_like
+        Boolean, integer or float image.
+    footprint : array_like or sequence, optional
+        As for `morphokit.morphology.erosion`. The pixel itself always counts.
+    kind : {"both", "internal", "external"}, optional
+        Or only the image minus its erosion, on the bright side of an edge; or only the
+        dilation minus the image, on the dark side.
+    direction : sequence of int, optional
+        Instead of a footprint, look only at this offset and its opposite.
+    channel_axis : int, optional
+        The axis of the channels, which the result has not.
+    combine : {"max", "mean", "lexicographic", "interleaved"}, optional
+        The greatest or the mean of the channels' gradients. Or order the colours, channel
+        by channel or bit by bit, and give the Euclidean distance from the first to the last.
+
+    Returns
+    -------
+    gradient : ndarray
+        Of the image's dtype, but unsigned for integers and at least float32 for floats, so
+        it always fits. Floats unless channels are combined by "max".
+
+    Examples
+    --------
+    >>> morphological_gradient([1.0, 1.0, 5.0, 5.0])
+    array([0., 4., 4., 0.])
+    """
+    check_choice(kind, "kind", ("both", "internal", "external"))
+    if direction is not None and footprint is not None:
+        raise ValueError("give `footprint` or `direction`, not both")
+
+    def gradient(grey: Array, distance: Callable[[Array, Array], Array]) -> Array:
+        passes = (
+            parse_footprint(footprint, grey.ndim)
+            if direction is None
+            else [_along(direction, grey.shape)]
+        )
+        low = grey if kind == "external" else np.fmin(run_passes(grey, passes, False), grey)
+        high = grey if kind == "internal" else np.fmax(run_passes(grey, passes, True), grey)
+        result = distance(high, low)
+        return result.view(bool) if grey.dtype == bool else result
+
+    return _combined(image, channel_axis, combine, gradient)
+
+
+def multiscale_gradient(
+    image: ArrayLike,
+    n_scales: int = 3,
+    *,
+    method: str = "eroded",
+    channel_axis: int | None = None,
+    combine: str = "max",
+) -> Array:
+    """Average gradients of several widths, to resist noise and to see blurred edges.
+
+    It costs a few flat filters per scale.
+
+    Parameters
+    ----------
+    image, channel_axis, combine
+        As for `morphological_gradient`.
+    n_scales : int, optional
+        The greatest radius, at most 256.
+    method : {"eroded", "opened"}, optional
+        "eroded" takes the gradient by each box and erodes it by the box before, so edges
+        stay thin (Wang's, as eq. 3.11 of [1]_). "opened" first opens the image by each disk,
+        and adds to the gradient its own top-hat [2]_, which doubles narrow edges. That
+        paper's sum has one term too many; this is the mean of `n_scales`.
+
+    Returns
+    -------
+    gradient : ndarray
+        float32 for float16 and float32 images, and else float64.
+
+    References
+    ----------
+    .. [1] W.-C. Lin, "Mathematical morphology and its applications on image
+           segmentation", National Taiwan University, 2000.
+    .. [2] M. C. d'Ornellas and R. van den Boomgaard, "A morphological multi-scale gradient
+           for color image segmentation", ISMM 2000.
+
+    Examples
+    --------
+    >>> multiscale_gradient([0, 0, 0, 0, 90, 90, 90, 90])
+    array([ 0.,  0.,  0., 90., 90.,  0.,  0.,  0.])
+    """
+    count = check_integer(n_scales, "n_scales", minimum=1, maximum=256)
+    by_opening = check_choice(method, "method", ("eroded", "opened")) == "opened"
+    dtype = float_result(as_numbers(image, "image").dtype)
+
+    def gradient(grey: Array, distance: Callable[[Array, Array], Array]) -> Array:
+        total = np.zeros(grey.shape, dtype)
+        for radius in range(1, count + 1):
+            if by_opening:
+                disk = [centered_footprint(footprint_ball(radius, ndim=grey.ndim), grey.ndim)]
+                grey = run_passes(run_passes(grey, disk, False), disk, True)
+                wide = distance(run_passes(grey, disk, True), run_passes(grey, disk, False))
+                terms = [wide, gap(wide, run_passes(run_passes(wide, disk, False), disk, True))]
+            else:
+                box, inner = (box_passes(grey.ndim, 2 * radius + k) for k in (1, -1))
+                wide = distance(run_passes(grey, box, True), run_passes(grey, box, False))
+                terms = [run_passes(wide, inner, False)]
+            with np.errstate(over="ignore"):
+                total += sum(term.astype(dtype) for term in terms)
+        return total / count
+
+    return _combined(image, channel_axis, combine, gradient)
+
+
+def box_passes(ndim: int, side: int) -> list[Pass]:
+    """Give a box of odd side as a line along each axis."""
+    sides = np.eye(ndim, dtype=int) * (side - 1) + 1
+    return [Pass(np.ones(shape, bool), tuple((shape // 2).tolist()), 1) for shape in sides]
+
+
+def di_zenzo_gradient(
+    image: ArrayLike,
+    *,
+    kind: str = "largest",
+    spacing: ArrayLike | None = None,
+    channel_axis: int | None = None,
+) -> Array:
+    """Give the fastest rate at which the colour changes, in any direction.
+
+    It comes from the eigenvalues of the summed outer products of the channels' central
+    differences, so it does not depend on the axes of colour space. For a grey image it is
+    the usual magnitude. The time is linear.
+
+    Parameters
+    ----------
+    image : array_like
+        With finite values.
+    kind : {"largest", "difference"}, optional
+        The root of the largest eigenvalue, or of its lead over the next (eq. 3 of [1]_),
+        which ignores change that has no one direction.
+    spacing : float or sequence of float, optional
+        The size of a pixel along each axis.
+    channel_axis : int, optional
+        The axis of the channels, which the result has not.
+
+    Returns
+    -------
+    gradient : ndarray
+        float32 for float16 and float32 images, and else float64.
+
+    References
+    ----------
+    .. [1] I. Vanhamel, H. Sahli and I. Pratikakis, "Automatic watershed segmentation of
+           color images", ISMM 2000. Its formula for the eigenvalues lacks a square.
+
+    Examples
+    --------
+    >>> di_zenzo_gradient([[0, 4], [3, 7]])
+    array([[5., 5.],
+           [5., 5.]])
+    """
+    pixels = check_finite(check_channels(image, channel_axis), "image", limit=1e50)
+    sizes, shape = check_spacing(spacing, pixels.ndim - 1), pixels.shape[:-1]
+    by_lead = check_choice(kind, "kind", ("largest", "difference")) == "difference"
+    dtype = float_result(pixels.dtype)
+    values = (
+        gap(pixels, pixels.min()) if pixels.size and pixels.dtype.kind in "iu" else pixels
+    ).astype(float)
+    slopes = [
+        np.gradient(values, size, axis=axis) for axis, size in enumerate(sizes) if shape[axis] > 1
+    ]
+    slopes += [np.zeros_like(values)] * (2 - len(slopes))
+    if len(slopes) == 2:
+        a, b, c = (
+            np.einsum("...k,...k", slopes[i], slopes[j]) for i, j in ((0, 0), (0, 1), (1, 1))
+        )
+        lead = np.hypot(a - c, 2 * b)
+        strength = lead if by_lead else (a + c + lead) / 2
+    else:
+        jacobian = np.stack(slopes, axis=-2)
+        rates = np.linalg.eigvalsh(jacobian @ jacobian.swapaxes(-1, -2))
+        strength = rates[..., -1] - (rates[..., -2] if by_lead else 0)
+    with np.errstate(over="ignore"):
+        return np.asarray(np.sqrt(np.maximum(strength, 0)), dtype)

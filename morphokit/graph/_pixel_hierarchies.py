@@ -1,0 +1,147 @@
+"""Hierarchies straight from an image: by steps between pixels, and by flooding."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.arrays import gap, index_dtype
+from .._core.checks import check_channels, check_choice, check_finite, check_ordered
+from .._core.neighbors import check_connectivity, make_grid, unit_offsets
+from .._core.ranks import sort_pixels
+from .._core.typing import Array
+from .._kernels.adjacency import Edges, border_edges, color_distance, flat_zones
+from .._kernels.flooding import flood_markers
+from .._kernels.gather import gather
+from .._kernels.labeling import find_components
+from .._kernels.plateaus import regional_maxima
+from .._kernels.spanning import merge_in_order
+from .._kernels.tree_walks import MAX, MIN, reduce_pixels
+from ._flooding import BOTTOM, dry_lakes, extinction_edges
+from ._hierarchy import Hierarchy
+
+
+def alpha_tree(
+    image: ArrayLike, *, connectivity: int = 1, channel_axis: int | None = None
+) -> Hierarchy:
+    """Build the hierarchy of the quasi-flat zones, for all tolerances.
+
+    Its leaves are the flat zones, and two regions merge at the least step between
+    their pixels. The time is near-linear for every dtype.
+
+    Parameters
+    ----------
+    image : array_like
+        Boolean, integer or float image without NaN.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes.
+    channel_axis : int, optional
+        The axis of the channels. A step is then the Euclidean distance of two colours.
+
+    Returns
+    -------
+    hierarchy : Hierarchy
+        ``cut(threshold=t)`` gives `morphokit.segmentation.quasi_flat_zones`. Levels
+        are unsigned for a grey integer image.
+
+    Examples
+    --------
+    >>> alpha_tree([0, 1, 2, 7, 8, 5]).cut(n_regions=3)
+    array([1, 1, 1, 2, 2, 3], dtype=int32)
+    """
+    pixels = check_channels(image, channel_axis)
+    connectivity = check_connectivity(connectivity, pixels.ndim - 1)
+    zones, count = flat_zones(pixels, 0, connectivity)
+    edges = border_edges(zones, connectivity, lambda a, b: color_distance(pixels[a], pixels[b]))
+    return Hierarchy._from_graph(zones, count, edges)
+
+
+def _basins(image: Array, connectivity: int) -> tuple[Array, int]:
+    """Number the catchment basins of all minima from 0, and count them."""
+    offsets, index = unit_offsets(image.ndim, connectivity), index_dtype(image.size)
+    if image.size == 0 or image.min() == image.max():
+        return np.zeros(image.shape, index), min(image.size, 1)
+    minima = find_components(regional_maxima(image, offsets, True, True), connectivity)
+    markers = minima.paint(np.arange(minima.total + 1, dtype=index))
+    basins = flood_markers(make_grid(image.shape, offsets), image, markers, None, False, None)
+    basins -= 1
+    return basins, minima.total
+
+
+def region_strengths(strengths: ArrayLike | None, regions: Array, count: int) -> Array | None:
+    """Check an image of fuzzy markers, and give the greatest in each region."""
+    if strengths is None:
+        return None
+    given = check_ordered(strengths, "strengths", shape=regions.shape)
+    if given.size == 0:
+        return None
+    if not 0 <= given.min() <= given.max() <= 1:
+        raise ValueError(f"`strengths` must lie from 0 to 1, got {given.min()} to {given.max()}")
+    return reduce_pixels(regions, given, np.zeros(count), MAX)
+
+
+def watershed_hierarchy(
+    image: ArrayLike,
+    attribute: str = "volume",
+    *,
+    strengths: ArrayLike | None = None,
+    connectivity: int = 1,
+) -> Hierarchy:
+    """Rank the borders between the catchment basins of a relief, such as a gradient.
+
+    The relief is flooded. When two lakes meet, the lesser ends, and its measure is
+    the level of that border [1]_. So a cut into n regions is a watershed from the n
+    most significant minima. The time is near-linear.
+
+    Parameters
+    ----------
+    image : array_like
+        The relief, with finite values.
+    attribute : {"volume", "dynamics", "area", "altitude"}, optional
+        The measure of a lake: its water, its depth, its pixels strictly below the
+        pass, or the height of the pass above the least value of the image. Depth
+        favours contrast, area size, and volume balances the two.
+    strengths : array_like, optional
+        Fuzzy markers: an image from 0 to 1. The measure of a basin is divided by 1
+        minus its greatest strength, so basins with a 1 only merge at infinity. The
+        paper uses both this scale and its reverse.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes.
+
+    Returns
+    -------
+    hierarchy : Hierarchy
+        Its leaves are the basins of `morphokit.segmentation.watershed`. Levels are
+        float64, and among equal ones the lower pass merges first.
+
+    References
+    ----------
+    .. [1] F. Meyer, "Flooding and segmentation", ISMM 2000.
+
+    Examples
+    --------
+    >>> relief = [0, 0, 6, 4, 4, 4, 7, 2]
+    >>> watershed_hierarchy(relief, "dynamics").cut(n_regions=2)
+    array([1, 1, 1, 1, 1, 1, 2, 2], dtype=int32)
+    >>> watershed_hierarchy(relief, "area").cut(n_regions=2)
+    array([1, 1, 1, 2, 2, 2, 2, 2], dtype=int32)
+    """
+    image = check_finite(check_ordered(image), "image")
+    check_choice(attribute, "attribute", ("volume", "dynamics", "area", "altitude"))
+    basins, count = _basins(image, check_connectivity(connectivity, image.ndim))
+    lakes = dry_lakes(count, region_strengths(strengths, basins, count))
+    heights = image
+    if image.size:
+        heights = gap(image.astype(float) if image.dtype.kind == "f" else image, image.min())
+    edges = border_edges(basins, connectivity, lambda a, b: np.maximum(image[a], image[b]))
+    if count < 2:
+        return Hierarchy._from_graph(basins, count, edges._replace(weights=np.zeros(0)))
+    first, second, passes = merge_in_order(count, edges).edges
+    passes = gap(passes.astype(float) if image.dtype.kind == "f" else passes, image.min())
+    del edges
+    pixels = None
+    if attribute == "dynamics":
+        lakes[:, BOTTOM] = reduce_pixels(basins, heights, np.full(count, np.inf), MIN)
+    elif attribute != "altitude":
+        order = sort_pixels(image)[0]
+        pixels = gather(basins, order), gather(heights, order).astype(float, copy=False)
+    tree = extinction_edges(Edges(first, second, passes), lakes, attribute, pixels)
+    return Hierarchy._from_graph(basins, count, tree)

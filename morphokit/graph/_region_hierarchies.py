@@ -1,0 +1,221 @@
+"""The graph of a partition's regions, its hierarchy, and its extension through a video."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.arrays import index_dtype
+from .._core.checks import check_channels, check_choice, check_finite
+from .._core.neighbors import check_connectivity
+from .._core.ranks import sort_pixels
+from .._core.typing import Array
+from .._kernels.adjacency import Edges, border_edges, color_distance
+from .._kernels.gather import gather
+from .._kernels.regions import Regions, check_regions, distinct_edges, touching_regions
+from .._kernels.spanning import merge_in_order
+from ._flooding import AREA, BOTTOM, MASS, MEASURES, dry_lakes, extinction_edges
+from ._hierarchy import Hierarchy, check_hierarchy
+from ._pixel_hierarchies import region_strengths
+
+
+def _weighted_graph(
+    labels: ArrayLike, image: ArrayLike, weight: str, connectivity: int, channel_axis: int | None
+) -> tuple[Regions, Edges]:
+    pixels = check_finite(check_channels(image, channel_axis), "image")
+    regions = check_regions(labels, shape=pixels.shape[:-1])
+    connectivity, count = check_connectivity(connectivity, pixels.ndim - 1), regions.areas.size
+    if check_choice(weight, "weight", ("color", "pass", "mean")) == "color":
+        first, second, _ = distinct_edges(touching_regions(regions.numbers, connectivity), count)
+        means = regions.means(pixels)
+        return regions, Edges(first, second, color_distance(means[first], means[second]))
+    if channel_axis is not None or pixels.min(initial=0) < 0:
+        raise ValueError(
+            f"for the `weight` {weight!r}, `image` must be a grey, non-negative gradient"
+        )
+    relief = pixels[..., 0]
+    edges = border_edges(
+        regions.numbers, connectivity, lambda a, b: np.maximum(relief[a], relief[b])
+    )
+    first, second, weights = distinct_edges(edges, count, mean=weight == "mean")
+    return regions, Edges(first, second, weights.astype(float))
+
+
+def region_graph(
+    labels: ArrayLike,
+    image: ArrayLike,
+    *,
+    weight: str = "color",
+    connectivity: int = 1,
+    channel_axis: int | None = None,
+) -> tuple[Array, Array]:
+    """List the pairs of regions that touch, and how much they differ.
+
+    The time is linear.
+
+    Parameters
+    ----------
+    labels : array_like of int
+        A partition, such as superpixels. Every label is a region, 0 too.
+    image : array_like
+        With finite values.
+    weight : {"color", "pass", "mean"}, optional
+        The Euclidean distance between the mean colours. Or, where `image` is a
+        gradient, its least or its mean value along the border; of two adjacent
+        pixels the higher counts.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes.
+    channel_axis : int, optional
+        The axis of the channels of `image`.
+
+    Returns
+    -------
+    edges : ndarray, shape (n, 2)
+        Pairs of labels, sorted, the lower first.
+    weights : ndarray of float64
+        One per pair.
+
+    Examples
+    --------
+    >>> edges, weights = region_graph([5, 5, 2, 7], [0, 2, 4, 9])
+    >>> edges.tolist(), weights.tolist()
+    ([[2, 5], [2, 7]], [3.0, 5.0])
+    """
+    regions, edges = _weighted_graph(labels, image, weight, connectivity, channel_axis)
+    return regions.labels[np.column_stack(edges[:2])], edges.weights
+
+
+def _flood_graph(edges: Edges, areas: Array, attribute: str, strengths: Array | None) -> Edges:
+    """Reweigh a spanning tree, highest edge first. A region lies as low as its lowest edge."""
+    lakes, bottoms = dry_lakes(areas.size, strengths), np.full(areas.size, edges.weights.max())
+    for ends in edges[:2]:
+        np.minimum.at(bottoms, ends, edges.weights)
+    lakes[:, AREA], lakes[:, BOTTOM], lakes[:, MASS] = areas, bottoms, areas * bottoms
+    return extinction_edges(edges, lakes, attribute)
+
+
+def region_hierarchy(
+    labels: ArrayLike,
+    image: ArrayLike,
+    attribute: str = "prism",
+    *,
+    weight: str = "color",
+    strengths: ArrayLike | None = None,
+    connectivity: int = 1,
+    channel_axis: int | None = None,
+) -> Hierarchy:
+    """Build a hierarchy over a fine partition, by flooding its `region_graph`.
+
+    It works on superpixels, volumes and blocks of video alike [1]_, in near-linear
+    time.
+
+    Parameters
+    ----------
+    labels, image, weight, connectivity, channel_axis
+        As for `region_graph`.
+    attribute : {"prism", "volume", "dynamics", "area", "altitude"}, optional
+        As for `watershed_hierarchy`, with each region as low as its lowest edge.
+        "prism" is the area times the level, which the paper calls volume. With
+        "altitude", levels are the weights themselves.
+    strengths : array_like, optional
+        Fuzzy markers, as for `watershed_hierarchy`.
+
+    Returns
+    -------
+    hierarchy : Hierarchy
+        Its leaves are the regions, in the order of their labels.
+
+    References
+    ----------
+    .. [1] F. Zanoguera, B. Marcotegui and F. Meyer, "A segmentation pyramid for the
+           interactive segmentation of 3-D images and video sequences", ISMM 2000.
+
+    Examples
+    --------
+    >>> region_hierarchy([1, 1, 1, 2, 2, 2, 3], [0, 0, 0, 4, 4, 4, 9]).cut(n_regions=2)
+    array([1, 1, 1, 2, 2, 2, 2], dtype=int32)
+    """
+    check_choice(attribute, "attribute", MEASURES)
+    regions, edges = _weighted_graph(labels, image, weight, connectivity, channel_axis)
+    count = regions.areas.size
+    markers = region_strengths(strengths, regions.numbers, count)
+    if count > 1:
+        edges = _flood_graph(merge_in_order(count, edges).edges, regions.areas, attribute, markers)
+    return Hierarchy._from_graph(regions.numbers, count, edges)
+
+
+def _known_leaves(hierarchy: Hierarchy, regions: Regions) -> Array:
+    """Give the leaf of each region that is in the shared frame, and -1 for the others."""
+    old, new = hierarchy.node_map, regions.numbers
+    if old.shape[1:] != new.shape[1:] or old.size == 0 or new.size == 0:
+        raise ValueError(f"`labels` must hold frames of shape {old.shape[1:]}, got {new.shape}")
+    leaves, shared = (
+        np.full(regions.areas.size, -1),
+        old[-1] - (len(hierarchy) - hierarchy.n_leaves),
+    )
+    leaves[new[0]] = shared
+    if (leaves[new[0]] != shared).any() or shared.min() < 0:
+        raise ValueError(
+            "the first frame of `labels` must repeat the finest regions of the hierarchy's last, "
+            "but one of its labels covers several of them, or background"
+        )
+    return leaves
+
+
+def extend_hierarchy(
+    hierarchy: Hierarchy,
+    labels: ArrayLike,
+    image: ArrayLike,
+    attribute: str = "prism",
+    *,
+    weight: str = "color",
+    connectivity: int = 1,
+    channel_axis: int | None = None,
+) -> Hierarchy:
+    """Add the next block of a video to a hierarchy, without changing how old regions relate.
+
+    Only the new regions are flooded; the old ones act as one lake that never ends
+    (Section 4 of Zanoguera, Marcotegui and Meyer). A new region can outrank old ones,
+    so a cut by `n_regions` may change in old frames, but a cut by `threshold` does not.
+
+    Parameters
+    ----------
+    hierarchy : Hierarchy
+        Of the frames so far, along the first axis.
+    labels : array_like of int
+        The fine partition of the next block. Its first frame is the hierarchy's last,
+        with the same regions under any labels. Other labels are new regions.
+    image, attribute, weight, connectivity, channel_axis
+        For that block, as for `region_hierarchy`.
+
+    Returns
+    -------
+    extended : Hierarchy
+        Of all frames, the shared one once. Old leaves keep their order and come first.
+
+    Examples
+    --------
+    >>> first = region_hierarchy([[1, 1, 2, 2]], [[0, 0, 9, 9]])
+    >>> block = [[5, 5, 6, 6], [5, 7, 6, 6]], [[0, 0, 9, 9], [0, 8, 9, 9]]
+    >>> extend_hierarchy(first, *block).cut(n_regions=2)
+    array([[1, 1, 2, 2],
+           [1, 2, 2, 2]], dtype=int32)
+    """
+    check_choice(attribute, "attribute", MEASURES)
+    regions, graph = _weighted_graph(labels, image, weight, connectivity, channel_axis)
+    leaves, known = _known_leaves(check_hierarchy(hierarchy), regions), hierarchy.n_leaves
+    is_new, inner = leaves < 0, len(hierarchy) - known
+    lake = np.cumsum(is_new) * is_new  # 0 for all old regions
+    leaves[is_new] = known + lake[is_new] - 1
+    pairs, weights = hierarchy.edges[::-1] - inner, hierarchy.level[hierarchy.merges[::-1]]
+    if count := int(lake.max()):
+        numbered = Edges(lake[graph.first], lake[graph.second], np.arange(graph.weights.size))
+        tree = merge_in_order(count + 1, numbered, sort_pixels(graph.weights)[0]).edges
+        areas, strengths = np.append(1, regions.areas[is_new]), np.arange(count + 1) == 0
+        passes = tree._replace(weights=graph.weights[tree.weights])
+        weights = np.append(
+            weights, _flood_graph(passes, areas, attribute, strengths * 1.0).weights
+        )
+        pairs = np.concatenate([pairs, leaves[np.column_stack(graph[:2])[tree.weights[::-1]]]])
+    index = index_dtype(hierarchy.node_map.size + regions.numbers.size)
+    frames = [hierarchy.node_map - inner, gather(leaves.astype(index), regions.numbers[1:])]
+    edges = Edges(pairs[:, 0].astype(index), pairs[:, 1].astype(index), weights)
+    return Hierarchy._from_graph(np.concatenate(frames), known + count, edges)

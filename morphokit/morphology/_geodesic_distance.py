@@ -1,0 +1,53 @@
+"""Distances along paths that stay inside a mask."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.checks import check_binary, check_choice, check_spacing
+from .._core.typing import Array
+from .._kernels.envelope import METRICS
+from .._kernels.forest import geodesic_forest
+
+
+def geodesic_distance(
+    mask: ArrayLike,
+    markers: ArrayLike,
+    *,
+    metric: str = "euclidean",
+    spacing: ArrayLike | None = None,
+) -> Array:
+    """Give each pixel the length of the shortest path to a marker that stays inside a mask.
+
+    The time is N log N.
+
+    Parameters
+    ----------
+    mask : array_like
+        Paths stay on non-zero pixels.
+    markers : array_like
+        Non-zero where they start. Those outside the mask do not count.
+    metric : {"euclidean", "cityblock", "chessboard"}, optional
+        Cityblock paths step along the axes, and the others also diagonally. Euclidean
+        paths add knight's moves in up to three dimensions. With equal spacing they are
+        at most 2.8% longer than the straight line in 2-D, and 5% in 3-D.
+    spacing : float or sequence of float, optional
+        The size of a pixel along each axis.
+
+    Returns
+    -------
+    distances : ndarray of float64
+        Infinite where no path arrives, outside the mask too.
+
+    Examples
+    --------
+    >>> geodesic_distance([[1, 0, 1], [1, 1, 1]], [[1, 0, 0], [0, 0, 0]], metric="cityblock")
+    array([[ 0., inf,  4.],
+           [ 1.,  2.,  3.]])
+    """
+    mask = check_binary(mask, "mask")
+    seeds = check_binary(markers, "markers", shape=mask.shape)
+    code, sizes = (
+        METRICS[check_choice(metric, "metric", METRICS)],
+        check_spacing(spacing, mask.ndim),
+    )
+    return geodesic_forest(seeds, mask, code, sizes).costs if mask.size else np.zeros(mask.shape)

@@ -1,0 +1,3 @@
+from ._extrema import dilation_erosion, extrema
+
+__all__ = ["dilation_erosion", "extrema"]

@@ -1,0 +1,66 @@
+"""Give whole regions to the objects that they overlap."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.checks import check_number
+from .._core.typing import Array
+from .._kernels.gather import gather
+from .._kernels.motion import motion_sources, source_inside
+from .._kernels.regions import check_regions, group_pairs
+
+
+def assign_regions(
+    labels: ArrayLike, reference: ArrayLike, *, shift: ArrayLike = 0, threshold: float = 0.5
+) -> Array:
+    """Snap rough objects to a fine partition: each region joins the object that covers it.
+
+    No region is split, so the outlines are those of the partition. With the objects of
+    the frame before as the reference, this tracks them [1]_. The time is linear.
+
+    Parameters
+    ----------
+    labels : array_like of int
+        The partition, such as superpixels. Every label is a region, 0 too.
+    reference : array_like of int or bool
+        The objects; 0 is the background.
+    shift : array_like, optional
+        The motion since the reference: one vector, or a field from
+        `morphokit.measure.region_motion`. Pixels that came from outside overlap nothing.
+    threshold : float, optional
+        The least share of a region that an object must cover. If several do, the
+        greatest overlap wins, and then the lowest label.
+
+    Returns
+    -------
+    objects : ndarray
+        Of the dtype of `reference`.
+
+    References
+    ----------
+    .. [1] D. Gatica-Perez, M.-T. Sun and C. Gu, "Partition lattice operators for
+           extraction of semantic video objects", ISMM 2000.
+
+    Examples
+    --------
+    >>> assign_regions([1, 1, 1, 2, 2, 2], [0, 7, 7, 7, 0, 0])
+    array([7, 7, 7, 0, 0, 0])
+    """
+    regions = check_regions(labels)
+    shape, threshold = (
+        regions.numbers.shape,
+        check_number(threshold, "threshold", minimum=0, maximum=1),
+    )
+    objects = check_regions(reference, "reference", shape)
+    before = objects.numbers[motion_sources(shift, shape)]
+    counts = source_inside(shift, shape) & (objects.labels != 0)[before]
+    region, found = regions.numbers[counts], before[counts]
+    order, starts = group_pairs(region, found, objects.areas.size)
+    region, found = region[order[starts]], found[order[starts]]
+    overlap, best = np.diff(starts, append=order.size), np.zeros(regions.areas.size, np.int64)
+    np.maximum.at(best, region, overlap)
+    wins = (overlap == best[region]) & (overlap / regions.areas[region] >= threshold)
+    winners, firsts = np.unique(region[wins], return_index=True)
+    names = np.zeros(regions.areas.size, objects.labels.dtype)
+    names[winners] = objects.labels[found[wins][firsts]]
+    return gather(names, regions.numbers)

@@ -1,0 +1,170 @@
+"""Seeded region growing and region merging."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.arrays import gap
+from .._core.checks import check_choice, check_finite, check_number
+from .._core.jit import inline, kernel
+from .._core.neighbors import check_connectivity, make_grid, unit_offsets
+from .._core.threads import STEP_BUDGET
+from .._core.typing import Array
+from .._kernels.forest import DONE, Forest, drain, offer, on_cells, open_cells, plant, root_labels
+from .._kernels.heap import heap_can_pop, heap_pop
+from .._kernels.regions import check_regions
+from ..graph._partition_tree import binary_partition_tree
+from ._forests import check_seeded
+
+
+@inline
+def _best_channel(sums: Array, region: int) -> int:
+    best = 0
+    for c in range(sums.shape[1]):
+        best = c if sums[region, c] < sums[region, best] else best
+    return best
+
+
+@kernel
+def _grow(
+    heap: Array,
+    forest: Forest,
+    steps: Array,
+    values: Array,
+    sums: Array,
+    areas: Array,
+    by_cost: bool,
+) -> None:
+    # A root is a region here. Markers are in `sums` from the start, and have no predecessor.
+    for _ in range(STEP_BUDGET // 8):
+        if not heap_can_pop(heap, steps.size):
+            break
+        p = heap_pop(heap)[1]
+        if forest.state[p] == DONE:
+            continue
+        forest.state[p], region = DONE, forest.root[p]
+        if forest.before[p] >= 0:
+            areas[region] += 1
+            for c in range(sums.shape[1]):
+                sums[region, c] += values[p, c]
+        channel = _best_channel(sums, region) if by_cost else 0
+        for step in steps:
+            if forest.state[p + step] < DONE:
+                priority = float(values[p + step, channel]) if by_cost else 0.0
+                for c in range(0 if by_cost else sums.shape[1]):
+                    priority += (values[p + step, c] - sums[region, c] / areas[region]) ** 2
+                offer(forest, heap, p, p + step, priority, True)
+
+
+def seeded_region_growing(
+    image: ArrayLike,
+    markers: ArrayLike,
+    *,
+    model: str = "mean",
+    mask: ArrayLike | None = None,
+    connectivity: int = 1,
+    channel_axis: int | None = None,
+) -> Array:
+    """Grow markers by always adding the adjacent pixel that fits its region best.
+
+    Unlike a watershed, this compares a pixel with the whole region so far. A pixel is
+    rated when a neighbour joins a region, and equal ratings are served first come,
+    first served. The time is N log N, times the channels.
+
+    Parameters
+    ----------
+    image : array_like
+        Finite values inside `mask`.
+    markers : array_like of int
+        Non-zero labels at the seeds. All pixels of a label are one region.
+    model : {"mean", "cost"}, optional
+        "mean" rates a pixel by its distance from the region's mean colour. With "cost",
+        each channel is the cost of a hypothesis, such as a motion from
+        `morphokit.measure.displacement_costs`. A region follows the one of least total,
+        the first of equals, and rates a pixel by its cost for that [1]_.
+    mask : array_like of bool, optional
+        Only true pixels are taken.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes.
+    channel_axis : int, optional
+        The axis of the channels.
+
+    Returns
+    -------
+    labels : ndarray
+        Of the dtype of `markers`; 0 where no region arrives.
+
+    References
+    ----------
+    .. [1] R. Beare and H. Talbot, "Motion segmentation using seeded region growing",
+           ISMM 2000.
+
+    Examples
+    --------
+    >>> seeded_region_growing([0, 1, 7, 8, 3, 9], [1, 0, 0, 0, 0, 2])
+    array([1, 1, 2, 2, 2, 2])
+    """
+    pixels, seeds, inside = check_seeded(image, markers, mask, channel_axis)
+    offsets = unit_offsets(seeds.ndim, check_connectivity(connectivity, seeds.ndim))
+    by_cost = check_choice(model, "model", ("mean", "cost")) == "cost"
+    if by_cost and channel_axis is None:
+        raise ValueError("the `model` 'cost' needs the axis of the hypotheses as `channel_axis`")
+    check_finite(pixels, "image", limit=1e100)
+    found = np.flatnonzero((seeds != 0) if inside is None else (seeds != 0) & inside)
+    if found.size == 0:
+        return np.zeros_like(seeds)
+    if pixels.itemsize == 8 and pixels.dtype.kind in "iu":
+        pixels = gap(pixels, pixels.min())
+    grid, regions = make_grid(seeds.shape, offsets), check_regions(seeds.take(found))
+    cells = grid.locate(found)
+    values = on_cells(grid, pixels, np.result_type(pixels, np.float32))
+    forest, heap = plant(grid.size, open_cells(grid, inside), cells, -np.inf)
+    forest.root[cells] = regions.numbers
+    model_state = regions.sums(values[cells]), regions.areas.astype(float), by_cost
+    drain(_grow, heap, grid.steps.size, forest, grid.steps, values, *model_state)
+    return root_labels(grid.pixels(forest.root), regions.labels)
+
+
+def merge_regions(
+    labels: ArrayLike,
+    image: ArrayLike,
+    threshold: float,
+    *,
+    connectivity: int = 1,
+    channel_axis: int | None = None,
+) -> Array:
+    """Merge adjacent regions while their mean colours are close.
+
+    The closest pair goes first, and means are updated as regions grow. This is one cut
+    of a `morphokit.graph.binary_partition_tree`, and costs as much.
+
+    Parameters
+    ----------
+    labels : array_like of int
+        A partition, such as a watershed. Every label is a region, 0 too.
+    image : array_like
+        With finite values.
+    threshold : float
+        The greatest Euclidean distance between two means that merge.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes.
+    channel_axis : int, optional
+        The axis of the channels of `image`.
+
+    Returns
+    -------
+    merged : ndarray of int
+        From 1, in the order of each region's lowest old label.
+
+    Examples
+    --------
+    >>> merge_regions([1, 2, 3, 4], [0, 3, 5, 20], 3)
+    array([1, 2, 2, 3], dtype=int32)
+    """
+    threshold = check_number(threshold, "threshold", minimum=0)
+    return binary_partition_tree(
+        image,
+        np.asarray(labels),
+        criterion="mean",
+        connectivity=connectivity,
+        channel_axis=channel_axis,
+    ).cut(threshold=threshold)

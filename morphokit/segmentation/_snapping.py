@@ -1,0 +1,279 @@
+"""Snap a rough outline to an object, and follow it through frames (Lin)."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.arrays import index_dtype
+from .._core.checks import (
+    as_numbers,
+    check_axis,
+    check_binary,
+    check_channels,
+    check_choice,
+    check_finite,
+    check_integer,
+    check_ordered,
+)
+from .._core.jit import kernel
+from .._core.neighbors import make_grid
+from .._core.threads import run_slabs
+from .._core.typing import Array, Shape
+from .._kernels.gather import gather
+from .._kernels.labeling import find_components
+from .._kernels.regions import check_regions, distinct_edges, touching_regions
+from .._kernels.tree_walks import MAX, reduce_pixels
+from ..filters._gradients import multiscale_gradient
+from ..graph._forest import shortest_path_forest
+from ..morphology._adaptive import adaptive_dilation
+from ..morphology._distance import distance_transform
+from ..morphology._extrema import fill_shallow_minima
+from ..morphology._footprints import footprint_ball
+from ._boundaries import find_boundaries
+from ._forests import image_foresting_transform
+from ._watershed import watershed
+
+_IN, _OUT = 1, 2
+
+
+@kernel
+def _best_radii(
+    gradient: Array, steps: Array, rings: Array, least: int, cells: Array, radii: Array
+) -> None:
+    # Steps are sorted by length, and rings[r] of them lie within radius r. NaN is outside.
+    for i in range(cells.size):
+        total, count, best, k = 0.0, 0, -np.inf, 0
+        for radius in range(rings.size):
+            while k < rings[radius]:
+                value, k = gradient[cells[i] + steps[k]], k + 1
+                if not np.isnan(value):
+                    total, count = total + value, count + 1
+            if radius >= least and total / count >= best - 1e-9 * abs(total / count):
+                best, radii[i] = max(total / count, best), radius
+
+
+def _with_cores(kept: Array, whole: Array) -> Array:
+    """Give each component of `whole` that has nothing in `kept` its deepest pixels."""
+    parts = find_components(whole, whole.ndim)
+    labels = parts.paint(np.arange(parts.total + 1, dtype=index_dtype(whole.size)))
+    is_lost = np.bincount(labels[kept], minlength=parts.total + 1) == 0
+    if not is_lost[1:].any():
+        return kept
+    depth = distance_transform(whole)
+    deepest = reduce_pixels(labels, depth, np.zeros(parts.total + 1), MAX)
+    return np.asarray(kept | (whole & gather(is_lost, labels) & (depth == gather(deepest, labels))))
+
+
+def adaptive_band(
+    mask: ArrayLike, gradient: ArrayLike, max_radius: int = 15, *, min_radius: int = 1
+) -> tuple[Array, Array]:
+    """Find a band around a rough outline that is just wide enough to hold the nearest edge.
+
+    Each pixel beside the outline takes the disk in which the mean gradient is highest, and
+    of equals the largest [1]_. The result is a trimap. The time follows the length of the
+    outline times the area of the largest disk.
+
+    Parameters
+    ----------
+    mask : array_like
+        Non-zero inside the rough outline.
+    gradient : array_like
+        Finite edge strengths, of the same shape.
+    max_radius : int, optional
+        The furthest that the true outline may be.
+    min_radius : int, optional
+        The least half-width. A stronger edge nearby can draw the band away from the true
+        outline, but never from one within this distance.
+
+    Returns
+    -------
+    inner, outer : ndarray of bool
+        The mask without those disks, and with them. A part of the mask or of its
+        background that would vanish keeps its deepest pixels.
+
+    References
+    ----------
+    .. [1] W.-C. Lin, "Mathematical morphology and its applications on image
+           segmentation", National Taiwan University, 2000.
+
+    Examples
+    --------
+    >>> inner, outer = adaptive_band([1] * 6 + [0] * 6, [0] * 7 + [9] + [0] * 4, 3)
+    >>> int(inner.sum()), int(outer.sum())
+    (5, 8)
+    """
+    mask = check_binary(mask, "mask") != 0
+    strength = check_finite(check_ordered(gradient, "gradient", shape=mask.shape), "gradient")
+    reach = min(check_integer(max_radius, "max_radius", minimum=1), sum(mask.shape))
+    least = min(check_integer(min_radius, "min_radius", minimum=1, maximum=max_radius), reach)
+    radii = np.zeros(mask.shape, np.int64)
+    if (outline := np.flatnonzero(find_boundaries(mask))).size == 0:
+        return mask, mask.copy()
+    offsets = np.argwhere(footprint_ball(reach, ndim=mask.ndim)) - reach
+    grid = make_grid(mask.shape, offsets[np.argsort((offsets**2).sum(axis=1), kind="stable")])
+    rings = np.searchsorted((grid.offsets**2).sum(axis=1), np.arange(reach + 1) ** 2, "right")
+    values, cells, best = np.full(grid.size, np.nan), grid.locate(outline), np.ones_like(outline)
+    grid.pixels(values)[...] = strength
+    run_slabs(
+        lambda start, stop: _best_radii(
+            values, grid.steps, rings, least, cells[start:stop], best[start:stop]
+        ),
+        outline.size,
+        grid.steps.size,
+    )
+    radii.put(outline, best)
+    inner, outside = (_with_cores(~adaptive_dilation(~side, radii), side) for side in (mask, ~mask))
+    return inner, ~outside
+
+
+def _rough_mask(outline: ArrayLike, shape: Shape) -> Array:
+    given = as_numbers(outline, "outline")
+    if given.shape == shape:
+        return check_binary(given, "outline")
+    if len(shape) != 2 or given.ndim != 2 or given.shape[1] != 2 or len(given) < 3:
+        raise ValueError(
+            f"`outline` must be a mask of shape {shape}, or in 2-D three or more (row, column) "
+            f"corners; got shape {given.shape}"
+        )
+    from skimage.draw import polygon2mask
+
+    return np.asarray(polygon2mask(shape, check_finite(given, "outline", limit=1e9)))
+
+
+def _classify_regions(pixels: Array, gradient: Array, markers: Array, by_pixel: Array) -> Array:
+    """Flood the graph of the basins. One that holds both markers is first split by pixels."""
+    basins = watershed(gradient).astype(np.int64)
+    touches = [
+        np.bincount(basins[markers == side], minlength=basins.max() + 1) for side in (_IN, _OUT)
+    ]
+    regions = check_regions(2 * basins + (by_pixel & gather(np.all(touches, axis=0), basins)))
+    seeds = np.zeros(regions.areas.size, np.uint8)
+    seeds[regions.numbers[markers > 0]] = markers[markers > 0]
+    first, second, _ = distinct_edges(touching_regions(regions.numbers, 1), seeds.size)
+    means = regions.means(pixels)
+    weights = np.abs(means[first] - means[second]).sum(axis=1)
+    sides = shortest_path_forest(
+        np.column_stack([first, second]), weights, seeds, path_cost="last"
+    )[0]
+    return gather(sides == _IN, regions.numbers)
+
+
+def snap_outline(
+    image: ArrayLike,
+    outline: ArrayLike,
+    *,
+    method: str = "pixel",
+    min_radius: int = 1,
+    max_radius: int = 15,
+    n_scales: int = 3,
+    h: float | None = None,
+    connectivity: int = 1,
+    channel_axis: int | None = None,
+) -> Array:
+    """Turn a few clicks or a rough mask into a mask that follows the object's edges.
+
+    A `morphokit.filters.multiscale_gradient` without its shallow minima gives an
+    `adaptive_band`. Inside and outside then grow into the band, always by the least step
+    in colour [1]_. No training is needed, and the time is near-linear.
+
+    Parameters
+    ----------
+    image : array_like
+        With finite values.
+    outline : array_like
+        A mask of the image's shape; or, in 2-D, the (row, column) corners of a polygon.
+    method : {"pixel", "region"}, optional
+        Grow by pixels, or by the basins of the gradient, which resists noise but can
+        lose fine detail. A basin that spans the whole band is split by pixels.
+    min_radius, max_radius : int, optional
+        Of the band, as for `adaptive_band`.
+    n_scales : int, optional
+        Of the gradient.
+    h : float, optional
+        Minima of the gradient up to this depth are filled. By default 3/255 of the
+        image's range, which is the thesis's value for 8 bits.
+    connectivity : int, optional
+        Pixels grow to neighbours that differ along at most this many axes.
+    channel_axis : int, optional
+        The axis of the channels. Steps add up over them, so scale them to weigh them.
+
+    Returns
+    -------
+    mask : ndarray of bool
+        Without the channel axis.
+
+    References
+    ----------
+    .. [1] W.-C. Lin, "Mathematical morphology and its applications on image
+           segmentation", National Taiwan University, 2000.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> image = np.pad(np.full((20, 20), 200), 15)
+    >>> mask = snap_outline(image, [(12, 17), (17, 37), (37, 32), (32, 12)], max_radius=7)
+    >>> np.array_equal(mask, image > 0)
+    True
+    """
+    pixels = check_finite(check_channels(image, channel_axis), "image", limit=1e100)
+    mask = _rough_mask(outline, pixels.shape[:-1])
+    check_choice(method, "method", ("pixel", "region"))
+    gradient = multiscale_gradient(pixels, n_scales, channel_axis=-1, combine="mean")
+    if h is None:
+        h = (float(pixels.max()) - float(pixels.min())) / 85 if pixels.size else 0
+    gradient = fill_shallow_minima(gradient, h)
+    inner, outer = adaptive_band(mask, gradient, max_radius, min_radius=min_radius)
+    markers = (_IN * inner + _OUT * ~outer).astype(np.uint8)
+    band = adaptive_dilation(markers == 0, np.full(mask.shape, 2))  # and the markers beside it
+    options: dict[str, Any] = {"mask": band, "connectivity": connectivity, "channel_axis": -1}
+    sides = image_foresting_transform(
+        pixels, markers, weight="cityblock", path_cost="last", **options
+    )
+    by_pixel = inner | (sides == _IN)
+    if method == "pixel" or not band.any():
+        return np.asarray(by_pixel)
+    return _classify_regions(pixels, gradient, markers, by_pixel)
+
+
+def track_outline(
+    frames: ArrayLike, outline: ArrayLike, *, channel_axis: int | None = None, **options: Any
+) -> Array:
+    """Follow an object through frames or slices, by snapping each result to the next.
+
+    The outline must move by less than `max_radius` per frame, and over a cluttered background
+    by less than `min_radius`. Nothing recalls the first
+    frame, so an error, once made, can stay.
+
+    Parameters
+    ----------
+    frames : array_like
+        Images along the first axis.
+    outline : array_like
+        In the first of them, as for `snap_outline`.
+    channel_axis : int, optional
+        The axis of the channels in `frames`; not the first.
+    **options
+        Passed to `snap_outline`.
+
+    Returns
+    -------
+    masks : ndarray of bool
+        One per frame.
+
+    Examples
+    --------
+    >>> from morphokit import data
+    >>> frames, truth = data.moving_objects(5, texture=5)
+    >>> bool((track_outline(frames, truth[0], max_radius=6) == truth).mean() > 0.999)
+    True
+    """
+    stack = check_channels(frames, channel_axis, "frames")
+    if stack.ndim < 3 or (
+        channel_axis is not None and not check_axis(channel_axis, "channel_axis", stack.ndim)
+    ):
+        raise ValueError(f"`frames` must hold images along its first axis, got {np.shape(frames)}")
+    masks = np.empty(stack.shape[:-1], bool)
+    for t, frame in enumerate(stack):
+        masks[t] = outline = snap_outline(frame, outline, channel_axis=-1, **options)
+    return masks

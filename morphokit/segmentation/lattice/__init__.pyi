@@ -1,0 +1,3 @@
+from ._operators import infimum, is_finer, supremum
+
+__all__ = ["infimum", "is_finer", "supremum"]
