@@ -57,7 +57,8 @@ def size_of(result: Any) -> int:
     if isinstance(result, tuple):
         return sum(map(size_of, result))
     if hasattr(result, "node_map"):
-        return size_of((result.parent, result.level, result.node_map))
+        parts = "parent", "level", "node_map", "edges", "merges"
+        return size_of(tuple(getattr(result, part, None) for part in parts))
     return getattr(result, "nbytes", 0)
 
 
@@ -78,6 +79,13 @@ def same_partition(ours: Any, theirs: Any) -> float:
     ours, theirs = np.ravel(ours).astype(np.int64), np.ravel(theirs).astype(np.int64)
     pairs = np.unique(ours * (theirs.max() + 1) + theirs)
     return float(pairs.size == np.unique(ours).size == np.unique(theirs).size)
+
+
+def best_overlap(ours: Any, theirs: Any) -> float:
+    """Give the share of pixels in the best-matching region of the other, the worse way round."""
+    pairs = np.zeros((np.max(ours) + 1, np.max(theirs) + 1))
+    np.add.at(pairs, (np.ravel(ours), np.ravel(theirs)), 1)
+    return min(pairs.max(axis=axis).sum() for axis in (0, 1)) / np.size(ours)
 
 
 class Peer(NamedTuple):

@@ -1,0 +1,80 @@
+"""Building hierarchies beside Higra, and cutting them."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import higra as hg
+import numpy as np
+
+from morphokit import filters, graph
+
+from . import images
+from .harness import Call, Job, Peer, Row, best_overlap, best_time, figure, race, same_partition
+
+_SIDE, _REGIONS = 1024, 20
+
+
+def _higra_cut(built: Any) -> np.ndarray:
+    return hg.labelisation_horizontal_cut_from_num_regions(*built, _REGIONS)
+
+
+def _job(name: str, ours: Call, higra: Call, **options: Any) -> Job:
+    options = {
+        "compare": lambda tree, labels: best_overlap(tree.cut(n_regions=_REGIONS), labels),
+        "least_agreement": 0.7,
+        "target": 2,
+        **options,
+    }
+    read: Callable[[Any], Any] = options.pop("read", _higra_cut)
+    return Job(name, _SIDE**2, ours, {"Higra": Peer(higra, read)}, **options)
+
+
+def _jobs(kind: str) -> Iterator[Job]:
+    image, grid = images.grey(kind, _SIDE), hg.get_4_adjacency_graph((_SIDE, _SIDE))
+    dtype = np.result_type(image, np.int8)  # Higra misreads uint8 weights above 127
+    steps = hg.weight_graph(grid, image, hg.WeightFunction.L1).astype(dtype)
+    yield _job(
+        f"alpha-tree {kind}",
+        lambda: graph.alpha_tree(image),
+        lambda: hg.quasi_flat_zone_hierarchy(grid, steps),
+        read=lambda built: hg.labelisation_horizontal_cut_from_threshold(*built, 3),
+        compare=lambda tree, labels: same_partition(tree.cut(threshold=3), labels),
+        least_agreement=1,
+        target=4,
+    )
+    gradient = filters.morphological_gradient(image)
+    passes = hg.weight_graph(grid, gradient, hg.WeightFunction.max).astype(dtype)
+    yield _job(
+        f"watershed hierarchy by area {kind}",
+        lambda: graph.watershed_hierarchy(gradient, "area"),
+        lambda: hg.watershed_hierarchy_by_area(grid, passes),
+    )
+    colors = image.reshape(_SIDE, _SIDE, 1).astype(float)
+    yield _job(
+        f"partition tree {kind}",
+        lambda: graph.binary_partition_tree(image),
+        lambda: hg.binary_partition_tree_ward_linkage(grid, colors),
+    )
+
+
+def _cut_speedups(build: Call) -> Row:
+    seconds, tree = best_time(build)
+    markers = (
+        images.markers((_SIDE, _SIDE), 20)
+        * (np.bincount(tree.node_map.ravel()) < 50)[tree.node_map]
+    )
+    cuts = {
+        "count": {"n_regions": 500},
+        "threshold": {"threshold": 10},
+        "markers": {"markers": markers},
+    }
+    times = {name: best_time(lambda cut=cut: tree.cut(**cut), 0.3)[0] for name, cut in cuts.items()}
+    return {f"Cut by {name}": figure(seconds / time) for name, time in times.items()}
+
+
+def rows(pattern: str) -> Iterator[Row]:
+    """Race the builders, and time the cuts of each."""
+    for kind in "uint8", "float32":
+        for job in _jobs(kind):
+            for row in race([job], pattern):
+                yield row | _cut_speedups(job.ours)
