@@ -49,7 +49,7 @@ def _jobs(kind: str) -> Iterator[Job]:
         lambda: graph.watershed_hierarchy(gradient, "area"),
         lambda: hg.watershed_hierarchy_by_area(grid, passes),
     )
-    colors = image.reshape(_SIDE, _SIDE, 1).astype(float)
+    colors = image.reshape(-1, 1).astype(float)
     yield _job(
         f"partition tree {kind}",
         lambda: graph.binary_partition_tree(image),
