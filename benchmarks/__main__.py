@@ -10,7 +10,16 @@ from pathlib import Path
 
 from .harness import TABLES, save
 
-_SUITES = ["engines", "startup", "multilabel", "trees", "hierarchies", "scaling", "drop_in"]
+_SUITES = [
+    "engines",
+    "startup",
+    "multilabel",
+    "trees",
+    "hierarchies",
+    "operators",
+    "scaling",
+    "drop_in",
+]
 _OPTIONAL = ["huge"]
 _PACKAGES = (
     "numba numpy scipy scikit-image opencv-python-headless diplib SimpleITK higra pylena edt "

@@ -1,4 +1,4 @@
-from . import data, filters, graph, measure, morphology, restoration, segmentation, viz
+from . import data, filters, graph, measure, morphology, restoration, segmentation, transform, viz
 from ._core.threads import set_workers
 from ._precompile import precompile
 
@@ -12,5 +12,6 @@ __all__ = [
     "restoration",
     "segmentation",
     "set_workers",
+    "transform",
     "viz",
 ]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from morphokit import filters, graph, measure, morphology, restoration, segmentation
+from morphokit import filters, graph, measure, morphology, restoration, segmentation, transform
 
 
 @dataclass
@@ -17,6 +17,7 @@ class Operator:
     ndims: tuple = (1, 2, 3, 4)
     keeps_dtype: bool = False
     finite: bool = False  # it refuses infinities
+    saturates: bool = False  # its answer is clipped to the range of the dtype
     order_only: bool = False  # its answer follows from the order of the values
 
     def __call__(self, image):
@@ -69,6 +70,22 @@ def cut_low(function, image):
 
 def with_flipped(function, image):
     return function(image, np.flip(image))
+
+
+def box(image):
+    return np.ones((3,) * np.ndim(image), bool)
+
+
+def with_box(*args):
+    return lambda function, image: function(image, box(image), *args)
+
+
+def with_dome(function, image):
+    return function(image, np.pad(np.zeros((1,) * np.ndim(image)), 1, constant_values=-1))
+
+
+def as_colors(function, image):
+    return function(np.stack([image, image]), channel_axis=0)[0]
 
 
 def filter_tree(function, image):
@@ -153,6 +170,40 @@ OPERATORS = [
     *rows(segmentation, "relabel_sequential", lambda f, image: f(image)[0], kinds="iu"),
     *rows(segmentation, "join_segmentations", lambda f, image: f(image, image), kinds="iu"),
     *rows(restoration, "rolling_ball", given(radius=2), nan="accepts", keeps_dtype=True),
+    *rows(restoration, "remove_background", given(2), nan="accepts"),
+    *rows(morphology.nonflat, FOUR, with_dome, nan="accepts", keeps_dtype=True, saturates=True),
+    *rows(morphology.nonflat, "hit_or_miss", with_dome, finite=True),
+    *rows(morphology, " ".join("parabolic_" + n for n in FOUR.split()), given(2), nan="accepts"),
+    *rows(morphology, "cone_erosion cone_dilation", given(1), nan="accepts"),
+    *rows(morphology.scale_space, "stack fingerprint", lambda f, x: f(x, [2])[0], finite=True),
+    *rows(morphology, "path_opening path_closing", given(3), **SELECTS),
+    *rows(morphology, "line_opening line_closing", given(3), nan="accepts", **SELECTS),
+    *rows(morphology, "hit_or_miss", with_box(), nan="accepts", keeps_dtype=True, saturates=True),
+    *rows(morphology.golay, "thinning thickening", ndims=(2,), **SELECTS),
+    *rows(morphology.hexagonal, FOUR, ndims=(2,), nan="accepts", **SELECTS),
+    *rows(morphology.hexagonal, "thinning thickening", ndims=(2,), **SELECTS),
+    *rows(morphology.hexagonal, "from_square", lambda f, x: (f(x),), ndims=(2,), finite=True),
+    *rows(morphology.hexagonal, "to_square", lambda f, x: (f(x, zoom=0.5),), ndims=(2,), nan="accepts"),
+    *rows(morphology.vector, FOUR, as_colors, keeps_dtype=True),
+    *rows(morphology.soft, FOUR, with_box(None, 2), **SELECTS),
+    *rows(morphology.soft, "rank_opening rank_closing", with_box(2), **SELECTS),
+    *rows(filters, "alternating_sequential_filter", given([None]), nan="accepts", **SELECTS),
+    *rows(filters, "morphological_center", nan="accepts", **SELECTS),
+    *rows(filters, "toggle_contrast", nan="accepts", keeps_dtype=True),
+    *rows(filters, "morphological_laplace detail_map", nan="accepts"),
+    *rows(filters, "line_response", given(3, 5), ndims=(2,)),
+    *rows(filters, "local_minimal_path", given(3), ndims=(2,), finite=True),
+    *rows(filters, "aperture_features", lambda f, x: f(x, box(x), 2)[..., 0], finite=True),
+    *rows(filters.folded, "fold opening closing", given(crease=1.5)),
+    *rows(graph, "minimal_path_map", lambda f, x: f(x, corners(x), stripes(x)), finite=True),
+    *rows(measure, "local_thickness"),
+    *rows(transform, "downscale_weighted", lambda f, x: f(x, stripes(x), 1), finite=True),
+    *rows(transform, "pyramid_mipmap", lambda f, image: tuple(f(image, 1)), finite=True),
+    *rows(transform, "adjunction_pyramid", lambda f, x: tuple(f(x)), ndims=(2,), finite=True),
+    *rows(transform, "max_lifting", ndims=(2,), finite=True),
+    *rows(transform, "unpack_quincunx", lambda f, x: (f(x),), ndims=(2,), nan="accepts"),
+    *rows(transform, "anchor_objects", given(2), **LABELS),
+    *rows(transform, "threshold_decomposition", lambda f, image: f(image, [1])[0][0]),
 ]  # fmt: skip
 
 #: Public names of our own that take no image, or one of a special kind.
@@ -161,5 +212,10 @@ OTHER_NAMES = {
     "square", "Hierarchy", "degree", "resolution", "clustering_curve", "pyramid", "nested_maxima",
     "moving_objects", "panels", "plot_tree", "bubbles", "gel", "polycrystal", "saliency_map",
     "combine_hierarchies", "extend_hierarchy", "refine", "coarsen", "optimal_cut", "select_cut",
-    "hotelling_levels", "shortest_path_forest", "LevelLineChangeDetector",
+    "hotelling_levels", "shortest_path_forest", "LevelLineChangeDetector", "split_concave",
+    "decompose_concave", "family", "unfold", "erosion", "dilation", "ApertureFilter", "Classifier",
+    "WindowOperator", "SoftFilter", "granulometry", "covariance", "variogram", "mean_shape",
+    "rose_of_directions", "features", "correspondence_analysis", "Factors", "rough_surface",
+    "inverse_adjunction_pyramid", "inverse_max_lifting", "threshold_superposition", "film_dirt",
+    "legendre_transform", "boolean_pyramids", "granulometric_texture",
 }  # fmt: skip

@@ -85,7 +85,7 @@ def test_dtypes(operator, rng):
             continue
         result = quietly(operator, image)
         assert not operator.keeps_dtype or result.dtype == dtype
-        if dtype.kind == "u":
+        if dtype.kind == "u" and not operator.saturates:
             np.testing.assert_equal(result, quietly(operator, image.astype(np.uint8)))
 
 

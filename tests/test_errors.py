@@ -1,5 +1,7 @@
 """Each mistake gets an error that names the argument; in the contract, of scikit-image's type."""
 
+import operator
+
 import numpy as np
 import pytest
 import skimage
@@ -138,12 +140,55 @@ MISTAKES = [
     ("restoration.rolling_ball", (GREY,), {"radius": -1}, "radius", NO),
     ("restoration.rolling_ball", (GREY,), {"kernel": np.ones(3)}, "kernel", NO),
     ("restoration.rolling_ball", (GREY,), {"kernel": np.full((3, 3), np.inf)}, "kernel", NO),
+    ("restoration.remove_background", (GREY, -1), {}, "radius", NO),
+    ("restoration.remove_background", (GREY,), {"shape": "cube"}, "shape", NO),
+    ("morphology.nonflat.erosion", (GREY, [0, 0, 0]), {}, "structure", NO),
+    ("morphology.nonflat.erosion", (GREY, [[np.nan]]), {}, "structure", NO),
+    ("morphology.nonflat.erosion", (GREY, [[-np.inf]]), {}, "structure", NO),
+    ("morphology.nonflat.hit_or_miss", (GREY, GREY), {"method": "sum"}, "method", NO),
+    ("morphology.nonflat.split_concave", ([-1, -3, 0, -1, -4],), {}, "profile", NO),
+    ("morphology.nonflat.decompose_concave", ([[0], [0]],), {"directions": [[1, 1], [1, -1]]},
+     "directions", NO),
+    ("morphology.parabolic_erosion", (GREY, 0), {}, "scale", NO),
+    ("morphology.cone_erosion", (GREY, -1), {}, "slope", NO),
+    ("morphology.scale_space.stack", (GREY, [1]), {"degree": 0.5}, "degree", NO),
+    ("morphology.scale_space.stack", (GREY, [1]), {"alpha": 0.2}, "alpha", NO),
+    ("morphology.path_opening", (GREY, 0), {}, "length", NO),
+    ("morphology.path_opening", (GREY, 3), {"max_missing": 3}, "max_missing", NO),
+    ("morphology.path_opening", (GREY, 3), {"directions": [[2, 1]]}, "directions", NO),
+    ("morphology.line_opening", (GREY, 3), {"angles": 0}, "angles", NO),
+    ("morphology.hit_or_miss", (GREY, MASK, MASK), {}, "miss", NO),
+    ("morphology.golay.thinning", (GREY, "Q"), {}, "patterns", NO),
+    ("morphology.hexagonal.erosion", (GREY, -1), {}, "radius", NO),
+    ("morphology.vector.erosion", (GREY,), {"order": "hue"}, "order", NO),
+    ("morphology.soft.erosion", (GREY, MASK, ~MASK, 1), {}, "core", NO),
+    ("morphology.soft.erosion", (GREY, MASK, None, 99), {}, "rank", NO),
+    ("filters.folded.closing", (GREY / 2,), {}, "crease", NO),
+    ("filters.folded.closing", (GREY,), {"ties": 3}, "ties", NO),
+    ("filters.folded.erosion", (GREY, GREY), {}, "signs", NO),
+    ("filters.alternating_sequential_filter", (GREY, 3), {}, "footprints", NO),
+    ("filters.line_response", (GREY, 0, 5), {}, "max_width", NO),
+    ("graph.minimal_path_map", (-1.0 * GREY, MASK, MASK), {}, "cost", NO),
+    ("measure.granulometry", (GREY, [np.nan]), {}, "sizes", NO),
+    ("measure.granulometry", (GREY, [1]), {"footprint": "star"}, "footprint", NO),
+    ("measure.covariance", (GREY, [[0, 5]]), {}, "offsets", NO),
+    ("measure.variogram", (GREY, [[0.5, 0]]), {}, "offsets", NO),
+    ("measure.rose_of_directions", (GREY[0],), {}, "image", NO),
+    ("measure.mean_shape", ([GREY < 0],), {}, "masks", NO),
+    ("measure.texture.correspondence_analysis", (GREY - 1.0,), {}, "table", NO),
+    ("transform.max_lifting", (GREY, -1), {}, "n_levels", NO),
+    ("transform.inverse_adjunction_pyramid", ([GREY, GREY.T],), {}, "pyramid", NO),
+    ("transform.downscale_weighted", (GREY, GREY - 1.0), {}, "weights", NO),
+    ("transform.pyramid_mipmap", (GREY,), {"reference": "sobel"}, "reference", NO),
+    ("transform.threshold_superposition", ([MASK], [1, 2]), {}, "stack", NO),
+    ("transform.legendre_transform", (GREY, [2, 1]), {}, "slopes", NO),
+    ("data.granulometric_texture", (GREY >= 0,), {}, "example", NO),
+    ("data.film_dirt", ([GREY],), {"coverage": 2}, "coverage", NO),
 ]  # fmt: skip
 
 
 def resolve(package, name):
-    module, function = name.split(".")
-    return getattr(getattr(package, module), function)
+    return operator.attrgetter(name)(package)
 
 
 @pytest.mark.parametrize(

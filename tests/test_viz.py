@@ -20,6 +20,6 @@ def test_a_tree_is_drawn_at_its_levels_with_leaves_apart():
 
 
 def test_a_missing_extra_says_what_to_install(monkeypatch):
-    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(ImportError, match='"viz" extra'):
         viz.panels({"image": np.eye(3)})

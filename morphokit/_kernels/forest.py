@@ -11,7 +11,7 @@ from .._core.arrays import index_dtype
 from .._core.jit import inline, kernel
 from .._core.neighbors import Grid, make_grid, unit_offsets
 from .._core.threads import STEP_BUDGET
-from .._core.typing import Array
+from .._core.typing import Array, Shape
 from .envelope import CITYBLOCK, EUCLIDEAN
 from .heap import empty_heap, grown_heap, heap_can_pop, heap_pop, heap_push, heap_size
 
@@ -158,13 +158,17 @@ def _chamfer_offsets(ndim: int) -> Array:
     return np.concatenate([offsets, further]) if further and ndim <= 3 else offsets
 
 
+def chamfer_grid(shape: Shape, metric: int, spacing: tuple[float, ...]) -> tuple[Grid, Array]:
+    """Give the grid whose steps make the shortest paths of a metric, and their lengths."""
+    offsets = unit_offsets(len(shape), 1 if metric == CITYBLOCK else len(shape))
+    grid = make_grid(shape, _chamfer_offsets(len(shape)) if metric == EUCLIDEAN else offsets)
+    extents = np.abs(grid.offsets) * spacing
+    return grid, np.hypot.reduce(extents, axis=1) if metric == EUCLIDEAN else extents.max(axis=1)
+
+
 def geodesic_forest(markers: Array, mask: Array, metric: int, spacing: tuple[float, ...]) -> Paths:
     """Grow the markers of a non-empty image along the shortest paths inside a mask."""
-    ndim = mask.ndim
-    offsets = unit_offsets(ndim, 1 if metric == CITYBLOCK else ndim)
-    grid = make_grid(mask.shape, _chamfer_offsets(ndim) if metric == EUCLIDEAN else offsets)
-    extents = np.abs(grid.offsets) * spacing
-    lengths = np.hypot.reduce(extents, axis=1) if metric == EUCLIDEAN else extents.max(axis=1)
+    grid, lengths = chamfer_grid(mask.shape, metric, spacing)
     # A long step passes between two pixels, which must both be inside.
     half = np.trunc(grid.offsets / 2).astype(np.int64)
     gates = np.column_stack([half @ grid.strides, (grid.offsets - half) @ grid.strides])

@@ -1,5 +1,17 @@
+from ._deconstruction import granulometric_texture
 from ._micrographs import bubbles, gel, polycrystal
 from ._patterns import nested_maxima
 from ._scenes import moving_objects
+from ._textures import boolean_pyramids, film_dirt, rough_surface
 
-__all__ = ["bubbles", "gel", "moving_objects", "nested_maxima", "polycrystal"]
+__all__ = [
+    "boolean_pyramids",
+    "bubbles",
+    "film_dirt",
+    "gel",
+    "granulometric_texture",
+    "moving_objects",
+    "nested_maxima",
+    "polycrystal",
+    "rough_surface",
+]

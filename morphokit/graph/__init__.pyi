@@ -5,6 +5,7 @@ from ._editing import coarsen, refine
 from ._forest import shortest_path_forest
 from ._hierarchy import Hierarchy
 from ._partition_tree import binary_partition_tree
+from ._path_map import minimal_path_map
 from ._pixel_hierarchies import alpha_tree, watershed_hierarchy
 from ._region_hierarchies import extend_hierarchy, region_graph, region_hierarchy
 from ._tree import Tree
@@ -23,6 +24,7 @@ __all__ = [
     "hotelling_levels",
     "max_tree",
     "min_tree",
+    "minimal_path_map",
     "optimal_cut",
     "refine",
     "region_graph",

@@ -1,4 +1,4 @@
-from . import activity, multilabel, scale_space
+from . import activity, golay, hexagonal, multilabel, nonflat, scale_space, soft, vector
 from ._adaptive import adaptive_dilation, adaptive_erosion
 from ._attribute_filters import (
     attribute_closing,
@@ -10,6 +10,14 @@ from ._attribute_filters import (
 )
 from ._binary import binary_closing, binary_dilation, binary_erosion, binary_opening
 from ._distance import distance_transform
+from ._envelopes import (
+    cone_dilation,
+    cone_erosion,
+    parabolic_closing,
+    parabolic_dilation,
+    parabolic_erosion,
+    parabolic_opening,
+)
 from ._extrema import (
     extended_maxima,
     extended_minima,
@@ -32,9 +40,11 @@ from ._geodesic import (
     reconstruction,
 )
 from ._geodesic_distance import geodesic_distance
+from ._hit_or_miss import hit_or_miss
 from ._isotropic import isotropic_closing, isotropic_dilation, isotropic_erosion, isotropic_opening
 from ._label import label
 from ._leveling import flattening, leveling
+from ._paths import line_closing, line_opening, path_closing, path_opening
 from ._pixel_trees import max_tree, max_tree_local_maxima
 from ._profiles import attribute_profile, morphological_profile
 from ._reexports import (
@@ -76,6 +86,8 @@ __all__ = [
     "black_tophat",
     "closing",
     "closing_by_reconstruction",
+    "cone_dilation",
+    "cone_erosion",
     "convex_hull_image",
     "convex_hull_object",
     "cube",
@@ -99,11 +111,14 @@ __all__ = [
     "footprint_line",
     "footprint_rectangle",
     "geodesic_distance",
+    "golay",
     "grain_filter",
     "h_maxima",
     "h_maxima_transform",
     "h_minima",
     "h_minima_transform",
+    "hexagonal",
+    "hit_or_miss",
     "impose_minima",
     "isotropic_closing",
     "isotropic_dilation",
@@ -113,6 +128,8 @@ __all__ = [
     "keep_minima",
     "label",
     "leveling",
+    "line_closing",
+    "line_opening",
     "local_maxima",
     "local_minima",
     "max_tree",
@@ -121,11 +138,18 @@ __all__ = [
     "mirror_footprint",
     "morphological_profile",
     "multilabel",
+    "nonflat",
     "octagon",
     "octahedron",
     "opening",
     "opening_by_reconstruction",
     "pad_footprint",
+    "parabolic_closing",
+    "parabolic_dilation",
+    "parabolic_erosion",
+    "parabolic_opening",
+    "path_closing",
+    "path_opening",
     "reconstruction",
     "rectangle",
     "remove_objects_by_distance",
@@ -133,8 +157,10 @@ __all__ = [
     "remove_small_objects",
     "scale_space",
     "skeletonize",
+    "soft",
     "square",
     "star",
     "thin",
+    "vector",
     "white_tophat",
 ]

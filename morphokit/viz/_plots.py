@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.checks import as_numbers, check_integer
+from .._core.estimator import require
 from .._core.typing import Array
 from .._kernels.tree_walks import SUM, accumulate, branch_tops, child_counts, lay_out
 from ..graph._tree import Tree
@@ -15,13 +16,7 @@ _MAX_NODES, _MAX_LABELLED = 100_000, 40
 
 
 def _pyplot() -> Any:
-    try:
-        from matplotlib import pyplot
-    except ImportError as error:
-        raise ImportError(
-            'plots need matplotlib: install it, or morphokit with its "viz" extra'
-        ) from error
-    return pyplot
+    return require("matplotlib.pyplot", "viz")
 
 
 def panels(

@@ -1,3 +1,4 @@
 from ._extrema import dilation_erosion, extrema
+from ._families import fingerprint, stack
 
-__all__ = ["dilation_erosion", "extrema"]
+__all__ = ["dilation_erosion", "extrema", "fingerprint", "stack"]

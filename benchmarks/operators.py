@@ -1,0 +1,116 @@
+"""The operators that scikit-image lacks, beside DIPlib."""
+
+from collections.abc import Iterator
+
+import diplib as dip
+import numpy as np
+from scipy import ndimage as ndi
+
+from morphokit import measure, morphology
+from morphokit.morphology import golay, nonflat
+
+from . import images
+from .harness import Job, Peer, Row, close, equal, race
+
+_TARGET = 1.5
+
+
+def _inner(first: np.ndarray, second: np.ndarray) -> float:
+    """Compare away from the border, where the libraries have different rules."""
+    window = tuple(slice(side // 8, -(side // 8)) for side in first.shape)
+    return equal(first[window], second[window])
+
+
+def _path_job(kind: str, length: int) -> Job:
+    image = images.grey(kind, 1024)[
+        (slice(96 if kind == "volume" else None),) * (2 + (kind == "volume"))
+    ].copy()
+    theirs = dip.Image(image, None)
+    return Job(
+        f"path opening {length}, {kind}, {'x'.join(map(str, image.shape))}",
+        image.size,
+        lambda: morphology.path_opening(image, length),
+        {"DIPlib": Peer(lambda: dip.PathOpening(theirs, length=length, mode={"unconstrained"}))},
+        target=_TARGET,
+        compare=_inner,
+        least_agreement=0.9,
+    )
+
+
+def _nonflat_jobs(kind: str) -> Iterator[Job]:
+    image = images.grey(kind)
+    floats = dip.Image(image.astype(np.float32), None)
+    for scale in (2, 20) if kind != "uint8" else ():
+        yield Job(
+            f"parabolic erosion {scale}, {kind}",
+            image.size,
+            lambda scale=scale: morphology.parabolic_erosion(image, scale),
+            {"DIPlib": Peer(lambda scale=scale: dip.Erosion(floats, dip.SE(scale, "parabolic")))},
+            target=_TARGET,
+            compare=lambda first, second: float(np.isclose(first, second, rtol=1e-4).mean()),
+            least_agreement=0.99,
+        )
+    for radius in (2, 7) if image.ndim == 2 else ():
+        depth = (np.indices((2 * radius + 1,) * 2) - radius) ** 2
+        dome = np.where(depth.sum(0) <= radius**2, -depth.sum(0), -np.inf)
+        given, shape = dip.Image(image, None), dip.SE(dip.Image(dome, None))
+        yield Job(
+            f"non-flat erosion {radius}, {kind}",
+            image.size,
+            lambda dome=dome: nonflat.erosion(image, dome),
+            {"DIPlib": Peer(lambda given=given, shape=shape: dip.Erosion(given, shape))},
+            lambda dome=dome: ndi.grey_erosion(floats, structure=dome, footprint=dome > -np.inf),
+            target=_TARGET,
+            compare=close,
+        )
+
+
+def _pattern_job(kind: str) -> Job:
+    image = images.binary() if kind == "bool" else images.grey(kind)
+    hit, miss = golay.family("L")[0]
+    hit[1, 1] = True
+    given, shapes = (
+        dip.Image(image, None),
+        [dip.SE(dip.Image(np.flip(x).copy(), None)) for x in (hit, miss)],
+    )
+    return Job(
+        f"hit-or-miss, {kind}",
+        image.size,
+        lambda: morphology.hit_or_miss(image, hit, miss),
+        {"DIPlib": Peer(lambda: dip.HitAndMiss(given, *shapes))},
+        (lambda: ndi.binary_hit_or_miss(image, hit, miss)) if kind == "bool" else None,
+        target=_TARGET,
+        compare=_inner,
+    )
+
+
+def _granulometry_job(kind: str) -> Job:
+    image, radii = images.grey(kind), np.array([1, 2, 4, 8, 16])
+    given, diameters = dip.Image(image, None), (2.0 * radii + 1).tolist()
+    return Job(
+        f"granulometry, 5 disks, {kind}",
+        image.size,
+        lambda: measure.granulometry(image, radii + 0.5),
+        {
+            "DIPlib": Peer(
+                lambda: dip.Granulometry(given, scales=diameters, options=set()),
+                lambda curve: np.array(curve.YValues()),
+            )
+        },
+        target=_TARGET,
+        compare=lambda first, second: float(np.isclose(first, second, rtol=0.01).mean()),
+    )
+
+
+def _jobs() -> Iterator[Job]:
+    for kind, length in ("uint8", 20), ("uint8", 100), ("float32", 40), ("volume", 20):
+        yield _path_job(kind, length)
+    for kind in "uint8", "float32", "volume":
+        yield from _nonflat_jobs(kind)
+    yield from map(_pattern_job, ("bool", "uint8"))
+    yield from map(_granulometry_job, ("uint8", "float32"))
+
+
+def rows(pattern: str) -> Iterator[Row]:
+    """Race the jobs."""
+    return race(_jobs(), pattern)

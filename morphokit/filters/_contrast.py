@@ -1,0 +1,223 @@
+"""Filters that combine an image's erosion with its dilation, or its opening with its closing."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.arrays import gap
+from .._core.checks import check_choice, check_image, check_integer, check_number
+from .._core.typing import Array, FootprintLike
+from .._kernels.flat_passes import FlatCall, centered_footprint, check_footprints, run_passes
+from .._kernels.gather import gather
+from .._kernels.labeling import find_components
+from ..morphology._geodesic import closing_by_reconstruction, opening_by_reconstruction
+
+
+def alternating_sequential_filter(
+    image: ArrayLike,
+    footprints: Sequence[FootprintLike],
+    *,
+    start: str = "opening",
+    by_reconstruction: bool = False,
+) -> Array:
+    """Open and close with ever larger footprints, to remove bright and dark noise together.
+
+    Going up step by step keeps dense noise from clotting, as it does under one large filter. It
+    costs four flat filters per footprint. NaN is skipped, and so is the outside.
+
+    Parameters
+    ----------
+    image : array_like
+        Boolean, integer or float image.
+    footprints : list
+        From small to large.
+    start : {"opening", "closing"}, optional
+        Which comes first for each.
+    by_reconstruction : bool, optional
+        Use `morphokit.morphology.opening_by_reconstruction` and its dual, which move no outline
+        but refuse NaN.
+
+    Returns
+    -------
+    filtered : ndarray
+        Same shape and dtype as `image`.
+
+    Examples
+    --------
+    >>> alternating_sequential_filter([5, 5, 5, 9, 5, 5, 0, 5, 5, 5], [[1, 1], [1, 1, 1]])
+    array([5, 5, 5, 5, 5, 5, 5, 5, 5, 5])
+    """
+    result, first = (
+        check_image(image),
+        check_choice(start, "start", ("opening", "closing")) == "closing",
+    )
+    for footprint in check_footprints(footprints):
+        for closing in first, not first:
+            if by_reconstruction:
+                result = (closing_by_reconstruction if closing else opening_by_reconstruction)(
+                    result, footprint
+                )
+            else:
+                result = FlatCall(result, footprint).compose(closing)
+    return result
+
+
+def morphological_center(image: ArrayLike, footprint: FootprintLike | None = None) -> Array:
+    """Smooth without favouring bright or dark: change a pixel only as far as both ways agree.
+
+    This is the median of the image, its open-close-open and its close-open-close. It costs twelve
+    flat filters. NaN is skipped, and so is the outside.
+
+    Parameters
+    ----------
+    image : array_like
+        Boolean, integer or float image.
+    footprint : array_like or sequence, optional
+        As for `morphokit.morphology.erosion`. The filter is self-dual if it is symmetric.
+
+    Returns
+    -------
+    smoothed : ndarray
+        Same shape and dtype as `image`.
+
+    Examples
+    --------
+    >>> morphological_center([5, 5, 5, 9, 5, 5, 5, 0, 5, 5, 5])
+    array([5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5])
+    """
+    low = high = image = check_image(image)
+    for turn in range(3):
+        low = FlatCall(low, footprint).compose(turn == 1)
+        high = FlatCall(high, footprint).compose(turn != 1)
+    return np.asarray(np.fmin(np.fmax(image, low), high))
+
+
+def _extremes(image: ArrayLike, footprint: ArrayLike | None) -> tuple[Array, Array, Array]:
+    image = check_image(image)
+    passes = [centered_footprint(footprint, image.ndim)]
+    return run_passes(image, passes, False), image, run_passes(image, passes, True)
+
+
+def toggle_contrast(
+    image: ArrayLike, footprint: ArrayLike | None = None, *, n_iter: int = 1
+) -> Array:
+    """Sharpen: move each pixel to the least or the greatest value around it, whichever is nearer.
+
+    A pixel just halfway stays, and so does NaN. No new value appears, and nothing overshoots. Each
+    round costs two flat filters.
+
+    Parameters
+    ----------
+    image : array_like
+        Boolean, integer or float image.
+    footprint : array_like, optional
+        The neighbourhood; its centre always counts. By default the cross.
+    n_iter : int, optional
+        The rounds. They end early once nothing changes.
+
+    Returns
+    -------
+    sharpened : ndarray
+        Same shape and dtype as `image`.
+
+    Examples
+    --------
+    >>> toggle_contrast([0, 0, 1, 8, 9, 9])
+    array([0, 0, 0, 9, 9, 9])
+    """
+    result = image
+    for _ in range(check_integer(n_iter, "n_iter", minimum=1)):
+        low, before, high = _extremes(result, footprint)
+        down, up = gap(before, low), gap(high, before)
+        result = np.where(down < up, low, np.where(up < down, high, before))
+        if np.array_equal(result, before, equal_nan=True):
+            break
+    return np.asarray(result)
+
+
+def morphological_laplace(image: ArrayLike, footprint: ArrayLike | None = None) -> Array:
+    """Give the dilation plus the erosion minus twice the image.
+
+    It is 0 on ramps, negative on ridges and the bright side of edges, and positive in valleys. It
+    costs two flat filters. NaN around a pixel is skipped.
+
+    Parameters
+    ----------
+    image, footprint
+        As for `toggle_contrast`.
+
+    Returns
+    -------
+    laplace : ndarray
+        Signed and twice as wide for integers of up to 32 bits; else floats.
+
+    Examples
+    --------
+    >>> morphological_laplace([0.0, 0.0, 5.0, 5.0])
+    array([ 0.,  5., -5.,  0.])
+    """
+    low, image, high = _extremes(image, footprint)
+    up, down = gap(high, image), gap(image, low)
+    dtype = np.promote_types(up.dtype, np.int8)
+    return np.asarray(
+        np.subtract(up, down, out=np.zeros(up.shape, dtype), where=up != down, dtype=dtype)
+    )
+
+
+def detail_map(
+    image: ArrayLike,
+    footprint: FootprintLike | None = None,
+    *,
+    low: float = 0,
+    high: float = 0,
+    min_area: int = 1,
+) -> Array:
+    """Give the contrast of the thin details, bright or dark, that stand out from the noise.
+
+    This is the greater of the two top-hats, each cleaned first (Section 2.3 of [1]_). The time is
+    near-linear.
+
+    Parameters
+    ----------
+    image : array_like
+        Boolean, integer or float image. NaN is no detail.
+    footprint : array_like or sequence, optional
+        It fits in no detail. By default a box of side 3.
+    low, high : float, optional
+        A detail is a connected set with contrast above `low`, and somewhere above `high`.
+    min_area : int, optional
+        The least number of its pixels, which connect diagonally too.
+
+    Returns
+    -------
+    details : ndarray
+        Unsigned for integers, and at least float32 for floats.
+
+    References
+    ----------
+    .. [1] E. Decencière Ferrandière, B. Marcotegui and F. Meyer, "Content dependent image sampling
+           using mathematical morphology: application to mipmapping", ISMM 2000.
+
+    Examples
+    --------
+    >>> detail_map([5.0, 5, 5, 9, 5, 5, 5, 6, 5, 5, 5, 0, 5, 5, 5], high=2)[3::4]
+    array([4., 0., 5.])
+    """
+    image, low = check_image(image), check_number(low, "low", minimum=0)
+    high, min_area = (
+        check_number(high, "high", minimum=0),
+        check_integer(min_area, "min_area", minimum=0),
+    )
+    call, details = (
+        FlatCall(image, np.ones((3,) * image.ndim) if footprint is None else footprint),
+        [],
+    )
+    for closing in False, True:
+        tophat = gap(image, call.compose(closing))
+        parts = find_components(tophat > np.float64(low), image.ndim)
+        labels = parts.paint(np.arange(parts.total + 1))
+        is_kept = np.bincount(labels[tophat > np.float64(high)], minlength=parts.total + 1) > 0
+        is_kept &= parts.areas() >= max(min_area, 1)
+        details.append(np.where(gather(is_kept, labels), tophat, 0))
+    return np.asarray(np.maximum(*details))

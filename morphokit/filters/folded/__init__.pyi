@@ -1,0 +1,3 @@
+from ._operators import closing, dilation, erosion, fold, opening, unfold
+
+__all__ = ["closing", "dilation", "erosion", "fold", "opening", "unfold"]

@@ -1,0 +1,3 @@
+from ._classification import Classifier, Factors, correspondence_analysis, features
+
+__all__ = ["Classifier", "Factors", "correspondence_analysis", "features"]

@@ -1,0 +1,75 @@
+"""The hit-or-miss transform."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.arrays import difference, dtype_range
+from .._core.checks import check_image
+from .._core.neighbors import check_footprint
+from .._core.typing import Array
+from .._kernels.flat_passes import Pass, run_passes
+
+
+def check_pattern(hit: ArrayLike, miss: ArrayLike | None, ndim: int) -> tuple[Array, Array]:
+    """Give two disjoint boolean footprints of one shape."""
+    ones = check_footprint(hit, ndim, "hit")
+    zeros = ~ones if miss is None else check_footprint(miss, ndim, "miss")
+    if zeros.shape != ones.shape or ones.size == 0:
+        raise ValueError(
+            f"`miss` must have the non-empty shape {ones.shape} of `hit`, got {zeros.shape}"
+        )
+    if (ones & zeros).any():
+        raise ValueError("`hit` and `miss` must share no pixel, or nothing could match")
+    return ones, zeros
+
+
+def hit_or_miss(image: ArrayLike, hit: ArrayLike, miss: ArrayLike | None = None) -> Array:
+    """Find a pattern: where one footprint lies in the objects and another in the background.
+
+    In a grey image, this measures the range of thresholds at which the pattern is there. The
+    outside is background: false, or the least value of a grey image. NaN is skipped. It costs two
+    flat filters.
+
+    Parameters
+    ----------
+    image : array_like
+        Boolean, integer or float image.
+    hit : array_like
+        The pixels that must be bright. The centre is as for `erosion`.
+    miss : array_like, optional
+        Of the same shape: those that must be dark. By default, all the others.
+
+    Returns
+    -------
+    matches : ndarray
+        Of the image's dtype: the least value under `hit` minus the greatest under `miss`, or 0.
+        An empty footprint stands for the greatest or the least value.
+
+    See Also
+    --------
+    nonflat.hit_or_miss : For grey templates.
+
+    Examples
+    --------
+    >>> hit_or_miss([0, 7, 2, 5, 5, 0], [0, 1, 0])
+    array([0, 5, 0, 0, 0, 0])
+    """
+    image = check_image(image)
+    pattern = check_pattern(hit, miss, image.ndim)
+    if image.size == 0:
+        return image.copy()
+    center = tuple((side - 1) // 2 for side in pattern[0].shape)
+    ground = False if image.dtype == bool else np.fmin.reduce(image, axis=None)
+
+    def extremum(footprint: Array, largest: bool) -> Array:
+        if footprint.any():
+            return run_passes(image, [Pass(footprint, center, 1)], largest, "constant", ground)
+        summit = (
+            dtype_range(image.dtype)[1] if image.dtype == bool else np.fmax.reduce(image, axis=None)
+        )
+        return np.full_like(image, ground if largest else summit)
+
+    bright, dark = extremum(pattern[0], False), extremum(pattern[1], True)
+    if image.dtype.kind in "if":
+        np.minimum(dark, bright, out=dark)
+    return difference(bright, dark, bright)

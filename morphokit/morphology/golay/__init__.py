@@ -1,0 +1,8 @@
+"""Thinning and thickening by families of patterns, on binary and grey images.
+
+After S. Beucher, "Mathematical morphology and functions", 1984.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

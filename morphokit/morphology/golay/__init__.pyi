@@ -1,0 +1,3 @@
+from ._thinning import family, thickening, thinning
+
+__all__ = ["family", "thickening", "thinning"]

@@ -1,0 +1,173 @@
+"""Erosion, dilation, opening and closing by structuring functions."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._core.arrays import dtype_range, shifted
+from ..._core.checks import check_image
+from ..._core.typing import Array
+from ..._kernels.flat_passes import Pass, run_passes
+from ._structures import Structure, apply_structure, as_floats, check_structure, from_floats
+
+
+def _by_heights(image: Array, structure: Structure, dilate: bool) -> Array:
+    """Filter integers too large for floats, with one flat filter for each height."""
+    reach = np.abs(structure.offsets).max(axis=0)
+    out, everywhere = (
+        np.full_like(image, dtype_range(image.dtype)[not dilate]),
+        np.ones(image.shape, bool),
+    )
+    for height in np.unique(structure.heights):
+        footprint = np.zeros(2 * reach + 1, bool)
+        footprint[tuple((structure.offsets[structure.heights == height] + reach).T)] = True
+        step = Pass(footprint, tuple(reach.tolist()), 1)
+        passes = [step.mirrored() if dilate else step]
+        level = shifted(run_passes(image, passes, dilate), int(height if dilate else -height))
+        (np.maximum if dilate else np.minimum)(
+            out, level, out=out, where=run_passes(everywhere, passes, True)
+        )
+    return out
+
+
+def _run(image: Array, parts: list[Structure], dilate: bool, apply: Any) -> Array:
+    """Apply the parts in turn. Paths from one part to the next may leave the image."""
+    if len(parts) == 1:
+        return np.asarray(apply(image, parts[0], dilate))
+    # A path ends in the image, so it is never further out than the shorter of its two halves.
+    before = np.cumsum([np.abs(part.offsets).max(axis=0) for part in parts], axis=0)
+    reach = np.minimum(before, before[-1] - before).max(axis=0)
+    inside = tuple(slice(gap, gap + size) for gap, size in zip(reach, image.shape, strict=True))
+    padded = np.full(image.shape + 2 * reach, dtype_range(image.dtype)[not dilate], image.dtype)
+    padded[inside] = image
+    for part in parts:
+        padded = apply(padded, part, dilate)
+    return padded[inside].copy()
+
+
+def _compose(image: ArrayLike, structure: Any, dilations: Sequence[bool]) -> Array:
+    image = check_image(image)
+    is_list = isinstance(structure, list | tuple) and len(structure) > 0
+    is_list = is_list and all(np.ndim(part) == image.ndim for part in structure)
+    parts = [check_structure(part, image.ndim) for part in (structure if is_list else [structure])]
+    if image.size == 0:
+        return image.copy()
+    if image.dtype.kind != "f":
+        parts = [part._replace(heights=np.ceil(part.heights)) for part in parts]
+    if len(dilations) == 2:  # the level of the function cancels, so keep it from saturating
+        parts = [part._replace(heights=part.heights - part.heights.max()) for part in parts]
+    values = as_floats(image, sum(np.abs(part.heights).max() for part in parts) * len(dilations))
+    if values is None:
+        for dilate in dilations:
+            image = _run(image, parts, dilate, _by_heights)
+        return image
+    for dilate in dilations:
+        known = ~np.isnan(values) if image.dtype.kind == "f" and np.isnan(values.max()) else None
+        values = _run(values, parts, dilate, apply_structure)
+        if known is not None:
+            flat = [part._replace(heights=0 * part.heights) for part in parts]
+            marks = np.where(known, 0, -1 if dilate else 1).astype(np.float32)
+            values[np.abs(_run(marks, flat, dilate, apply_structure)) == 1] = np.nan
+    if len(dilations) == 2 and image.dtype.kind == "f":  # rounding must not cross the image
+        (np.maximum if dilations[0] else np.minimum)(
+            values, image, out=values, where=image == image
+        )
+    return from_floats(values, image.dtype)
+
+
+def erosion(image: ArrayLike, structure: Any) -> Array:
+    """Give the least of ``image[p + q] - structure[q]``: how high the function fits below.
+
+    NaN is skipped, and so is what lies outside the image. It costs at most one vector
+    operation for each pixel of the function.
+
+    Parameters
+    ----------
+    image : array_like
+        Boolean, integer or float image.
+    structure : array_like or list of them
+        Heights, with minus infinity where the function has no pixel; a boolean array is
+        flat. Along a side of even length the centre is the first of the two middle pixels.
+        For an integer image, heights are rounded up. A list, as from `decompose_concave`,
+        stands for the dilation of its items.
+
+    Returns
+    -------
+    eroded : ndarray
+        Same shape and dtype as `image`, clipped to its range.
+
+    Examples
+    --------
+    >>> erosion([9, 9, 2, 9, 9], [-3, 0, -3])
+    array([9, 5, 2, 5, 9])
+    """
+    return _compose(image, structure, [False])
+
+
+def dilation(image: ArrayLike, structure: Any) -> Array:
+    """Give the greatest of ``image[p - q] + structure[q]``: the adjoint of `erosion`.
+
+    Parameters
+    ----------
+    image, structure
+        As for `erosion`.
+
+    Returns
+    -------
+    dilated : ndarray
+        Same shape and dtype as `image`, clipped to its range.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> dilation(np.uint8([10, 250, 10]), [0, 10, 0])
+    array([250, 255, 250], dtype=uint8)
+    """
+    return _compose(image, structure, [True])
+
+
+def opening(image: ArrayLike, structure: Any) -> Array:
+    """Give the surface that the function sweeps when it slides below the image.
+
+    Nothing is clipped between the erosion and the dilation, except for 64-bit integers
+    within the function's depth of their limit.
+
+    Parameters
+    ----------
+    image, structure
+        As for `erosion`.
+
+    Returns
+    -------
+    opened : ndarray
+        Same shape and dtype as `image`.
+
+    Examples
+    --------
+    >>> opening([0, 0, 9, 0, 0], [-3, 0, -3])
+    array([0, 0, 3, 0, 0])
+    """
+    return _compose(image, structure, [False, True])
+
+
+def closing(image: ArrayLike, structure: Any) -> Array:
+    """Give the surface that the inverted function sweeps when it slides above the image.
+
+    Parameters
+    ----------
+    image, structure
+        As for `erosion`.
+
+    Returns
+    -------
+    closed : ndarray
+        Same shape and dtype as `image`.
+
+    Examples
+    --------
+    >>> closing([9, 9, 0, 9, 9], [-3, 0, -3])
+    array([9, 9, 6, 9, 9])
+    """
+    return _compose(image, structure, [True, False])

@@ -1,0 +1,5 @@
+"""Pyramids, wavelets, sampling and other changes of representation."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,23 @@
+from ._quincunx import (
+    adjunction_pyramid,
+    inverse_adjunction_pyramid,
+    inverse_max_lifting,
+    max_lifting,
+    unpack_quincunx,
+)
+from ._representations import legendre_transform, threshold_decomposition, threshold_superposition
+from ._sampling import anchor_objects, downscale_weighted, pyramid_mipmap
+
+__all__ = [
+    "adjunction_pyramid",
+    "anchor_objects",
+    "downscale_weighted",
+    "inverse_adjunction_pyramid",
+    "inverse_max_lifting",
+    "legendre_transform",
+    "max_lifting",
+    "pyramid_mipmap",
+    "threshold_decomposition",
+    "threshold_superposition",
+    "unpack_quincunx",
+]
