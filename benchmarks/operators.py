@@ -18,7 +18,7 @@ _TARGET = 1.5
 def _inner(first: np.ndarray, second: np.ndarray) -> float:
     """Compare away from the border, where the libraries have different rules."""
     window = tuple(slice(side // 8, -(side // 8)) for side in first.shape)
-    return equal(first[window], second[window])
+    return equal(first[window], np.asarray(second)[window])
 
 
 def _path_job(kind: str, length: int) -> Job:
@@ -71,7 +71,7 @@ def _pattern_job(kind: str) -> Job:
     hit[1, 1] = True
     given, shapes = (
         dip.Image(image, None),
-        [dip.SE(dip.Image(np.flip(x).copy(), None)) for x in (hit, miss)],
+        [dip.SE(dip.Image(x, None)) for x in (hit, miss)],
     )
     return Job(
         f"hit-or-miss, {kind}",
@@ -94,7 +94,7 @@ def _granulometry_job(kind: str) -> Job:
         {
             "DIPlib": Peer(
                 lambda: dip.Granulometry(given, scales=diameters, options=set()),
-                lambda curve: np.array(curve.YValues()),
+                lambda curve: np.array([curve[k][1] for k in range(len(radii))]),
             )
         },
         target=_TARGET,

@@ -99,7 +99,7 @@ def _search_windows(
 ) -> None:
     """Transform bundles of `width` adjacent lines, or flag them as `failed`."""
     # A bundle lies interleaved in `lines`, between margins of infinity. A pixel is final
-    # once its cost is no more than that of the next step outwards.
+    # once its cost is no more than that of the next step outwards from the bundle's least.
     vector, margin = lanes(costs), (steps.size - 1) * width
     across, total = (inner + width - 1) // width, length * width
     for bundle in range(start, stop):
@@ -110,12 +110,21 @@ def _search_windows(
             copy(lines, margin + i * width, costs, corner + i * inner, piece)
             for x in range(piece, width):
                 lines[margin + i * width + x] = 0
+        bottom = costs.dtype.type(0)
+        if metric != CHESSBOARD and lines[margin] != 0:
+            least = load(lines, margin)
+            for x in range(vector, total, vector):
+                least = minimum(least, load(lines, margin + x))
+            store(best, 0, least)
+            bottom = best[0]
+            for x in range(1, vector):
+                bottom = min(bottom, best[x])
         credit = _MEAN_REACH * (total // (4 * vector) + 1)
         for x in range(0, total, vector):
             at = margin + x
             least, k = load(lines, at), 1
             live = ~(-1 << min(vector, total - x))
-            while k < steps.size and exceed(least, splat(costs, steps[k])) & live:
+            while k < steps.size and exceed(least, splat(costs, bottom + steps[k])) & live:
                 near = minimum(load(lines, at - k * width), load(lines, at + k * width))
                 step = splat(costs, steps[k])
                 least = minimum(
@@ -214,18 +223,43 @@ def distances(labels: Array, metric: int, spacing: tuple[float, ...], dtype: np.
     return costs
 
 
-def lowest_envelope(values: Array, metric: int, sizes: tuple[float, ...]) -> Array:
+@kernel
+def _as_costs(values: Array, sign: float, floor: float, costs: Array) -> None:
+    for p in range(values.size):
+        cost = sign * values[p] - floor
+        costs[p] = cost if cost < np.inf else np.inf
+
+
+@kernel
+def _from_costs(values: Array, sign: float, floor: float, costs: Array, out: Array) -> None:
+    # A pixel whose cost has not fallen keeps its value, which subtracting the floor rounded.
+    for p in range(values.size):
+        own, offered = sign * values[p], costs[p] + floor
+        keeps = (costs[p] >= own - floor) | (offered >= own)
+        out[p] = values[p] if keeps else sign * offered + 0.0
+
+
+def lowest_envelope(
+    values: Array, metric: int, sizes: tuple[float, ...], dilate: bool = False
+) -> Array:
     """Give the least of ``values[q] + cost(p - q)``: an erosion by a paraboloid or a cone.
 
-    `values` is a non-empty float64 image without NaN or minus infinity.
+    `values` is a non-empty float32 or float64 image, whose NaNs are skipped.
     """
-    floor = min(float(values.min()), np.finfo(float).max)
-    costs = values - floor  # the passes take 0 for the least cost
-    before = costs.copy()
+    sign, flat = -1.0 if dilate else 1.0, readonly(np.ascontiguousarray(values).ravel())
+    extreme = np.fmax if dilate else np.fmin
+    best = extreme.reduce(run_slabs(lambda a, b: extreme.reduce(flat[a:b]), flat.size))
+    if not np.isfinite(best):
+        return np.full(values.shape, best, values.dtype)
+    floor = sign * float(best)  # the passes take 0 for the least cost
+    costs = np.empty(flat.size)
+    run_slabs(lambda a, b: _as_costs(flat[a:b], sign, floor, costs[a:b]), flat.size)
     for axis, size in enumerate(sizes):
-        if costs.shape[axis] > 1:
-            _transform_axis(costs, axis, size, metric)
-    return np.where(costs < before, np.minimum(costs + floor, values), values)
+        if values.shape[axis] > 1:
+            _transform_axis(costs.reshape(values.shape), axis, size, metric)
+    out = costs if values.dtype == costs.dtype else np.empty_like(flat)
+    run_slabs(lambda a, b: _from_costs(flat[a:b], sign, floor, costs[a:b], out[a:b]), flat.size)
+    return out.reshape(values.shape)
 
 
 def nearest_zeros(image: Array, metric: int, spacing: tuple[float, ...]) -> tuple[Array, Array]:

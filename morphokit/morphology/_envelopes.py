@@ -1,7 +1,5 @@
 """Erosions and dilations by paraboloids and cones of any size, in linear time."""
 
-from collections.abc import Callable, Sequence
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -15,27 +13,6 @@ from .._kernels.envelope import EUCLIDEAN, METRICS
 from .._kernels.forest import chamfer_grid
 
 
-def _compose(image: Array, dilations: Sequence[bool], erode: Callable[[Array], Array]) -> Array:
-    """Erode, or dilate by duality, in turn; `erode` takes floats without NaN or minus infinity."""
-    dtype = float_result(image.dtype)
-    values = image.astype(np.float64)
-    for dilate in dilations if image.size else ():
-        if dilate:
-            np.subtract(0, values, out=values)
-        least = np.fmin.reduce(values, axis=None) if image.dtype.kind == "f" else 0
-        if not np.isfinite(least):
-            values.fill(least)
-        elif image.dtype.kind == "f":
-            values = erode(np.fmin(values, np.inf, out=values))
-        else:
-            values = erode(values)
-        if dilate:
-            np.subtract(0, values, out=values)
-    if len(dilations) == 2:  # rounding must not cross the image
-        (np.fmax if dilations[0] else np.fmin)(values, image, out=values)
-    return values.astype(dtype, copy=False)
-
-
 def _parabolic(
     image: ArrayLike, scale: float, spacing: ArrayLike | None, *dilations: bool
 ) -> Array:
@@ -43,7 +20,12 @@ def _parabolic(
     sizes = tuple(
         min(max(size / scale, 1e-100), 1e100) for size in check_spacing(spacing, image.ndim)
     )
-    return _compose(image, dilations, lambda values: lowest_envelope(values, EUCLIDEAN, sizes))
+    values = start = image.astype(float_result(image.dtype), copy=image.size == 0)
+    for dilate in dilations if image.size else ():
+        values = lowest_envelope(values, EUCLIDEAN, sizes, dilate)
+    if len(dilations) == 2:  # rounding must not cross the image
+        (np.fmax if dilations[0] else np.fmin)(values, start, out=values)
+    return values
 
 
 def parabolic_erosion(image: ArrayLike, scale: float, *, spacing: ArrayLike | None = None) -> Array:
@@ -163,22 +145,20 @@ def _cone(
         check_spacing(spacing, image.ndim),
     )
 
-    def erode(values: Array) -> Array:
-        grid, lengths = chamfer_grid(values.shape, code, sizes)
-        cells, inside = grid.empty(np.float64, np.inf), grid.empty(np.uint8, 0)
-        grid.pixels(cells)[...], grid.pixels(inside)[...] = values, 1
-        arrays = cells, inside, grid.steps[grid.steps > 0], slope * lengths[grid.steps > 0]
-        for way, first in (1, grid.origin), (-1, grid.stop - 1):
-            for done in range(0, grid.stop - grid.origin, STEP_BUDGET):
-                _sweep(
-                    *arrays,
-                    first + way * done,
-                    min(STEP_BUDGET, grid.stop - grid.origin - done),
-                    way,
-                )
-        return grid.pixels(cells).copy()
-
-    return _compose(image, [dilate], erode)
+    dtype, sign = float_result(image.dtype), -1.0 if dilate else 1.0
+    best = (np.fmax if dilate else np.fmin).reduce(image, axis=None) if image.size else np.nan
+    if not np.isfinite(best):
+        return np.full(image.shape, best, dtype)
+    grid, lengths = chamfer_grid(image.shape, code, sizes)
+    cells, inside = grid.empty(np.float64, np.inf), grid.empty(np.uint8, 0)
+    np.multiply(image, sign, out=grid.pixels(cells), dtype=np.float64)
+    np.fmin(cells, np.inf, out=cells)
+    grid.pixels(inside)[...], total = 1, grid.stop - grid.origin
+    arrays = cells, inside, grid.steps[grid.steps > 0], slope * lengths[grid.steps > 0]
+    for way, first in (1, grid.origin), (-1, grid.stop - 1):
+        for done in range(0, total, STEP_BUDGET):
+            _sweep(*arrays, first + way * done, min(STEP_BUDGET, total - done), way)
+    return np.asarray(sign * grid.pixels(cells) + 0.0, dtype)
 
 
 def cone_erosion(
