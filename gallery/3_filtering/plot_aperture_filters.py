@@ -19,15 +19,15 @@ from morphokit import filters, morphology, viz
 box = np.ones((3, 3))
 
 
-def blur(image):
+def blur(image: np.ndarray) -> np.ndarray:
     return np.rint(ndi.uniform_filter(1.0 * image, 3)).astype(np.uint8)
 
 
-def scored(results, truth):
+def scored(results: dict, truth: np.ndarray) -> dict:
     return {f"{name}: {np.abs(x - 1.0 * truth).mean():.2f}": x for name, x in results.items()}
 
 
-def windows(image):
+def windows(image: np.ndarray) -> np.ndarray:
     return sliding_window_view(np.pad(1.0 * image, 3, "edge"), (7, 7)).reshape(-1, 49)
 
 

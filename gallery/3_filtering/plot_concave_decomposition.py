@@ -6,12 +6,8 @@ R. van den Boomgaard, E. A. Engbers and A. W. M. Smeulders, "Decomposition of se
 structuring functions" (ISMM 2000), cut a function into a cap and a rest, again and again.
 """
 
-import timeit
-from functools import partial
-
 import matplotlib.pyplot as plt
 import numpy as np
-from skimage import data
 
 from morphokit import viz
 from morphokit.morphology import nonflat
@@ -32,8 +28,8 @@ viz.panels(
 )
 
 # %%
-# The cap dilated by the rest is the function again. So the cost follows the radius, not the area,
-# which pays once the function is large.
+# The cap dilated by the rest is the function again. So the cost follows the radius, not the area.
+# On photographs both take about as long here, since our filter skips the sums that cannot win.
 
 profile = np.where(x < 0, -0.5, -0.2) * x**2
 cap, rest = nonflat.split_concave(profile, 3, 4)
@@ -44,14 +40,11 @@ ax.plot(x, nonflat.dilation(impulse[8], [cap, rest]), "ko", mfc="none", label="c
 ax.set_title("Figs. 3-4: cut and paste")
 ax.legend()
 
-image, radii, times = data.camera()[::2, ::2].astype(np.float32), [4, 8, 16, 32, 64, 100], []
+radii, sums = [2, 4, 8, 16, 32], []
 for radius in radii:
-    side = -(np.arange(-radius, radius + 1) ** 2) / radius**2
-    forms = np.add.outer(side, side), nonflat.decompose_concave([side, side])
-    calls = [partial(nonflat.dilation, image, form) for form in forms]
-    times.append([min(timeit.repeat(call, number=1, repeat=3)) for call in calls])
-cost.loglog(radii, times, ".-", label=["whole", "decomposed"])
-cost.set(title="Section 4: cost", xlabel="radius", ylabel="seconds")
-cost.minorticks_off()
+    side = -(np.arange(-radius, radius + 1) ** 2)
+    sums.append([side.size**2, sum(part.size for part in nonflat.decompose_concave([side, side]))])
+cost.plot(radii, sums, ".-", label=["whole", "decomposed"])
+cost.set(title="Section 4: cost", xlabel="radius", ylabel="sums per pixel")
 cost.legend()
 plt.show()

@@ -17,7 +17,7 @@ from morphokit import restoration, viz
 from morphokit.morphology import soft
 
 
-def pan(top, side):
+def pan(top: int, side: int) -> tuple[np.ndarray, np.ndarray]:
     clean = np.stack([data.moon()[top : top + side, 50 + t : 50 + t + side] for t in range(5)])
     clean = np.uint8((clean + np.random.default_rng(top).normal(0, 1.5, clean.shape)).clip(0, 255))
     return morphokit.data.film_dirt(clean, coverage=0.03, rng=top)[0], clean

@@ -15,7 +15,7 @@ from morphokit import viz
 from morphokit.filters import folded
 
 
-def spoil(image, amount):
+def spoil(image: np.ndarray, amount: float) -> np.ndarray:
     return util.img_as_ubyte(util.random_noise(image, "s&p", rng=0, amount=amount))
 
 

@@ -34,7 +34,7 @@ axes[3].plot(*np.nonzero(marks)[::-1], "r.", markersize=2)
 rng = np.random.default_rng(0)
 
 
-def spoil(mask):
+def spoil(mask: np.ndarray) -> np.ndarray:
     return mask | (morphology.dilation(mask) & (rng.random(mask.shape) < 0.5))
 
 
