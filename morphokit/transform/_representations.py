@@ -120,7 +120,7 @@ def _conjugate(lines: Array, places: Array, slopes: Array, hull: Array, out: Arr
 def legendre_transform(
     values: ArrayLike, slopes: ArrayLike, *, spacing: ArrayLike | None = None
 ) -> Array:
-    """Give the conjugate of a function: for each slope s, the greatest of ``s . x - f(x)``.
+    """Give the conjugate of a function: for each slope s, the greatest of ``s @ x - f(x)``.
 
     It is to morphology what the Fourier transform is to linear filters: it turns an erosion into a
     sum [1]_. The time is linear.
