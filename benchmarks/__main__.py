@@ -17,6 +17,7 @@ _SUITES = [
     "trees",
     "hierarchies",
     "operators",
+    "codec",
     "scaling",
     "drop_in",
 ]

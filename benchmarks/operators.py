@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import diplib as dip
 import numpy as np
 from scipy import ndimage as ndi
+from skimage.morphology import skeletonize
 
 from morphokit import measure, morphology
 from morphokit.morphology import golay, nonflat
@@ -109,6 +110,14 @@ def _jobs() -> Iterator[Job]:
         yield from _nonflat_jobs(kind)
     yield from map(_pattern_job, ("bool", "uint8"))
     yield from map(_granulometry_job, ("uint8", "float32"))
+    pores = images.binary("volume")[:128, :128, :128].copy()
+    yield Job(
+        "skeletonize, 128x128x128",
+        pores.size,
+        lambda: morphology.skeletonize(pores),
+        {"scikit-image": Peer(lambda: skeletonize(pores))},
+        least_agreement=0.99,
+    )
 
 
 def rows(pattern: str) -> Iterator[Row]:

@@ -1,8 +1,20 @@
-from . import data, filters, graph, measure, morphology, restoration, segmentation, transform, viz
+from . import (
+    coding,
+    data,
+    filters,
+    graph,
+    measure,
+    morphology,
+    restoration,
+    segmentation,
+    transform,
+    viz,
+)
 from ._core.threads import set_workers
 from ._precompile import precompile
 
 __all__ = [
+    "coding",
     "data",
     "filters",
     "graph",

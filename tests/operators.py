@@ -5,7 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from morphokit import filters, graph, measure, morphology, restoration, segmentation, transform
+from morphokit import (
+    coding,
+    filters,
+    graph,
+    measure,
+    morphology,
+    restoration,
+    segmentation,
+    transform,
+)
 
 
 @dataclass
@@ -88,6 +97,18 @@ def as_colors(function, image):
     return function(np.stack([image, image]), channel_axis=0)[0]
 
 
+def rebuilt(*args):
+    return lambda function, image: function(image, *args).reconstruct()
+
+
+def rebuilt_from_box(function, image):
+    return function(image, [box(image)]).reconstruct()
+
+
+def round_trip(function, image):
+    return coding.skeleton_decode(function(image))
+
+
 def filter_tree(function, image):
     tree = function(image)
     return tree.filter(tree.attribute("area") > 2)
@@ -116,7 +137,24 @@ OPERATORS = [
     *rows(morphology, "remove_small_objects", given(max_size=2), **LABELS),
     *rows(morphology, "remove_small_holes", given(max_size=2), kinds="biu"),
     *rows(morphology, "remove_objects_by_distance", given(1), kinds="iu", keeps_dtype=True),
-    *rows(morphology, "thin medial_axis", ndims=(2,)),
+    *rows(morphology, "thin", ndims=(2,)),
+    *rows(morphology, "medial_axis medial_surface", ndims=(2, 3)),
+    *rows(morphology, "prune_skeleton", given(2), ndims=(2, 3)),
+    *rows(morphology, "skeleton_decomposition", rebuilt(), **SELECTS),
+    *rows(morphology.skeletons, "multiparameter from_elements", rebuilt_from_box, **SELECTS),
+    *rows(morphology.skeletons, "quadtree", rebuilt(), **SELECTS),
+    *rows(morphology.skeletons, "two_sided", rebuilt(), keeps_dtype=True, finite=True),
+    *rows(morphology.skeletons, "bitplanes", rebuilt(), kinds="iu", keeps_dtype=True),
+    *rows(morphology.skeletons, "extreme_points"),
+    *rows(morphology.skeletons, "size_spectrum", lambda f, x: (f(x, [box(x)]),)),
+    *rows(morphology, "ultimate_erosion"),
+    *rows(morphology, "threshold_reduce", lambda f, image: (f(image),)),
+    *rows(morphology, "affine_erosion affine_dilation", given(2, n_angles=3), ndims=(2,)),
+    *rows(coding, "skeleton_encode", round_trip, **LABELS),
+    *rows(segmentation, "mosaic", with_stripes, finite=True),
+    *rows(transform, "interpolate_sets", with_stripes),
+    *rows(transform, "interpolate_slices", ndims=(2, 3, 4), **LABELS),
+    *rows(measure, "longest_intercept", lambda f, x: (np.array(f(x, 8)),), ndims=(2,)),
     *rows(morphology, "skeletonize", ndims=(2, 3), nan="accepts"),
     *rows(morphology.multilabel, FOUR + " fill_holes", **LABELS),
     *rows(morphology.multilabel, "distance_transform", kinds="biu"),
@@ -218,5 +256,7 @@ OTHER_NAMES = {
     "WindowOperator", "SoftFilter", "granulometry", "covariance", "variogram", "mean_shape",
     "rose_of_directions", "features", "correspondence_analysis", "Factors", "rough_surface",
     "inverse_adjunction_pyramid", "inverse_max_lifting", "threshold_superposition", "film_dirt",
-    "legendre_transform", "boolean_pyramids", "granulometric_texture",
+    "legendre_transform", "boolean_pyramids", "granulometric_texture", "Skeleton", "smooth",
+    "point_cloud_medial_surface", "skeleton_decode", "stream_info", "DocumentCoder",
+    "pyramid_flatten", "halftone_mask", "morph_shapes", "level_lines", "shape_elements", "match",
 }  # fmt: skip

@@ -247,3 +247,11 @@ def check_position(point: Any, shape: Shape, name: str) -> tuple[int, ...]:
             f"got {point!r}"
         )
     return tuple(at % size for at, size in pairs)
+
+
+def check_scan(image: ArrayLike, name: str = "image") -> Array:
+    """Check a grey page: 2-D and uint8."""
+    array = check_planar(check_image(image, name), name)
+    if array.dtype != np.uint8:
+        raise TypeError(f"`{name}` must be uint8, got {array.dtype}; see skimage.util.img_as_ubyte")
+    return array

@@ -1,7 +1,8 @@
-from . import connectivity, texture
+from . import connectivity, contours, texture
 from ._correlation import covariance, rose_of_directions, variogram
 from ._euler import euler_number
 from ._granulometry import granulometry, local_thickness
+from ._intercept import longest_intercept
 from ._label import label
 from ._level_lines import level_line_directions
 from ._mean_shape import mean_shape
@@ -11,6 +12,7 @@ from ._spectrum import pattern_spectrum
 
 __all__ = [
     "connectivity",
+    "contours",
     "covariance",
     "displacement_costs",
     "euler_number",
@@ -18,6 +20,7 @@ __all__ = [
     "label",
     "level_line_directions",
     "local_thickness",
+    "longest_intercept",
     "mean_shape",
     "pattern_spectrum",
     "region_motion",

@@ -1,5 +1,6 @@
-from . import activity, golay, hexagonal, multilabel, nonflat, scale_space, soft, vector
+from . import activity, golay, hexagonal, multilabel, nonflat, scale_space, skeletons, soft, vector
 from ._adaptive import adaptive_dilation, adaptive_erosion
+from ._affine import affine_dilation, affine_erosion
 from ._attribute_filters import (
     attribute_closing,
     attribute_filter,
@@ -44,9 +45,11 @@ from ._hit_or_miss import hit_or_miss
 from ._isotropic import isotropic_closing, isotropic_dilation, isotropic_erosion, isotropic_opening
 from ._label import label
 from ._leveling import flattening, leveling
+from ._medial import medial_surface, point_cloud_medial_surface, prune_skeleton
 from ._paths import line_closing, line_opening, path_closing, path_opening
 from ._pixel_trees import max_tree, max_tree_local_maxima
 from ._profiles import attribute_profile, morphological_profile
+from ._reduction import threshold_reduce
 from ._reexports import (
     ball,
     convex_hull_image,
@@ -67,11 +70,17 @@ from ._skeletonize import skeletonize
 from ._small_objects import remove_small_holes, remove_small_objects
 from ._spacing_out import remove_objects_by_distance
 from ._thinning import medial_axis, thin
+from .skeletons._decompositions import skeleton_decomposition
+from .skeletons._sets import ultimate_erosion
+from .skeletons._skeleton import Skeleton
 
 __all__ = [
+    "Skeleton",
     "activity",
     "adaptive_dilation",
     "adaptive_erosion",
+    "affine_dilation",
+    "affine_erosion",
     "area_closing",
     "area_opening",
     "attribute_closing",
@@ -135,6 +144,7 @@ __all__ = [
     "max_tree",
     "max_tree_local_maxima",
     "medial_axis",
+    "medial_surface",
     "mirror_footprint",
     "morphological_profile",
     "multilabel",
@@ -150,17 +160,23 @@ __all__ = [
     "parabolic_opening",
     "path_closing",
     "path_opening",
+    "point_cloud_medial_surface",
+    "prune_skeleton",
     "reconstruction",
     "rectangle",
     "remove_objects_by_distance",
     "remove_small_holes",
     "remove_small_objects",
     "scale_space",
+    "skeleton_decomposition",
     "skeletonize",
+    "skeletons",
     "soft",
     "square",
     "star",
     "thin",
+    "threshold_reduce",
+    "ultimate_erosion",
     "vector",
     "white_tophat",
 ]

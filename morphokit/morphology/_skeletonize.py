@@ -1,23 +1,27 @@
-"""The skeleton that scikit-image defines by a table of its own."""
+"""The thin skeletons of scikit-image's `skeletonize`."""
 
 import numpy as np
 import skimage.morphology
 from numpy.typing import ArrayLike
 
-from .._core.checks import check_image
+from .._core.checks import check_choice, check_image
 from .._core.typing import Array
+from .._kernels.peeling import OLD_ENDS, Peeler
 
 
 def skeletonize(image: ArrayLike, *, method: str | None = None) -> Array:
-    """Reduce the objects of a 2-D or 3-D mask to lines, with scikit-image's code.
+    """Reduce the objects of a 2-D or 3-D mask to lines, keeping their topology.
+
+    The time follows the pixels times the thickness.
 
     Parameters
     ----------
     image : array_like
         Non-zero pixels are the foreground.
     method : {"zhang", "lee"}, optional
-        By default Zhang and Suen's method in 2-D, and Lee, Kashyap and Chu's in
-        3-D. The latter can delete an object whose sides are all even.
+        By default Zhang and Suen's method in 2-D, which is scikit-image's code, and Lee, Kashyap
+        and Chu's in 3-D. Ours tests each voxel in full just before it goes, so it differs only
+        where scikit-image changes the topology, as by deleting an object with even sides.
 
     Returns
     -------
@@ -33,4 +37,10 @@ def skeletonize(image: ArrayLike, *, method: str | None = None) -> Array:
     image = check_image(image)
     # A true byte other than 1, as in Pillow's masks, would crash scikit-image.
     mask = (image.view(np.uint8) if image.dtype == bool else image).astype(bool)
-    return skimage.morphology.skeletonize(mask, method=method)
+    if method is not None:
+        check_choice(method, "method", ("zhang", "lee"))
+    if method == "zhang" or (method is None and mask.ndim == 2):
+        return skimage.morphology.skeletonize(mask, method=method)
+    peeler = Peeler(mask)
+    peeler.peel(np.flatnonzero(peeler.cells), OLD_ENDS)
+    return np.asarray(peeler.pixels != 0)

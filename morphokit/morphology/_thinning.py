@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.arrays import bits, index_dtype
-from .._core.checks import check_binary, check_number, check_planar
+from .._core.checks import check_binary, check_number, check_planar, check_spacing
 from .._core.jit import inline, kernel
 from .._core.neighbors import Grid, make_grid
 from .._core.ranks import sort_pixels
@@ -18,6 +18,7 @@ from .._core.typing import Array
 from .._kernels.gather import gather
 from ._distance import distance_transform
 from ._flat import erosion
+from ._medial import medial_lines
 
 #: The eight neighbours, anticlockwise from the east. Neighbour k is bit k of a pattern.
 _RING = np.array([(0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1), (1, 0), (1, 1)])
@@ -164,11 +165,14 @@ def medial_axis(
     return_distance: bool = False,
     *,
     rng: Any = None,
+    spacing: ArrayLike | None = None,
 ) -> Any:
-    """Find the ridges of the distance transform of a 2-D mask.
+    """Find the ridges of the distance transform of a 2-D or 3-D mask, as lines.
 
     Pixels are visited from the outline inwards, and each goes unless it links
-    its neighbours or ends a line. The time is linear.
+    its neighbours or ends a line. The time is linear. In 3-D or with `spacing`,
+    each layer is peeled from all sides in turn, and `rng` plays no part. See also
+    `prune_skeleton` and `medial_surface`.
 
     Parameters
     ----------
@@ -181,6 +185,8 @@ def medial_axis(
     rng : int or numpy.random.Generator, optional
         Decides the order of equally placed pixels. A seed gives scikit-image's
         result for that seed. The default is the seed 0, so that results repeat.
+    spacing : float or sequence of float, optional
+        The size of a pixel along each axis.
 
     Returns
     -------
@@ -197,13 +203,15 @@ def medial_axis(
            [0, 1, 1, 1, 0],
            [1, 0, 0, 0, 1]])
     """
-    image = check_planar(check_binary(image))
+    image = check_binary(image)
     mask = None if mask is None else check_binary(mask, "mask", shape=image.shape)
     inside = image if mask is None else image & mask
     generator = np.random.default_rng(0 if rng is None else rng)
-    distances = distance_transform(inside)
+    distances = distance_transform(inside, spacing=spacing)
     result = np.zeros(image.shape, bool)
-    if inside.any():
+    if image.ndim != 2 or spacing is not None:
+        result = medial_lines(inside, distances, check_spacing(spacing, image.ndim))
+    elif inside.any():
         grid, cells, ring = _on_grid(inside)
         positions = np.flatnonzero(cells.view(bool))
         neighbors = np.empty(positions.size, np.int64)

@@ -6,7 +6,9 @@ from ._characteristic import profile_characteristic
 from ._expand import expand_labels
 from ._flood_fill import flood, flood_fill
 from ._forests import image_foresting_transform, influence_zones
+from ._halftone import halftone_mask
 from ._immersion import immersion_watershed
+from ._mosaic import mosaic
 from ._region_growing import merge_regions, seeded_region_growing
 from ._relabel import join_segmentations, relabel_sequential
 from ._snapping import adaptive_band, snap_outline, track_outline
@@ -22,12 +24,14 @@ __all__ = [
     "find_boundaries",
     "flood",
     "flood_fill",
+    "halftone_mask",
     "image_foresting_transform",
     "immersion_watershed",
     "influence_zones",
     "join_segmentations",
     "lattice",
     "merge_regions",
+    "mosaic",
     "profile_characteristic",
     "quasi_flat_zones",
     "relabel_sequential",

@@ -1,3 +1,5 @@
+from ._interpolation import interpolate_sets, interpolate_slices
+from ._morphing import morph_shapes
 from ._quincunx import (
     adjunction_pyramid,
     inverse_adjunction_pyramid,
@@ -12,10 +14,13 @@ __all__ = [
     "adjunction_pyramid",
     "anchor_objects",
     "downscale_weighted",
+    "interpolate_sets",
+    "interpolate_slices",
     "inverse_adjunction_pyramid",
     "inverse_max_lifting",
     "legendre_transform",
     "max_lifting",
+    "morph_shapes",
     "pyramid_mipmap",
     "threshold_decomposition",
     "threshold_superposition",

@@ -1,0 +1,130 @@
+"""Thinning in two and three dimensions that keeps the topology.
+
+Objects connect along all 26 directions, and the background along 6. A voxel is *simple* if its
+removal changes neither: around it, there is one piece of object, and one piece of background that
+touches its faces (Bertrand and Malandain). A neighbourhood is 27 bits, in raster order.
+"""
+
+import numpy as np
+
+from .._core.errors import NotPlanarError
+from .._core.jit import inline, kernel, subroutine
+from .._core.neighbors import unit_offsets
+from .._core.threads import STEP_BUDGET
+from .._core.typing import Array
+
+OBJECT, ANCHOR = 1, 2
+#: Line ends may go; those at the start of a pass stay; or also those that the pass makes.
+NO_ENDS, OLD_ENDS, ALL_ENDS = range(3)
+
+_PLACES = np.argwhere(np.ones((3, 3, 3))) - 1
+
+
+def _bits(chosen: Array) -> int:
+    return sum(1 << int(bit) for bit in np.flatnonzero(chosen))
+
+
+_FACES, _EDGES = (_bits(np.abs(_PLACES).sum(axis=1) == n) for n in (1, 2))
+_AROUND = _bits(np.abs(_PLACES).sum(axis=1) > 0)
+_NOT_LEFT, _NOT_RIGHT = (_bits(_PLACES[:, 2] != side) for side in (-1, 1))
+_NOT_TOP, _NOT_BOTTOM = (_bits(_PLACES[:, 1] != side) for side in (-1, 1))
+
+
+@inline
+def _across(bits: int) -> int:
+    return (bits & _NOT_LEFT) >> 1 | (bits & _NOT_RIGHT) << 1
+
+
+@inline
+def _down(bits: int) -> int:
+    return (bits & _NOT_TOP) >> 3 | (bits & _NOT_BOTTOM) << 3
+
+
+@subroutine
+def _is_simple(near: int) -> bool:
+    piece, before = near & -near, 0
+    while piece != before:
+        before = piece
+        piece |= _across(piece)
+        piece |= _down(piece)
+        piece = (piece | piece << 9 | piece >> 9) & near
+    faces = _FACES & ~near
+    if near == 0 or piece != near or faces == 0:
+        return False
+    piece, before = faces & -faces, 0
+    while piece != before:
+        before = piece
+        piece |= _across(piece) | _down(piece) | piece << 9 | piece >> 9
+        piece &= (_FACES | _EDGES) & ~near
+    return faces & ~piece == 0
+
+
+@subroutine
+def _may_go(cells: Array, steps: Array, p: int, keep_end: bool) -> bool:
+    near = 0
+    for k in range(27):
+        near |= int(cells[p + steps[k]] != 0) << k
+    near &= _AROUND
+    return not (keep_end and near & (near - 1) == 0) and _is_simple(near)
+
+
+@kernel
+def _list_exposed(cells: Array, steps: Array, live: Array, side: int, ends: int, out: Array) -> int:
+    count = 0
+    for p in live:
+        if (
+            cells[p] == OBJECT
+            and cells[p + side] == 0
+            and _may_go(cells, steps, p, ends != NO_ENDS)
+        ):
+            out[count] = p
+            count += 1
+    return count
+
+
+@kernel
+def _remove_in_turn(cells: Array, steps: Array, listed: Array, ends: int) -> int:
+    # Voxels that are simple one by one need not be so together, so each is tested again.
+    count = 0
+    for p in listed:
+        if _may_go(cells, steps, p, ends == ALL_ENDS):
+            cells[p] = 0
+            count += 1
+    return count
+
+
+class Peeler:
+    """A mask of up to three dimensions, as the flat cells of a volume with a border."""
+
+    def __init__(self, mask: Array) -> None:
+        if mask.ndim not in (2, 3):
+            raise NotPlanarError(f"`image` must be 2-D or 3-D, got shape {mask.shape}")
+        self.volume = np.pad((mask != 0).view(np.uint8)[(None,) * (3 - mask.ndim)], 1)
+        self.cells, self.strides = self.volume.ravel(), np.array(self.volume.strides)
+        self.pixels = self.volume[
+            (1 if mask.ndim == 2 else slice(1, -1), slice(1, -1), slice(1, -1))
+        ]
+        self.steps, (plane, row, _) = _PLACES @ self.strides, self.strides.tolist()
+        self.sides = [-row, row, 1, -1] + [plane, -plane] * (len(self.volume) > 3)
+        self.offsets = unit_offsets(3, 3)
+
+    def peel(self, live: Array, ends: int) -> Array:
+        """Remove these cells from each side in turn while any can go; give those that are left."""
+        listed, removed = np.empty_like(live), 1
+        while removed:
+            removed = 0
+            for side in self.sides:
+                count = 0
+                for at in range(0, live.size, STEP_BUDGET):
+                    part = live[at : at + STEP_BUDGET]
+                    count += _list_exposed(self.cells, self.steps, part, side, ends, listed[count:])
+                removed += _remove_in_turn(self.cells, self.steps, listed[:count], ends)
+            live = live[self.cells[live] == OBJECT]
+        return live
+
+    def peel_by_depth(self, shells: Array, ends: int) -> None:
+        """Peel shell after shell; `shells` numbers each pixel's."""
+        positions, numbers = np.flatnonzero(self.cells == OBJECT), shells[self.pixels == OBJECT]
+        order, live = np.argsort(numbers, kind="stable"), positions[:0]
+        for shell in np.split(positions[order], np.flatnonzero(np.diff(numbers[order])) + 1):
+            live = self.peel(np.concatenate([live, shell]), ends)

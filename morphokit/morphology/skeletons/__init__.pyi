@@ -1,0 +1,12 @@
+from ._decompositions import bitplanes, from_elements, multiparameter, quadtree, two_sided
+from ._sets import extreme_points, size_spectrum
+
+__all__ = [
+    "bitplanes",
+    "extreme_points",
+    "from_elements",
+    "multiparameter",
+    "quadtree",
+    "size_spectrum",
+    "two_sided",
+]

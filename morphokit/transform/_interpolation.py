@@ -1,0 +1,276 @@
+"""Sets in between two sets, and slices in between annotated ones."""
+
+import itertools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import interpolate, spatial
+from scipy import ndimage as ndi
+
+from .._core.checks import (
+    as_numbers,
+    check_axis,
+    check_binary,
+    check_choice,
+    check_labels,
+    check_number,
+    check_spacing,
+)
+from .._core.typing import Array
+from ..morphology import distance_transform, geodesic_distance, label
+
+#: Gives the set at a position from 0 to 1.
+Morph = Callable[[float], Array]
+
+
+def _departures(own: Array, common: Array, spacing: Any) -> Array:
+    """Give each pixel of a set the position in (0, 1) at which it leaves; infinity if never."""
+    depth = distance_transform(own, spacing=spacing)
+    depth = (
+        np.minimum(depth, distance_transform(np.pad(own, 1), spacing=spacing).max())
+        if own.all()
+        else depth
+    )
+    far = geodesic_distance(own, common, spacing=spacing)
+    if (lone := own & np.isinf(far)).any():  # a component without a partner shrinks to its core
+        parts = label(lone)
+        deepest = np.zeros(parts.max() + 1)
+        np.maximum.at(deepest, parts[lone], depth[lone])
+        far[lone] = deepest[parts[lone]] - depth[lone]
+    half = min(check_spacing(spacing, own.ndim)) / 2  # outlines lie between the pixels
+    depth, far = np.maximum(depth - half, 0), np.maximum(far - half, half)
+    return np.where(common, np.inf, depth / (depth + far))
+
+
+def overlap_morph(a: Array, b: Array, spacing: Any = None) -> Morph:
+    """Shrink one set to their intersection while that grows into the other (Meyer)."""
+    first, second = (_departures(own, a & b, spacing) for own in (a, b))
+    return lambda alpha: (first > alpha) | (second > 1 - alpha)
+
+
+def _hull(mask: Array) -> Array:
+    pixels = np.argwhere(
+        mask & (distance_transform(np.pad(mask, 1))[(slice(1, -1),) * mask.ndim] < 2)
+    )
+    window = tuple(map(slice, pixels.min(axis=0), pixels.max(axis=0) + 1))
+    out = np.zeros_like(mask)
+    out[window] = True
+    if mask.ndim > 1:
+        corners = pixels[:, None] + np.concatenate([np.eye(mask.ndim), -np.eye(mask.ndim)]) / 2
+        for *normal, offset in spatial.ConvexHull(corners.reshape(-1, mask.ndim)).equations:
+            out[window] &= (
+                sum(n * x for n, x in zip(normal, np.ogrid[window], strict=True)) <= 1e-9 - offset
+            )
+    return out
+
+
+def _corridor_morph(a: Array, b: Array, corridor: Array, spacing: Any, normalize: bool) -> Morph:
+    """Move a section along a corridor, between fronts from both sets (Granado et al.)."""
+    corridor = corridor | a | b
+    far = [geodesic_distance(corridor, own, spacing=spacing) for own in (a, b)]
+    joined = np.isfinite(far[0] + far[1])
+    if not joined.any():
+        raise ValueError("`mask` must join `a` to `b`, but no path inside it does")
+    depth = distance_transform(np.pad(corridor, 1), spacing=spacing)[(slice(1, -1),) * a.ndim]
+    times = np.full((2, *a.shape), np.inf)
+    for time, distances in zip(times, (x[joined] for x in far), strict=True):
+        time[joined] = distances / (
+            (distances.max() or 1) if normalize else distances + depth[joined]
+        )
+    rest = overlap_morph(a & ~joined, b & ~joined, spacing)
+    return lambda alpha: (times[0] <= alpha) & (times[1] <= 1 - alpha) | rest(alpha)
+
+
+def set_morph(
+    a: Array, b: Array, spacing: Any = None, mask: Array | None = None, normalize: bool = True
+) -> Morph:
+    """Choose the method that suits two sets."""
+    if (mask is None and (a & b).any()) or not (a.any() and b.any()):
+        return overlap_morph(a, b, spacing)
+    return _corridor_morph(a, b, _hull(a | b) if mask is None else mask, spacing, normalize)
+
+
+def each_position(morph: Morph, alpha: ArrayLike, a: Array, b: Array) -> Array:
+    """Give the set at a position, or a stack of them. The ends are the sets themselves."""
+    given = as_numbers(alpha, "alpha")
+    out = np.empty((*given.shape, *a.shape), bool)
+    for at in np.ndindex(given.shape):
+        position = check_number(given[at].item(), "alpha", minimum=0, maximum=1)
+        out[at] = a if position == 0 else b if position == 1 else morph(position)
+    return out
+
+
+def interpolate_sets(
+    a: ArrayLike,
+    b: ArrayLike,
+    alpha: ArrayLike = 0.5,
+    *,
+    mask: ArrayLike | None = None,
+    normalize: bool = True,
+    spacing: ArrayLike | None = None,
+) -> Array:
+    """Give the shape part of the way from one mask to another; by default, their median set.
+
+    If they overlap, what they share stays, and the rest shrinks or grows at the pace that brings it
+    there in time [1]_. If not, a section moves through a corridor between them [2]_. The time is
+    that of four distance transforms, two of them geodesic, for any number of positions.
+
+    Parameters
+    ----------
+    a, b : array_like
+        Masks of one shape.
+    alpha : float or array_like, optional
+        From 0, which gives `a`, to 1, which gives `b`.
+    mask : array_like, optional
+        The corridor, which is then used even if they overlap. By default, their convex hull.
+    normalize : bool, optional
+        In a corridor, measure each distance against its greatest. If false, against that to the
+        wall, as [2]_ prints it; the section can then vanish halfway.
+    spacing : float or sequence of float, optional
+        The size of a pixel along each axis.
+
+    Returns
+    -------
+    between : ndarray of bool
+        With the axes of `alpha`, and then those of `a`.
+
+    See Also
+    --------
+    morph_shapes : Also moves, turns and scales.
+
+    References
+    ----------
+    .. [1] M. Iwanowski and J. Serra, "The morphological-affine object deformation", ISMM 2000.
+    .. [2] I. Granado, N. Sirakov and F. Muge, "A morphological interpolation approach: geodesic
+           set definition in case of empty intersection", ISMM 2000.
+
+    Examples
+    --------
+    >>> interpolate_sets([1, 0, 0, 0, 0, 0], [1, 1, 1, 1, 1, 0]).astype(int)
+    array([1, 1, 1, 0, 0, 0])
+    """
+    a = check_binary(a, "a") != 0
+    b = check_binary(b, "b", shape=a.shape) != 0
+    mask = None if mask is None else check_binary(mask, "mask", shape=a.shape) != 0
+    return each_position(set_morph(a, b, spacing, mask, normalize), alpha, a, b)
+
+
+def _moved(mask: Array, shift: Array) -> Array:
+    return np.asarray(ndi.shift(mask.view(np.uint8), np.rint(shift), order=0)).view(bool)
+
+
+def _fill_gap(a: Array, b: Array, track: Array, method: str, spacing: Any) -> Array:
+    """Give the slices between two; `track` holds the centre in each, theirs included."""
+    out, track = np.zeros((len(track) - 2, *a.shape), bool), np.rint(track).astype(int)
+    reach = np.ptp(track, axis=0) + 1
+    pixels = np.argwhere(a | b)
+    low, high = np.maximum(pixels.min(axis=0) - reach, 0), pixels.max(axis=0) + reach + 1
+    window, margins = tuple(map(slice, low, high)), np.transpose([reach, reach])
+    a, b, shifts = a[window], b[window], np.zeros_like(track)
+    inside: Any = ...
+    if method == "align":
+        padded = np.pad(a, margins), _moved(np.pad(b, margins), track[0] - track[-1])
+        if (padded[0] & padded[1]).sum() > (a & b).sum():
+            (a, b), shifts, inside = padded, track - track[0], tuple(slice(n, -n) for n in reach)
+    corridor = None
+    if method == "corridor" and not (a & b).any():
+        corridor = np.zeros_like(a)
+        steps = np.linspace(
+            0, len(track) - 1, np.abs(np.diff(track, axis=0)).max() * len(track) + 2
+        )
+        for center in np.transpose([np.interp(steps, range(len(track)), x) for x in track.T]):
+            corridor |= _moved(a, center - track[0]) | _moved(b, center - track[-1])
+        parts = label(corridor)
+        corridor = corridor if np.intersect1d(parts[a], parts[b]).size else None
+    morph = set_morph(a, b, spacing, corridor)
+    for k, plane in enumerate(out, 1):
+        plane[window] = _moved(morph(k / (len(track) - 1)), shifts[k])[inside]
+    return out
+
+
+def interpolate_slices(
+    labels: ArrayLike,
+    known: ArrayLike | None = None,
+    *,
+    axis: int = 0,
+    method: str = "align",
+    guide: str = "linear",
+    spacing: ArrayLike | None = None,
+) -> Array:
+    """Fill the slices of a volume between the few that have been annotated.
+
+    Each label is interpolated by itself, as by `interpolate_sets`, in the box around it.
+
+    Parameters
+    ----------
+    labels : array_like
+        A mask or integer labels; 0 is the background.
+    known : array_like of int, optional
+        The annotated slices; a label that one of them lacks shrinks away towards it. By default,
+        each label is known in just the slices that hold it.
+    axis : int, optional
+        The axis along which the slices are stacked.
+    method : {"align", "corridor"}, optional
+        "align" carries the shape along the guide, wherever that makes its two ends overlap more.
+        "corridor" sweeps disjoint ends along the guide, and moves a section through that space.
+    guide : {"linear", "spline", "polynomial"}, optional
+        The curve through the centres of a label's slices. Granado et al. draw polynomials through
+        their left and right ends; beyond a few slices those swing widely, so 12 is the limit.
+    spacing : float or sequence of float, optional
+        The size of a pixel along each axis of the volume.
+
+    Returns
+    -------
+    filled : ndarray
+        Same shape and dtype. Labelled pixels stay, and where two meet the lesser label wins.
+
+    Examples
+    --------
+    >>> interpolate_slices([[3, 3, 0, 0, 0, 0], [0] * 6, [0, 0, 0, 0, 3, 3]])[1]
+    array([0, 0, 3, 3, 0, 0])
+    """
+    labels = check_labels(labels, "labels")
+    if labels.ndim < 2:
+        raise ValueError(f"`labels` must be at least 2-D, got shape {labels.shape}")
+    axis = check_axis(axis, "axis", labels.ndim)
+    check_choice(method, "method", ("align", "corridor"))
+    check_choice(guide, "guide", ("linear", "spline", "polynomial"))
+    sizes, out = np.delete(check_spacing(spacing, labels.ndim), axis), labels.copy()
+    source, target = np.moveaxis(labels, axis, 0), np.moveaxis(out, axis, 0)
+    given = None if known is None else np.unique(as_numbers(known, "known"))
+    if given is not None and not np.isin(given, np.arange(len(source))).all():
+        raise ValueError(f"`known` must list slices from 0 to {len(source) - 1}, got {known!r}")
+    held = (
+        np.flatnonzero(source.any(axis=tuple(range(1, labels.ndim))))
+        if given is None
+        else given.astype(int)
+    )
+    drawn = source[held]
+    for name in np.unique(drawn[drawn != 0]):
+        masks = {
+            k: mask
+            for k, mask in zip(held.tolist(), drawn == name, strict=True)
+            if given is not None or mask.any()
+        }
+        centers = {k: np.argwhere(mask).mean(axis=0) for k, mask in masks.items() if mask.any()}
+        if guide == "polynomial" and len(centers) > 12:
+            raise ValueError(
+                f"the `guide` 'polynomial' takes at most 12 slices, got {len(centers)}"
+            )
+        degree = min(len(centers) - 1, {"linear": 1, "spline": 3, "polynomial": 11}[guide])
+        curve = interpolate.make_interp_spline(list(centers), list(centers.values()), degree)
+        for first, last in itertools.pairwise(masks):
+            if last - first > 1 and (ends := {first, last} & set(centers)):
+                track = curve(np.arange(first, last + 1).clip(min(ends), max(ends)))
+                found = _fill_gap(
+                    masks[first],
+                    masks[last],
+                    track.clip(0, source.shape[1:]),
+                    method if len(ends) == 2 else "",
+                    sizes,
+                )
+                between = target[first + 1 : last]
+                between[found & (between == 0)] = name
+    return out
