@@ -66,8 +66,9 @@ def rows(pattern: str) -> Iterator[Row]:
             "morphokit": len(stream),
             "No orders": len(skeleton_encode(image, orders=[])),
             "Thesis": len(skeleton_encode(image, method="thesis")),
-            **_peers(image),
         }
+        peers = [_peers(each) for each in ([image, ~image] if image.dtype == bool else [image])]
+        sizes |= {peer: min(found[peer] for found in peers) for peer in peers[0]}
         for column in sizes if image.dtype == bool else ():
             totals[column] += sizes[column]
         times = {"Encode, ms": figure(1e3 * encoding), "Decode, ms": figure(1e3 * decoding)}

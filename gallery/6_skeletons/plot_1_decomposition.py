@@ -64,6 +64,8 @@ for ax, residue in zip(axes, ["difference", "umbra"], strict=True):
     ax.bar(range(10), signal, 1, color="0.85")
     ax.stem(found.points, found.values)
     for x, y, order in zip(found.points[:, 0], found.values, found.orders[:, 0], strict=True):
-        ax.annotate(f" {order}", (x, y), (4, 9 - 6 * order), textcoords="offset points")
+        ax.annotate(
+            f" {order}", (x, y), (2 if order % 3 else -16, -4 - order), textcoords="offset points"
+        )
     ax.set_title(f"Fig. 4.2: {residue}, with each point's order")
 plt.show()

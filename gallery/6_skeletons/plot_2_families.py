@@ -20,13 +20,14 @@ found = skeletons.multiparameter(bars, [tall, wide])
 scene = np.zeros((40, 40), bool)
 scene[draw.disk((20, 20), 8)] = scene[17:21] = scene[:, 22:25] = True
 lines = [np.ones((3, 1)), np.ones((1, 3)), np.eye(3), np.eye(3)[::-1]]
-mixed = skeletons.multiparameter(scene, [morphology.disk(2), *lines], max_order=8)
+octagon = [np.ones((3, 3)), morphology.diamond(1)]
+mixed = skeletons.multiparameter(scene, [octagon, *lines], max_order=9)
 viz.panels(
     {
         "Fig. 5.1: bars": bars,
         "wide ones": found.reconstruct(found.concentration[:, 1] >= 0.75),
         "Fig. 5.2: hidden disk": scene,
-        "mostly round elements": mixed.reconstruct(mixed.concentration[:, 0] >= 0.6),
+        "mostly round elements": mixed.reconstruct(mixed.concentration[:, 0] >= 0.8),
     }
 )
 
@@ -81,7 +82,7 @@ axes[2].legend()
 
 rows, columns = np.indices((61, 61)) - 30
 ring = (np.maximum(abs(rows), abs(columns)) < 14) & (np.maximum(abs(rows), abs(columns)) > 2)
-holed = np.pad(horse & (rng.random(horse.shape) > 0.01), 5)
+holed = np.pad(horse & (rng.random(horse.shape) > 0.01), 22)
 panels = {}
 for title, mask in ("Fig. D.1", ring), ("Figs. D.4, D.7", holed):
     one, two = skeleton_decomposition(mask), skeletons.two_sided(mask)

@@ -22,7 +22,6 @@ def show(mask: np.ndarray, found: dict) -> None:
 disks = [morphology.disk(radius) for radius in range(1, 23)]
 pair = np.zeros((50, 72), bool)
 pair[draw.disk((25, 25), 20.01)] = pair[draw.disk((25, 52), 14.01)] = True
-pair = morphology.opening(pair, disks[12])
 whole = skeletons.from_elements(pair, disks)
 show(pair, {"Fig. 6.2: maximal disks": whole, "Fig. 6.4: essential": whole[whole.essential()]})
 

@@ -4,7 +4,8 @@ Cleaning and compressing scans
 
 K. Popat and D. S. Bloomberg, "Two-stage lossy/lossless compression of grayscale document images"
 (ISMM 2000), flatten the paper and then code what is left without loss. They report 0.78 bits a
-pixel at a squared error of 7.58, and that JPEG mostly has less error. Our pages are not theirs.
+pixel at a squared error of 7.58, and that JPEG mostly has less error. Our pages are synthetic,
+and their even paper favours the rounding.
 """
 
 import io
@@ -33,7 +34,7 @@ text = restoration.remove_background(data.page(), 10, dark=True)[:190] > 60
 art = np.zeros_like(text)
 for ends in rng.integers(0, text.shape * 2, (40, 4)):
     art[draw.line(*ends)] = True
-screen = np.sin(np.indices(text.shape) * np.pi / 2 + 0.3).sum(axis=0) * 60 + 170
+screen = np.sin(np.indices(text.shape) * np.pi / 2 + 0.3).sum(axis=0) * 60 + 110
 pages = {
     "text": scan(text),
     "line art": scan(art),

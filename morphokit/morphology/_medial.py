@@ -23,7 +23,7 @@ from .._kernels.peeling import ALL_ENDS, ANCHOR, NO_ENDS, Peeler
 
 #: The steps of one digital surface send out fronts too. Their sources are near each other: the
 #: squared gap stays below about this many diagonals of a voxel, times the distance travelled.
-_SOURCE_GAP = 3.5
+_SOURCE_GAP = 4.5
 
 
 def _shells(depth: Array, sizes: tuple[float, ...]) -> Array:
