@@ -18,13 +18,14 @@ _SUITES = [
     "hierarchies",
     "operators",
     "codec",
+    "chunks",
     "scaling",
     "drop_in",
 ]
-_OPTIONAL = ["huge"]
+_OPTIONAL = ["huge", "out_of_core"]
 _PACKAGES = (
     "numba numpy scipy scikit-image opencv-python-headless diplib SimpleITK higra pylena edt "
-    "connected-components-3d fastmorph"
+    "connected-components-3d fastmorph dask dask-image zarr"
 ).split()
 
 

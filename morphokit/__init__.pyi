@@ -1,4 +1,5 @@
 from . import (
+    chunked,
     coding,
     data,
     filters,
@@ -14,6 +15,7 @@ from ._core.threads import set_workers
 from ._precompile import precompile
 
 __all__ = [
+    "chunked",
     "coding",
     "data",
     "filters",

@@ -31,7 +31,11 @@ def public_objects(module=morphokit):
 
 def test_the_table_lists_every_public_function():
     listed = {operator.function for operator in OPERATORS}
-    assert {value.__name__ for value in public_objects() if value not in listed} == OTHER_NAMES
+    assert {
+        value.__name__
+        for value in public_objects()
+        if value not in listed and "chunked" not in value.__module__
+    } == OTHER_NAMES
 
 
 @pytest.mark.parametrize("value", list(public_objects()), ids=lambda value: value.__name__)

@@ -110,37 +110,46 @@ def _float_seed(image: Array, h: Any, minima: bool) -> Array:
     return seed
 
 
+def h_too_high(h: Any, low: Any, high: Any) -> bool:
+    """Tell that an image with this range has no extremum of the height `h`."""
+    if low.dtype.kind != "f":
+        return check_number(h, "h") > int(high) - int(low)
+    with np.errstate(over="ignore"):
+        return bool(low == high or h > high - low)
+
+
+def h_seed(image: Array, h: Any, minima: bool) -> tuple[Array, Array]:
+    """Give the seed and the mask whose reconstruction shows the h-extrema."""
+    if image.dtype.kind != "f":
+        return shifted(image, math.ceil(h) * (1 if minima else -1)), image
+    seed = _float_seed(image, h, minima)
+    return seed, image.astype(seed.dtype, copy=False)
+
+
+def h_found(image: Array, level: Array, h: Any, minima: bool) -> Array:
+    """Mark the h-extrema, given that reconstruction."""
+    if image.dtype.kind == "f":
+        image = image.astype(level.dtype, copy=False)
+        with np.errstate(over="ignore"):
+            found = (difference(level, image) if minima else difference(image, level)) >= h
+    else:
+        found, (least, greatest) = level == h_seed(image, h, minima)[0], dtype_range(image.dtype)
+        # Where the seed was clipped, the extremum is lower than `h`.
+        found &= image <= greatest - math.ceil(h) if minima else image >= least + math.ceil(h)
+    return np.asarray(found).view(np.uint8)
+
+
 def _h_extrema(image: ArrayLike, h: Any, footprint: ArrayLike | None, minima: bool) -> Array:
     image = check_ordered(image)
     offsets = spreading_offsets(footprint, image.ndim)
     height = check_number(h, "h", minimum=0)
     if height == 0:
         raise ValueError("`h` must be positive, got 0; use local_maxima or local_minima for that")
-    if image.size == 0:
+    h = h if isinstance(h, np.number) and image.dtype.kind == "f" else height
+    if image.size == 0 or h_too_high(h, image.min(), image.max()):
         return np.zeros(image.shape, np.uint8)
-    low, high = image.min(), image.max()
-    if image.dtype.kind == "f":
-        h = h if isinstance(h, np.number) else height
-        with np.errstate(over="ignore"):
-            too_high = low == high or h > high - low
-    else:
-        too_high = height > int(high) - int(low)
-    if too_high:
-        return np.zeros(image.shape, np.uint8)
-    if image.dtype.kind == "f":
-        seed = _float_seed(image, h, minima)
-        image = image.astype(seed.dtype, copy=False)
-        level = reconstruct(seed, image, offsets, dilate=not minima)
-        with np.errstate(over="ignore"):
-            found = (difference(level, image) if minima else difference(image, level)) >= h
-    else:
-        h = math.ceil(height)
-        seed = shifted(image, h if minima else -h)
-        found = reconstruct(seed, image, offsets, dilate=not minima) == seed
-        # Where the seed was clipped, the extremum is lower than `h`.
-        least, greatest = dtype_range(image.dtype)
-        found &= image <= greatest - h if minima else image >= least + h
-    return np.asarray(found).view(np.uint8)
+    level = reconstruct(*h_seed(image, h, minima), offsets, dilate=not minima)
+    return h_found(image, level, h, minima)
 
 
 def h_maxima(image: ArrayLike, h: float, footprint: ArrayLike | None = None) -> Array:

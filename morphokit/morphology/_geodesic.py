@@ -39,6 +39,20 @@ def common_dtype(first: Array, second: Array) -> tuple[Array, Array]:
     return first.astype(dtype, copy=False), second.astype(dtype, copy=False)
 
 
+def check_seed(seed: ArrayLike, mask: ArrayLike, method: str) -> tuple[Array, Array]:
+    """Give a seed and its mask in one dtype, if the seed can grow into the mask."""
+    mask = check_ordered(mask, "mask")
+    seed = check_ordered(seed, "seed", shape=mask.shape)
+    dilate = check_choice(method, "method", ("dilation", "erosion")) == "dilation"
+    seed, mask = common_dtype(seed, mask)
+    if (seed > mask if dilate else seed < mask).any():
+        raise ValueError(
+            f"`seed` must nowhere be {'above' if dilate else 'below'} `mask` for reconstruction "
+            f"by {method}; clip it with numpy.{'minimum' if dilate else 'maximum'}"
+        )
+    return seed, mask
+
+
 def reconstruction(
     seed: ArrayLike,
     mask: ArrayLike,
@@ -94,17 +108,10 @@ def reconstruction(
     array([2, 4, 4, 1, 1, 1])
     """
     mask = check_ordered(mask, "mask")
-    seed = check_ordered(seed, "seed", shape=mask.shape)
-    dilate = check_choice(method, "method", ("dilation", "erosion")) == "dilation"
-    offsets = spreading_offsets(footprint, mask.ndim, offset)
     result = float_result(mask.dtype) if dtype is None else check_dtype(dtype)
-    seed, mask = common_dtype(seed, mask)
-    if (seed > mask if dilate else seed < mask).any():
-        raise ValueError(
-            f"`seed` must nowhere be {'above' if dilate else 'below'} `mask` for reconstruction "
-            f"by {method}; clip it with numpy.{'minimum' if dilate else 'maximum'}"
-        )
-    return reconstruct(seed, mask, offsets, dilate=dilate, dtype=result)
+    seed, mask = check_seed(seed, mask, method)
+    offsets = spreading_offsets(footprint, mask.ndim, offset)
+    return reconstruct(seed, mask, offsets, dilate=method == "dilation", dtype=result)
 
 
 def fill_holes(image: ArrayLike, *, connectivity: int = 1) -> Array:

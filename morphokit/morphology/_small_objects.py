@@ -16,7 +16,7 @@ from .._kernels.labeling import find_components
 _DEFAULT_MAX_SIZE = 64
 
 
-def _largest_removed(old: float | None, old_name: str, max_size: float) -> float:
+def largest_removed(old: float | None, old_name: str, max_size: float) -> float:
     if old is None:
         return check_number(max_size, "max_size")
     if max_size != _DEFAULT_MAX_SIZE:
@@ -69,7 +69,7 @@ def remove_small_objects(
     array([0, 0, 7, 7])
     """
     image = check_labels(ar, "ar")
-    limit = _largest_removed(min_size, "min_size", max_size)
+    limit = largest_removed(min_size, "min_size", max_size)
     connectivity = lenient_connectivity(connectivity, image.ndim)
     if out is not None:
         check_out(out, image.shape)
@@ -124,7 +124,7 @@ def remove_small_holes(
     array([1, 1, 1, 0, 0])
     """
     image = check_labels(ar, "ar")
-    limit = _largest_removed(area_threshold, "area_threshold", max_size)
+    limit = largest_removed(area_threshold, "area_threshold", max_size)
     connectivity = lenient_connectivity(connectivity, image.ndim)
     if out is not None:
         check_out(out, image.shape)

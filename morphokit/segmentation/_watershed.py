@@ -60,7 +60,7 @@ def _minima_markers(
     return np.asarray(label(minima, connectivity=connectivity, periodic=periodic))
 
 
-def _check_markers(markers: Any, image: Array, mask: Array | None) -> Array:
+def check_markers(markers: Any, image: Array, mask: Array | None) -> Array:
     if as_numbers(markers, "markers").ndim == 0:
         from skimage.util import regular_seeds
 
@@ -152,7 +152,7 @@ def watershed(
     if markers is None:
         seeds = _minima_markers(image, mask, connectivity, wraps)
     else:
-        seeds = _check_markers(markers, image, mask)
+        seeds = check_markers(markers, image, mask)
     if image.size == 0:
         return seeds.copy()
     if any(wraps):

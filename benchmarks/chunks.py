@@ -1,0 +1,68 @@
+"""Chunked operators beside the in-memory ones and dask-image."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import dask.array as da
+import dask_image.ndmeasure
+import numpy as np
+
+from morphokit import chunked, morphology, segmentation
+
+from . import images
+from .harness import Row, best_time, figure
+
+_SIDE, _CHUNK = 8192, 2048
+
+
+def rows(pattern: str) -> Iterator[Row]:
+    """Time each operator from arrays in memory to an array in memory."""
+    grey = images.mosaic(_SIDE)
+    mask, lowered, markers = (
+        images.binary(side=_SIDE),
+        images.lowered(grey),
+        images.markers(grey.shape, 32000),
+    )
+    jobs = {
+        "erosion": ([grey], {"footprint": morphology.disk(25)}),
+        "path_opening": ([grey], {"length": 20}),
+        "label": ([mask], {"connectivity": 1}),
+        "remove_small_objects": ([mask], {"max_size": 500}),
+        "reconstruction": ([lowered, grey], {"dtype": np.uint8}),
+        "area_opening": ([grey], {"area_threshold": 500}),
+        "distance_transform": ([mask], {"dtype": np.float32}),
+        "watershed": ([grey, markers], {}),
+    }
+    for name, (arrays, options) in jobs.items():
+        if not re.search(pattern, name):
+            continue
+        lazy = [da.from_array(array, _CHUNK, name=False) for array in arrays]
+
+        def call(home: Any, given: list[Any], name: str = name, options: Any = options) -> Any:
+            return getattr(home, name)(*given, **options)
+
+        home = segmentation if name == "watershed" else morphology
+        whole, expected = best_time(lambda home=home, arrays=arrays: call(home, arrays))
+        parts, found = best_time(lambda lazy=lazy: _stored(call(chunked, lazy)))
+        agreement, peer = np.mean(found == expected), "n/a"
+        if agreement < 1 and name != "watershed":
+            raise SystemExit(f"{name}: the chunked result differs")
+        if name == "label":
+            seconds = best_time(lambda lazy=lazy: _stored(dask_image.ndmeasure.label(lazy[0])[0]))[
+                0
+            ]
+            peer = figure(seconds / parts)
+        yield {
+            "Job": name,
+            "In memory, ms": figure(1e3 * whole),
+            "Chunked, ms": figure(1e3 * parts),
+            "Times as long": figure(parts / whole),
+            "Agreement": "all" if agreement == 1 else f"{agreement:.1%}",
+            "Speed-up on dask-image": peer,
+        }
+
+
+def _stored(lazy: Any) -> np.ndarray:
+    da.store(lazy, out := np.empty(lazy.shape, lazy.dtype), lock=False)
+    return out

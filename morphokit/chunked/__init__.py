@@ -1,0 +1,5 @@
+"""The same operators on Dask arrays, for images larger than memory. Needs the ``dask`` extra."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
