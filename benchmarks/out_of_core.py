@@ -17,7 +17,7 @@ from morphokit import chunked
 from . import images
 from .harness import Row, figure
 
-_LIMIT, _SIDE, _CHUNK = 1 << 30, 1 << 15, 2048
+_LIMIT, _TILES, _CHUNK = 1 << 30, (16, 16), 2048
 _JOBS = {
     "opening": lambda image: chunked.opening(image, np.ones((21, 21))),
     "label": lambda image: chunked.label(image > 128),
@@ -37,7 +37,7 @@ def _run(name: str, folder: Path) -> tuple[float, int]:
 def rows(pattern: str) -> Iterator[Row]:
     """Run each job in a new process."""
     tile = da.from_array(images.mosaic(_CHUNK).astype(np.float32), _CHUNK)
-    image = da.tile(tile, (_SIDE // _CHUNK,) * 2)
+    image = da.tile(tile, _TILES)
     with tempfile.TemporaryDirectory() as folder:
         image.to_zarr(Path(folder) / "image")
         for name in filter(re.compile(pattern).search, _JOBS):

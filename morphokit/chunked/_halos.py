@@ -2,6 +2,8 @@
 
 import functools
 import inspect
+import itertools
+import uuid
 from collections.abc import Callable
 from typing import Any
 
@@ -10,7 +12,7 @@ import numpy as np
 from .. import filters, morphology
 from .._core.typing import Array
 from .._kernels.flat_passes import parse_footprint
-from ._passes import Lazy, alone, check_arrays, da, sample
+from ._passes import Lazy, alone, check_arrays, da, make_array, make_gate, read_again, sample
 
 #: Gives the reach along each axis, from the arguments by name and the dimensions but the channels.
 Reach = Callable[[dict[str, Any], int], Any]
@@ -38,39 +40,80 @@ _DOCSTRING = """Apply `{source}` to a Dask array, lazily and with the same resul
     """
 
 
+def _edges(depths: list[int], chunk: Array) -> dict[tuple[int, int], Array]:
+    """Copy what the neighbours need, by axis and by the side on which they see this chunk."""
+    return {
+        (axis, side): chunk[(*[slice(None)] * axis, _facing(side, depth))].copy()
+        for axis, depth in enumerate(depths)
+        for side in ((-1, 1) if depth else ())
+    }
+
+
+def _facing(side: int, depth: int) -> slice:
+    return {-1: slice(-depth, None), 0: slice(None), 1: slice(depth)}[side]
+
+
+def _filter(
+    apply: Any, depths: list[int], sides: Any, channel: int | None, chunk: Array, *edges: Any
+) -> Array:
+    """Filter a chunk with the edges of its neighbours, which lie on these `sides`."""
+    before, after = (np.multiply(depths, [way in x for x in sides]) for way in (-1, 1))
+    padded, ends = np.empty(before + chunk.shape + after, chunk.dtype), before + chunk.shape
+    for offset, held in zip(itertools.product(*sides), edges, strict=True):
+        target = [
+            slice(*(0, a, b, None)[side + 1 : side + 3])
+            for side, a, b in zip(offset, before, ends, strict=True)
+        ]
+        axis = int(np.argmax(np.abs(offset)))
+        source = held[axis, offset[axis]] if any(offset) else chunk
+        padded[tuple(target)] = source[tuple(map(_facing, offset, depths))]
+    result, window = apply(padded), list(map(slice, before, ends))
+    if channel is not None and result.ndim < chunk.ndim:
+        del window[channel]
+    return np.asarray(result[tuple(window)])
+
+
 def _overlap(
     image: Lazy, apply: Callable[[Array], Array], reach: Array, wraps: bool, channel: int | None
 ) -> Lazy:
-    meta, chunks = apply(sample(image)), list(image.chunks)
-    whole = (
-        (reach >= image.shape)
-        | (np.array(image.numblocks) == 1)
-        | (np.arange(image.ndim) == channel)
+    # Unlike `map_overlap`, which holds whole layers of chunks, this keeps only their edges.
+    meta, name = apply(sample(image)), f"halo-{uuid.uuid4().hex}"
+    kept = [axis for axis in range(image.ndim) if axis != channel or meta.ndim == image.ndim]
+    least = [
+        side if axis == channel else min(int(reach[axis]), side)
+        for axis, side in enumerate(image.shape)
+    ]
+    merged = image.rechunk(tuple(map(da.overlap.ensure_minimum_chunksize, least, image.chunks)))
+    counts, depths = merged.numblocks, (np.greater(merged.numblocks, 1) * least).tolist()
+    numbers = {place: n for n, place in enumerate(np.ndindex(counts))}
+    strips = [(functools.partial(_edges, depths), (merged.name, *place)) for place in numbers]
+    gate = make_gate(f"edges-{name}", strips, [merged])
+    again, tasks = read_again(merged, gate), {}
+    for place in numbers:
+        sides = [
+            [
+                side
+                for side in (-1, 0, 1)
+                if side == 0 or (depth and (wraps or 0 <= at + side < count))
+            ]
+            for at, count, depth in zip(place, counts, depths, strict=True)
+        ]
+        around = itertools.product(
+            *(
+                [(at + side) % n for side in x]
+                for at, x, n in zip(place, sides, counts, strict=True)
+            )
+        )
+        task = functools.partial(alone, _filter, apply, depths, sides, channel)
+        tasks[(name, *(place[axis] for axis in kept))] = (
+            task,
+            (again.name, *place),
+            *((gate.key, numbers[x]) for x in around),
+        )
+    result = make_array(
+        name, tasks, [again, gate], tuple(merged.chunks[axis] for axis in kept), meta.dtype
     )
-    merged = image.rechunk(dict.fromkeys(np.flatnonzero(whole).tolist(), -1))
-    depth = dict(enumerate(np.where(whole, 0, reach).tolist()))
-    task = functools.partial(alone, apply)
-    if (
-        channel is not None and meta.ndim < image.ndim
-    ):  # the channels are combined: a single one is left, and then dropped
-        task = functools.partial(_keep_axis, task, channel, image.shape[channel])
-        del chunks[channel]
-    result = da.map_overlap(
-        task,
-        merged,
-        depth=depth,
-        boundary="periodic" if wraps else "none",
-        meta=np.empty((0,) * image.ndim, meta.dtype),
-    )
-    return (da.take(result, 0, channel) if meta.ndim < image.ndim else result).rechunk(
-        tuple(chunks)
-    )
-
-
-def _keep_axis(task: Callable[[Array], Array], axis: int, length: int, chunk: Array) -> Array:
-    return np.broadcast_to(
-        np.expand_dims(task(chunk), axis), (*chunk.shape[:axis], length, *chunk.shape[axis:][1:])
-    )
+    return result.rechunk(tuple(image.chunks[axis] for axis in kept))
 
 
 def with_halo(

@@ -70,6 +70,31 @@ def _solve(
     return solve(Layout(chunks), summaries)
 
 
+def _nothing(_: Any) -> None:
+    return None
+
+
+def make_gate(name: str, tasks: list[Any], needs: list[Any]) -> Any:
+    """Give what is done once all these tasks are. They get the keys ``(name, number)``."""
+    graph: dict[Any, Any] = {(name, n): task for n, task in enumerate(tasks)}
+    # A result is reduced to nothing where it lies, so that waiting for it moves no data.
+    graph |= {(f"{name}-done", n): (_nothing, (name, n)) for n in range(len(tasks))}
+    graph[name] = _nothing, [(f"{name}-done", n) for n in range(len(tasks))]
+    return _Delayed(name, _graphs.from_collections(name, graph, needs))
+
+
+def read_again(array: Lazy, gate: Any) -> Lazy:
+    """Copy an array's tasks, to run after a gate. Else Dask would hold all chunks until then."""
+    return _bind(array, gate)
+
+
+def make_array(
+    name: str, tasks: dict[Any, Any], needs: list[Any], chunks: Any, dtype: DTypeLike
+) -> Lazy:
+    """Give the array whose chunks are these tasks."""
+    return da.Array(_graphs.from_collections(name, tasks, needs), name, chunks, dtype)
+
+
 def run(
     name: str,
     arrays: Sequence[Lazy],
@@ -88,24 +113,19 @@ def run(
     solved: list[Any] = []
 
     def stage(layer: str, task: Callable[..., Any]) -> tuple[dict[Any, Any], list[Any]]:
-        # Each pass reads its own copy of the input, and only once the solve before it is done.
-        # Sharing the tasks would make Dask hold every chunk from one pass to the next.
-        inputs = [_bind(array, solved[-1]) if solved else array for array in arrays]
-        tasks: dict[Any, Any] = {}
+        inputs = [read_again(array, solved[-1]) if solved else array for array in arrays]
+        tasks = {}
         for number, (place, block) in enumerate(zip(places, blocks, strict=True)):
-            answers = [(f"{layer}-answer{k}", *place) for k in range(len(solved))]
-            for key, answer in zip(answers, solved, strict=True):
-                tasks[key] = operator.itemgetter(number), answer.key
+            answers = [(gate.key, number) for gate in solved]
             reads = [(array.name, *place) for array in inputs]
             tasks[(layer, *place)] = (functools.partial(alone, task, block), *answers, *reads)
         return tasks, inputs + solved
 
-    for number, (summarize, solve) in enumerate(rounds):
-        layer, key = f"{name}-summary{number}-{token}", f"{name}-solve{number}-{token}"
+    for k, (summarize, solve) in enumerate(rounds):
+        layer, key, gate = (f"{name}-{part}{k}-{token}" for part in ("summary", "solve", "answer"))
         tasks, needs = stage(layer, summarize)
-        tasks[key] = functools.partial(_solve, solve, chunks), [(layer, *place) for place in places]
-        solved.append(_Delayed(key, _graphs.from_collections(key, tasks, needs)))
-    tasks, needs = stage(layer := f"{name}-{token}", finish)
-    return da.Array(_graphs.from_collections(layer, tasks, needs), layer, chunks, dtype), solved[
-        -1
-    ][-1]
+        tasks[key] = functools.partial(_solve, solve, chunks), [(layer, *at) for at in places]
+        whole = _Delayed(key, _graphs.from_collections(key, tasks, needs))
+        shares = [(operator.itemgetter(n), key) for n in range(len(places))]
+        solved.append(make_gate(gate, shares, [whole]))
+    return make_array(layer := f"{name}-{token}", *stage(layer, finish), chunks, dtype), whole[-1]

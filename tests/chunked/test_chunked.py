@@ -6,6 +6,7 @@ import dask
 import dask.array as da
 import numpy as np
 import pytest
+from dask.callbacks import Callback
 from scipy import ndimage as ndi
 
 from morphokit import chunked, filters, morphology, segmentation
@@ -211,7 +212,26 @@ def test_graphs_are_lazy_and_linear_in_the_chunks():
         chunked.fill_holes(image),
         chunked.distance_transform(image),
     ):
-        assert len(result.dask) < 8 * image.npartitions
+        assert len(result.dask) <= 8 * image.npartitions + 3  # two reads of 2 tasks, and 4 more
+
+
+@pytest.mark.parametrize("scheduler", ["synchronous", "threads"])
+def test_only_a_few_chunks_are_held_at_a_time(scheduler):
+    held = []
+
+    def count(key, result, graph, state, worker):
+        held.append(sum(getattr(x, "shape", ()) == (16, 16) for x in state["cache"].values()))
+
+    image = da.random.default_rng(0).integers(0, 5, (256, 256), chunks=16)
+    for result in (
+        chunked.label(image > 2),
+        chunked.opening(image),
+        chunked.fill_holes(chunked.area_opening(image, 5)),
+        chunked.watershed(image, image // 4),
+    ):
+        with Callback(posttask=count):
+            result.max().compute(scheduler=scheduler, num_workers=2)
+        assert max(held) < image.npartitions / 8
 
 
 def test_operators_chain(rng):
