@@ -242,6 +242,15 @@ OPERATORS = [
     *rows(transform, "max_lifting", ndims=(2,), finite=True),
     *rows(transform, "unpack_quincunx", lambda f, x: (f(x),), ndims=(2,), nan="accepts"),
     *rows(transform, "anchor_objects", given(2), **LABELS),
+    *rows(morphology, "pseudo_convex_hull", ndims=(2,)),
+    *rows(morphology.khalimsky, "label"),
+    *rows(morphology.khalimsky, "expand", lambda f, image: (f(image),)),
+    *rows(transform.semilattice, "decimate interpolate", lambda f, x: (f(x, 1),), finite=True),
+    *rows(transform.semilattice, "convolve deconvolve", with_box(), finite=True),
+    *rows(transform.semilattice, "infimum", lambda f, x: f([x, np.flip(x)]), finite=True),
+    *rows(transform.semilattice, "quantize dequantize", given(2)),
+    *rows(transform.discretization, "is_well_composed", ndims=(2,)),
+    *rows(segmentation.lines, "trace", lambda f, x: (f(x, stripes(x), min_length=1),), ndims=(2,)),
     *rows(transform, "threshold_decomposition", lambda f, image: f(image, [1])[0][0]),
 ]  # fmt: skip
 
@@ -259,4 +268,8 @@ OTHER_NAMES = {
     "legendre_transform", "boolean_pyramids", "granulometric_texture", "Skeleton", "smooth",
     "point_cloud_medial_surface", "skeleton_decode", "stream_info", "DocumentCoder",
     "pyramid_flatten", "halftone_mask", "morph_shapes", "level_lines", "shape_elements", "match",
+    "opening", "closing", "matmul", "solve", "System", "Basis", "factor_dilation", "contract",
+    "sequential_decomposition", "align", "critical_angles", "SlopeDiagram", "minkowski_sum",
+    "mixed_volume", "slope_diagram", "volume", "hausdorff", "hausdorff_radius", "is_hausdorff",
+    "supercover", "is_connected", "link", "poisson_points",
 }  # fmt: skip

@@ -1,3 +1,4 @@
+from . import control
 from ._best_cuts import hotelling_levels, optimal_cut, select_cut
 from ._cluster_tree import cluster_tree
 from ._component_trees import max_tree, min_tree
@@ -20,6 +21,7 @@ __all__ = [
     "cluster_tree",
     "coarsen",
     "combine_hierarchies",
+    "control",
     "extend_hierarchy",
     "hotelling_levels",
     "max_tree",

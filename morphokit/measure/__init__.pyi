@@ -1,4 +1,4 @@
-from . import connectivity, contours, texture
+from . import connectivity, contours, polyhedra, texture
 from ._correlation import covariance, rose_of_directions, variogram
 from ._euler import euler_number
 from ._granulometry import granulometry, local_thickness
@@ -23,6 +23,7 @@ __all__ = [
     "longest_intercept",
     "mean_shape",
     "pattern_spectrum",
+    "polyhedra",
     "region_motion",
     "rose_of_directions",
     "segmentation_quality",

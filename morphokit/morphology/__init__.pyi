@@ -1,4 +1,17 @@
-from . import activity, golay, hexagonal, multilabel, nonflat, scale_space, skeletons, soft, vector
+from . import (
+    activity,
+    bases,
+    fuzzy,
+    golay,
+    hexagonal,
+    khalimsky,
+    multilabel,
+    nonflat,
+    scale_space,
+    skeletons,
+    soft,
+    vector,
+)
 from ._adaptive import adaptive_dilation, adaptive_erosion
 from ._affine import affine_dilation, affine_erosion
 from ._attribute_filters import (
@@ -49,6 +62,7 @@ from ._medial import medial_surface, point_cloud_medial_surface, prune_skeleton
 from ._paths import line_closing, line_opening, path_closing, path_opening
 from ._pixel_trees import max_tree, max_tree_local_maxima
 from ._profiles import attribute_profile, morphological_profile
+from ._pseudo_hull import pseudo_convex_hull
 from ._reduction import threshold_reduce
 from ._reexports import (
     ball,
@@ -88,6 +102,7 @@ __all__ = [
     "attribute_opening",
     "attribute_profile",
     "ball",
+    "bases",
     "binary_closing",
     "binary_dilation",
     "binary_erosion",
@@ -119,6 +134,7 @@ __all__ = [
     "footprint_from_sequence",
     "footprint_line",
     "footprint_rectangle",
+    "fuzzy",
     "geodesic_distance",
     "golay",
     "grain_filter",
@@ -135,6 +151,7 @@ __all__ = [
     "isotropic_opening",
     "keep_maxima",
     "keep_minima",
+    "khalimsky",
     "label",
     "leveling",
     "line_closing",
@@ -162,6 +179,7 @@ __all__ = [
     "path_opening",
     "point_cloud_medial_surface",
     "prune_skeleton",
+    "pseudo_convex_hull",
     "reconstruction",
     "rectangle",
     "remove_objects_by_distance",

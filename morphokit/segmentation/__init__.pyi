@@ -1,4 +1,4 @@
-from . import lattice
+from . import lattice, lines
 from ._assignment import assign_regions
 from ._boundaries import clear_border, find_boundaries
 from ._change import LevelLineChangeDetector
@@ -30,6 +30,7 @@ __all__ = [
     "influence_zones",
     "join_segmentations",
     "lattice",
+    "lines",
     "merge_regions",
     "mosaic",
     "profile_characteristic",

@@ -1,3 +1,4 @@
+from . import discretization, semilattice
 from ._interpolation import interpolate_sets, interpolate_slices
 from ._morphing import morph_shapes
 from ._quincunx import (
@@ -13,6 +14,7 @@ from ._sampling import anchor_objects, downscale_weighted, pyramid_mipmap
 __all__ = [
     "adjunction_pyramid",
     "anchor_objects",
+    "discretization",
     "downscale_weighted",
     "interpolate_sets",
     "interpolate_slices",
@@ -22,6 +24,7 @@ __all__ = [
     "max_lifting",
     "morph_shapes",
     "pyramid_mipmap",
+    "semilattice",
     "threshold_decomposition",
     "threshold_superposition",
     "unpack_quincunx",

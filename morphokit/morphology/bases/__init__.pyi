@@ -1,0 +1,4 @@
+from ._basis import Basis
+from ._factors import factor_dilation, sequential_decomposition
+
+__all__ = ["Basis", "factor_dilation", "sequential_decomposition"]

@@ -1,0 +1,8 @@
+"""The grid of pixels, edges and corners, on which objects and background share one connectivity.
+
+After G. J. F. Banon, "New insight on digital topology", ISMM 2000.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,3 @@
+from ._grid import contract, expand, is_connected, label
+
+__all__ = ["contract", "expand", "is_connected", "label"]

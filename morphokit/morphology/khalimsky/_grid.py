@@ -1,0 +1,142 @@
+"""Expansions of masks, and their connectivity. Cells with only odd indices are the pixels."""
+
+import itertools
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._core.arrays import index_dtype
+from ..._core.checks import check_binary, check_choice, check_image, check_shape
+from ..._core.neighbors import unit_offsets
+from ..._core.typing import Array
+from ..._kernels.labeling import find_components
+from ..._kernels.union_find import number_sets, unite_pairs
+
+
+def expand(image: ArrayLike, *, method: str = "dilation") -> Array:
+    """Put a mask on the grid that also has a cell for each edge and corner.
+
+    Parameters
+    ----------
+    image : array_like
+        Non-zero pixels are the foreground, and the outside is background.
+    method : {"dilation", "erosion"}, optional
+        Set the cells that border on some pixel of the foreground, or only on such pixels. The
+        components are then those of the mask with all diagonal neighbours, or with none
+        (Proposition 7). The paper misprints the second as a union.
+
+    Returns
+    -------
+    cells : ndarray of bool
+        With ``2 * n + 1`` cells along an axis of n pixels.
+
+    Examples
+    --------
+    >>> expand([1, 1, 0]).astype(int), expand([1, 1, 0], method="erosion").astype(int)
+    (array([1, 1, 1, 1, 1, 0, 0]), array([0, 1, 1, 1, 0, 0, 0]))
+    """
+    cells = check_binary(image)
+    grows = check_choice(method, "method", ("dilation", "erosion")) == "dilation"
+    unit_offsets(cells.ndim, 1)  # refuses too many axes
+    for axis in range(cells.ndim):
+        padded = np.pad(cells, [(int(k == axis),) * 2 for k in range(cells.ndim)])
+        twice = np.moveaxis(padded.repeat(2, axis), axis, 0)
+        combine = np.logical_or if grows else np.logical_and
+        cells = np.moveaxis(combine(twice[1:-2], twice[2:-1]), 0, axis)
+    return np.ascontiguousarray(cells)
+
+
+def contract(image: ArrayLike) -> Array:
+    """Keep the cells that are pixels, which undoes either expansion.
+
+    Parameters
+    ----------
+    image : array_like
+        Cells, with odd sides. They keep their dtype, so they may be labels.
+
+    Returns
+    -------
+    pixels : ndarray
+
+    Examples
+    --------
+    >>> contract([0, 1, 1, 1, 0, 2, 0])
+    array([1, 1, 2])
+    """
+    cells = check_image(image)
+    if not all(side % 2 for side in cells.shape):
+        raise ValueError(f"`image` must have odd sides like an expansion, got shape {cells.shape}")
+    return cells[(slice(1, None, 2),) * cells.ndim].copy()
+
+
+def label(image: ArrayLike) -> Array:
+    """Number the components of a set of cells, in which a cell touches those on its border.
+
+    In 2-D, pixels and corners have eight neighbours, and edges four. Time is near-linear.
+
+    Parameters
+    ----------
+    image : array_like
+        A mask of cells. Cropping an odd number from the start of an axis changes their kinds.
+
+    Returns
+    -------
+    labels : ndarray of int
+        From 1 in raster order, and 0 for the background.
+
+    Examples
+    --------
+    >>> cells = expand([[1, 0], [0, 1]])
+    >>> int(label(cells).max()), int(label(~cells).max())
+    (1, 2)
+    """
+    cells = check_binary(image)
+    dtype = index_dtype(cells.size)
+    if cells.size == 0:
+        return np.zeros(cells.shape, dtype)
+    components = find_components(cells, 1)
+    parent = np.arange(components.total + 1, dtype=dtype)
+    labels = components.paint(parent)
+    # A diagonal step joins two cells if its axes all have the same parity.
+    for offset, parity in itertools.product(unit_offsets(cells.ndim, cells.ndim).tolist(), (0, 1)):
+        if np.count_nonzero(offset) > 1 and offset > [0] * cells.ndim:
+            here, there = [], []
+            for step, side in zip(offset, cells.shape, strict=True):
+                first, stop = parity or 2 * (step < 0), side - (step > 0)
+                here.append(slice(first, stop, 2) if step else slice(None))
+                there.append(slice(first + step, stop + step, 2) if step else slice(None))
+            a, b = labels[tuple(here)], labels[tuple(there)]
+            joined = (a != b) & (a > 0) & (b > 0)
+            unite_pairs(parent, a[joined], b[joined])
+    number_sets(parent, 0)
+    return np.asarray(parent[labels])
+
+
+def is_connected(image: ArrayLike, family: ArrayLike) -> bool:
+    """Tell whether no two sets of a family cut a set into two parts (Definition 10).
+
+    The family need not be a topology. With all the dilated expansions, this agrees with `label`.
+
+    Parameters
+    ----------
+    image : array_like
+        A mask.
+    family : array_like
+        Masks of the same shape, along the first axis.
+
+    Returns
+    -------
+    is_connected : bool
+
+    Examples
+    --------
+    >>> family = [[1, 1, 0], [0, 1, 1]]
+    >>> is_connected([1, 1, 1], family), is_connected([1, 0, 1], family)
+    (True, False)
+    """
+    subset, family = check_binary(image), check_binary(family, "family")
+    check_shape(family, "family", (len(family), *subset.shape))
+    traces = family[:, subset] != 0
+    traces = traces[traces.any(axis=1) & ~traces.all(axis=1)]
+    parts = {trace.tobytes() for trace in traces}
+    return not any(trace.tobytes() in parts for trace in ~traces)
