@@ -61,7 +61,8 @@ def panels(
     figure = _pyplot().figure(figsize=size, layout="constrained")
     axes = np.array([figure.add_subplot(nrows, ncols, k + 1) for k in range(count)])
     for ax, title, array in zip(axes, images, arrays, strict=True):
-        ax.imshow(array, **{"cmap": "gray", **style})
+        limits = {"vmin": 0, "vmax": 1} if array.dtype == bool and "norm" not in style else {}
+        ax.imshow(array, **{"cmap": "gray", **limits, **style})
         ax.set_title(str(title), fontsize=10, parse_math=False)
         ax.set(xticks=[], yticks=[])
     return axes
