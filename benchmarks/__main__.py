@@ -20,6 +20,7 @@ _SUITES = [
     "codec",
     "chunks",
     "scaling",
+    "survey",
     "drop_in",
 ]
 _OPTIONAL = ["huge", "out_of_core"]

@@ -8,7 +8,7 @@ import pytest
 import sklearn.base
 from scipy import ndimage as ndi
 
-from morphokit import data, filters, restoration
+from morphokit import data, filters
 from morphokit.measure import texture
 from morphokit.morphology import soft
 
@@ -16,9 +16,9 @@ from .inputs import assert_same, random_image
 
 BOX = np.ones((3, 3), bool)
 UNFITTED = [
-    filters.ApertureFilter(BOX, 5),
-    filters.WindowOperator(BOX),
-    restoration.SoftFilter((3, 3)),
+    filters.learned.ApertureFilter(BOX, 5),
+    filters.learned.WindowOperator(BOX),
+    filters.learned.SoftFilter((3, 3)),
     texture.Classifier(),
 ]
 
@@ -28,8 +28,8 @@ def error(image, truth):
 
 
 def test_aperture_features_are_clipped_differences():
-    assert filters.aperture_features([10, 50, 53], [1, 1, 1], 5)[1].tolist() == [-5, 0, 3]
-    found = filters.aperture_features([10, 60, 53], [1, 1, 1], 5, position="median")
+    assert filters.learned.aperture_features([10, 50, 53], [1, 1, 1], 5)[1].tolist() == [-5, 0, 3]
+    found = filters.learned.aperture_features([10, 60, 53], [1, 1, 1], 5, position="median")
     assert found[1].tolist() == [-5, 5, 0]
 
 
@@ -37,7 +37,7 @@ def test_aperture_features_are_clipped_differences():
 def test_aperture_filter_deblurs_unseen_images(loss, position):
     sharp = [data.boolean_pyramids(128, rng=seed) for seed in range(4)]
     blurred = [np.rint(ndi.uniform_filter(x.astype(float), 3)).astype(int) for x in sharp]
-    model = filters.ApertureFilter(BOX, 10, loss=loss, position=position)
+    model = filters.learned.ApertureFilter(BOX, 10, loss=loss, position=position)
     result = model.fit(blurred[1:], sharp[1:]).predict(blurred[0])
     assert error(result, sharp[0]) < 0.6 * error(blurred[0], sharp[0])
     assert_same(model.predict(blurred[0] + 17), result + 17)
@@ -45,15 +45,15 @@ def test_aperture_filter_deblurs_unseen_images(loss, position):
 
 def test_aperture_filter_learns_the_identity_and_labels(rng):
     seen, unseen = rng.integers(0, 9, (2, 60, 60))
-    assert_same(filters.ApertureFilter(BOX, 5).fit(seen, seen).predict(unseen), unseen)
+    assert_same(filters.learned.ApertureFilter(BOX, 5).fit(seen, seen).predict(unseen), unseen)
     rises = [np.diff(x, axis=1, append=x[:, -1:]) > 0 for x in (seen, unseen)]
-    model = filters.ApertureFilter(BOX, 5, loss="label").fit(seen, rises[0])
+    model = filters.learned.ApertureFilter(BOX, 5, loss="label").fit(seen, rises[0])
     assert_same(model.predict(unseen), rises[1])
 
 
 def test_window_operator_generalises_from_few_patterns(rng):
     seen, unseen = (random_image(rng, (60, 60), bool) ^ (rng.random((60, 60)) < 0.2) for _ in "ab")
-    model = filters.WindowOperator(np.ones((5, 3))).fit(seen, ndi.binary_erosion(seen))
+    model = filters.learned.WindowOperator(np.ones((5, 3))).fit(seen, ndi.binary_erosion(seen))
     assert error(model.predict(unseen), ndi.binary_erosion(unseen)) < 0.005
 
 
@@ -61,7 +61,7 @@ def test_window_operator_makes_the_least_training_error(rng):
     mask, classes = rng.random((40, 40)) < 0.5, rng.integers(0, 3, (40, 40))
     codes = ndi.correlate(mask.astype(int), [[1, 2, 4]], mode="constant")
     least = sum((codes == c).sum() - np.bincount(classes[codes == c]).max() for c in range(8))
-    result = filters.WindowOperator(np.ones((1, 3))).fit(mask, classes).predict(mask)
+    result = filters.learned.WindowOperator(np.ones((1, 3))).fit(mask, classes).predict(mask)
     assert (result != classes).sum() == least
 
 
@@ -70,7 +70,9 @@ def test_a_second_stage_cleans_more(rng):
     noisy = [mask ^ (rng.random(mask.shape) < 0.2) for mask in clean]
     one, two = (
         error(
-            filters.WindowOperator(BOX, n_stages=n).fit(noisy[1:], clean[1:]).predict(noisy[0]),
+            filters.learned.WindowOperator(BOX, n_stages=n)
+            .fit(noisy[1:], clean[1:])
+            .predict(noisy[0]),
             clean[0],
         )
         for n in (1, 2)
@@ -82,7 +84,7 @@ def test_soft_filter_cleans_an_unseen_film():
     scene = (ndi.gaussian_filter(data.rough_surface(96), 3) // 2 + 100).astype(np.uint8)
     clean = [np.stack([part[:, t : t + 40] for t in range(5)]) for part in np.split(scene, 2)]
     dirty = [data.film_dirt(film, coverage=0.04, rng=seed)[0] for seed, film in enumerate(clean)]
-    model = restoration.SoftFilter((3, 3, 3), n_generations=15).fit(dirty[0], clean[0])
+    model = filters.learned.SoftFilter((3, 3, 3), n_generations=15).fit(dirty[0], clean[0])
     assert (np.diff(model.errors_) <= 0).all()
     result, expected = model.predict(dirty[1]), dirty[1].astype(float)
     assert error(result, clean[1]) < 0.4 * error(dirty[1], clean[1])
@@ -102,7 +104,7 @@ def test_classifier_tells_unseen_surfaces_apart():
 def test_progress_shows_only_on_request(capsys):
     mask = np.eye(5, dtype=bool)
     for progress in False, True:
-        restoration.SoftFilter((3, 3), n_generations=2, progress=progress).fit(mask, mask)
+        filters.learned.SoftFilter((3, 3), n_generations=2, progress=progress).fit(mask, mask)
         assert bool(capsys.readouterr().err) == progress
 
 

@@ -25,7 +25,7 @@ for ax, (title, (known, frame)) in zip(axes, cases.items(), strict=True):
         (known, {"color": "0.6", "width": 0.04}),
         (frame, {"color": "r", "scale": 4}),
     ):
-        angles = np.flatnonzero(measure.level_line_directions(image)[8, 8, 0]) * np.pi / 16
+        angles = np.flatnonzero(measure.contours.level_line_directions(image)[8, 8, 0]) * np.pi / 16
         ax.quiver(
             0 * angles + 7.5,
             0 * angles + 7.5,

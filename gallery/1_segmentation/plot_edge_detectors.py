@@ -19,7 +19,7 @@ gradient = filters.multiscale_gradient(image, channel_axis=-1, combine="mean")
 basins = segmentation.watershed(gradient)
 results = {
     "Figs. 3.3, 3.8: watershed": basins,
-    "Fig. 3.4: merged up to 15": segmentation.merge_regions(basins, image, 15, channel_axis=-1),
+    "Fig. 3.4: merged up to 15": segmentation.merge_regions(image, basins, 15, channel_axis=-1),
     "Fig. 3.8: 16 iterations": segmentation.watershed(
         morphology.fill_shallow_minima(gradient, 3, max_num_iter=16)
     ),

@@ -15,7 +15,7 @@ from skimage.segmentation import mark_boundaries
 from morphokit import data, measure, morphology, segmentation, viz
 
 signal = np.random.default_rng(2).random(40)
-costs, shifts = measure.displacement_costs(
+costs, shifts = measure.motion.displacement_costs(
     np.append(np.roll(signal, 2)[:20], signal[20:]), signal, 4
 )
 order = shifts[:, 0].argsort()
@@ -56,7 +56,7 @@ for name, (frames, truth) in scenes.items():
         markers = np.pad(
             2 * morphology.erosion(mask, morphology.disk(5))[1:-1, 1:-1], 1, constant_values=1
         )
-        costs, _ = measure.displacement_costs(frames[t], frames[t - 1], 3)
+        costs, _ = measure.motion.displacement_costs(frames[t], frames[t - 1], 3)
         mask = (
             segmentation.seeded_region_growing(costs, markers, model="cost", channel_axis=-1) == 2
         )

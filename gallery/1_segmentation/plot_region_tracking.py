@@ -26,7 +26,7 @@ frames, truth = data.moving_objects(
 objects = [truth[0]]
 for t in range(1, 10):
     regions = segmentation.watershed(filters.morphological_gradient(frames[t], channel_axis=-1))
-    shift = measure.region_motion(frames[t], frames[t - 1], regions, 4, channel_axis=-1)
+    shift = measure.motion.region_shifts(frames[t], frames[t - 1], regions, 4, channel_axis=-1)
     objects.append(segmentation.assign_regions(regions, objects[-1], shift=shift))
 viz.panels(
     {

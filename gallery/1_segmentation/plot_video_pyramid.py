@@ -43,10 +43,10 @@ def fine_partition(block: np.ndarray, first: np.ndarray | None) -> np.ndarray:
 
 
 labels = fine_partition(frames[:5], None)
-start = tree = graph.region_hierarchy(labels, frames[:5], channel_axis=-1)
+start = tree = graph.region_hierarchy(frames[:5], labels, channel_axis=-1)
 for t in 4, 8:
     labels = fine_partition(frames[t : t + 5], labels[-1])
-    tree = graph.extend_hierarchy(tree, labels, frames[t : t + 5], channel_axis=-1)
+    tree = graph.extend_hierarchy(tree, frames[t : t + 5], labels, channel_axis=-1)
 
 
 def mosaic(labels: np.ndarray) -> np.ndarray:

@@ -38,7 +38,9 @@ for count in counts:
     weights = np.linalg.lstsq(np.vstack([windows(x) for x in blurred]), np.ravel(sharp))[0]
     results = {
         "linear 7x7": (windows(blur(test)) @ weights).reshape(test.shape),
-        "aperture 3x3": filters.ApertureFilter(box, 10).fit(blurred, sharp).predict(blur(test)),
+        "aperture 3x3": filters.learned.ApertureFilter(box, 10)
+        .fit(blurred, sharp)
+        .predict(blur(test)),
     }
     errors.append([np.abs(x - 1.0 * test).mean() for x in results.values()])
 viz.panels({"Fig. 4: pyramids": test, **scored({"blurred": blur(test), **results}, test)})
@@ -46,7 +48,9 @@ viz.panels({"Fig. 4: pyramids": test, **scored({"blurred": blur(test), **results
 _, (slit, curve) = plt.subplots(1, 2, figsize=(10, 3), layout="constrained")
 signal = np.array([3, 5, 12, 10, 9, 7, 1, 2, 6])
 slit.plot(signal, "o-", label="signal")
-slit.plot(range(2, 7), 9 + filters.aperture_features(signal, np.ones(5), 2)[4], "s", label="seen")
+slit.plot(
+    range(2, 7), 9 + filters.learned.aperture_features(signal, np.ones(5), 2)[4], "s", label="seen"
+)
 slit.add_patch(plt.Rectangle((2, 7), 4, 4, alpha=0.2))
 slit.set_title("Fig. 1: an aperture")
 slit.legend()
@@ -58,7 +62,9 @@ curve.legend()
 # With a mask as the target, the filter finds markers in later frames.
 
 frames, labels = morphokit.data.moving_objects(10, colors=70, texture=3, noise=1)
-finder = filters.ApertureFilter(np.ones((5, 5)), 20, loss="label").fit(frames[:2], labels[:2] > 0)
+finder = filters.learned.ApertureFilter(np.ones((5, 5)), 20, loss="label").fit(
+    frames[:2], labels[:2] > 0
+)
 found = finder.predict(frames[-1])
 viz.panels(
     {
@@ -74,7 +80,7 @@ viz.panels(
 # little to learn from, that beats repeating the pixels, but not interpolation.
 
 seen, unseen = data.moon()[200:], data.moon()[20:140, 60:180]
-model = filters.ApertureFilter(morphology.diamond(2), 15, 30).fit(blur(seen), seen)
+model = filters.learned.ApertureFilter(morphology.diamond(2), 15, 30).fit(blur(seen), seen)
 results = {"blurred": blur(unseen), "aperture": model.predict(blur(unseen))}
 viz.panels({"Fig. 7: moon": unseen, **scored(results, unseen)}, vmin=60, vmax=160)
 
@@ -82,7 +88,7 @@ cat = util.img_as_ubyte(color.rgb2gray(data.chelsea()))
 seen, eye = cat[:, 230:450], cat[70:160, 126:216]
 doubled = np.empty_like(eye)
 for i, j in np.ndindex(2, 2):
-    model = filters.ApertureFilter(box, 10, 30).fit(seen[::2, ::2], seen[i::2, j::2])
+    model = filters.learned.ApertureFilter(box, 10, 30).fit(seen[::2, ::2], seen[i::2, j::2])
     doubled[i::2, j::2] = model.predict(eye[::2, ::2])
 results = {
     "repeated": eye[::2, ::2].repeat(2, 0).repeat(2, 1),

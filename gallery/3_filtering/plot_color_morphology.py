@@ -38,7 +38,7 @@ viz.panels(
     {
         "Noisy": noisy,
         "alternating sequential filter": smooth,
-        "then toggle contrast": filters.toggle_contrast(smooth, morphology.disk(2), n_iter=5),
+        "then toggle contrast": filters.toggle_contrast(smooth, morphology.disk(2), max_num_iter=5),
         "then Laplacian": 128 + 2 * filters.morphological_laplace(smooth, morphology.disk(2)),
     },
     vmin=0,

@@ -13,7 +13,7 @@ import numpy as np
 from skimage import data
 
 import morphokit.data
-from morphokit import restoration, viz
+from morphokit import filters, viz
 from morphokit.morphology import soft
 
 
@@ -24,7 +24,7 @@ def pan(top: int, side: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 seen, (dirty, clean) = pan(300, 64), pan(20, 160)
-model = restoration.SoftFilter((3, 5, 5), n_generations=25).fit(*seen)
+model = filters.learned.SoftFilter((3, 5, 5), n_generations=25).fit(*seen)
 
 # The paper's filter; 0 is absent. It omits the rank, and 18 suits this film.
 outer = [[0, 2, 6, 2, 0], [0, 0, 2, 0, 0], [0] * 5, [0, 0, 2, 0, 0], [0, 2, 6, 2, 0]]

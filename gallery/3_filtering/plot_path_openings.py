@@ -59,7 +59,7 @@ viz.panels(
 # H. Sahli (ISMM 2000), who made it for roads. It also tells each line's angle.
 
 eye = data.retina()[350:950:2, 300:900:2, 1]
-response, angle = filters.line_response(eye, 9, 21, dark=True, return_orientation=True)
+response, angle = filters.line_response(eye, 9, 21, structures="dark", return_orientation=True)
 contrast = morphology.black_tophat(eye, morphology.disk(5))
 viz.panels(
     {

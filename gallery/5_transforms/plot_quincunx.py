@@ -16,9 +16,9 @@ row, column = np.indices((9, 9))
 lattices = {"Fig. 1: every second sample": (row + column) % 2 == 0}
 viz.panels({**lattices, "every second of those": (row | column) % 2 == 0}, width=6)
 
-image, turn = data.camera()[::2, ::2], transform.unpack_quincunx
-half = transform.adjunction_pyramid(image, 1)[-1]
-first, second, coarse = transform.adjunction_pyramid(image, 2)
+image, turn = data.camera()[::2, ::2], transform.quincunx.unpack
+half = transform.quincunx.adjunction_pyramid(image, 1)[-1]
+first, second, coarse = transform.quincunx.adjunction_pyramid(image, 2)
 viz.panels(
     {
         "Fig. 2: image": image,
@@ -34,7 +34,7 @@ viz.panels(
 # %%
 # Lifting stores as many coefficients as there are pixels, and its coarse image keeps the peaks.
 
-once, twice = transform.max_lifting(image, 1), transform.max_lifting(image, 2)
+once, twice = transform.quincunx.max_lifting(image, 1), transform.quincunx.max_lifting(image, 2)
 viz.panels(
     {
         "Fig. 5: level 1": turn(once),
@@ -45,7 +45,7 @@ viz.panels(
 )
 print(
     "Pyramid inverts:",
-    (transform.inverse_adjunction_pyramid([first, second, coarse]) == image).all(),
+    (transform.quincunx.inverse_adjunction_pyramid([first, second, coarse]) == image).all(),
 )
-print("Lifting inverts:", (transform.inverse_max_lifting(twice, 2) == image).all())
+print("Lifting inverts:", (transform.quincunx.inverse_max_lifting(twice, 2) == image).all())
 plt.show()

@@ -25,7 +25,7 @@ viz.panels(panels, ncols=5, vmin=0, vmax=255)
 # A cone limits the slope instead.
 
 page = data.page()
-text, paper = restoration.remove_background(page, 10, dark=True, return_background=True)
+text, paper = restoration.remove_background(page, 10, structures="dark", return_background=True)
 viz.panels(
     {
         "Page": page,

@@ -4,8 +4,9 @@ Reading noisy digits at a low resolution
 
 J. Barrera, M. Brun, R. Terada and E. R. Dougherty, "Boosting OCR classifier by optimal edge noise
 filtering" (ISMM 2000), make like characters look alike, so that a tiny window can tell them apart.
-Their scans are gone. These digits are rendered, so only the trend can agree. The noise covers 40% of
-the edge, since at their 50% the vote for a stamp's edge is a toss of a coin.
+Their scans are gone. These digits are rendered, so only the trend can agree. The noise covers 40%
+of the edge, since at their 50% the vote for a stamp's edge is a toss of a coin. Anchoring gains
+more here than in the paper, and the filters then add nothing.
 """
 
 import matplotlib.pyplot as plt
@@ -53,14 +54,14 @@ def error(train: np.ndarray, test: np.ndarray) -> float:
     """Sample every fourth pixel, classify each by a 5x3 window, and let each digit vote."""
     train, test = train[::4, ::4], test[::4, ::4]
     classes = ((cell_numbers(train, 10) - 1) % 10 + 1) * train
-    guesses = filters.WindowOperator(np.ones((5, 3))).fit(train, classes).predict(test)
+    guesses = filters.learned.WindowOperator(np.ones((5, 3))).fit(train, classes).predict(test)
     votes = np.zeros((test.size // 100, 11))
     np.add.at(votes, (cell_numbers(test, 10)[test] - 1, guesses[test]), 1)
     return np.mean(votes[:, 1:].argmax(axis=1) != np.arange(len(votes)) % 10)
 
 
 train, test = page(40), page(200)
-cleaner = filters.WindowOperator(box, n_stages=2).fit(train, stamped(train))
+cleaner = filters.learned.WindowOperator(box, n_stages=2).fit(train, stamped(train))
 methods = {
     "plain sampling": (lambda mask: mask, 13.5),
     "anchoring": (anchored, 9.2),

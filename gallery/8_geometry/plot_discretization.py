@@ -35,7 +35,9 @@ axes[-2].plot(*curve.T[::-1], "r")
 
 turn = np.radians(np.arange(0, 361, 5) % 360)
 ring = [5.2 + radius * np.column_stack([np.sin(turn), np.cos(turn)]) for radius in (1, 4)]
-sampled = {h: discretization.hausdorff(ring, (int(11 / h),) * 2, spacing=h) for h in (2, 1, 0.5, 0.1)}
+sampled = {
+    h: discretization.hausdorff(ring, (int(11 / h),) * 2, spacing=h) for h in (2, 1, 0.5, 0.1)
+}
 viz.panels({f"Theorem 6: spacing {h}": mask for h, mask in sampled.items()})
 
 # %%

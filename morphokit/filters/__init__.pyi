@@ -1,5 +1,4 @@
-from . import folded, running
-from ._aperture import ApertureFilter, aperture_features
+from . import folded, learned, running
 from ._contrast import (
     alternating_sequential_filter,
     detail_map,
@@ -11,17 +10,14 @@ from ._edges import blur_minimum_edges, multiscale_edges
 from ._gradients import di_zenzo_gradient, morphological_gradient, multiscale_gradient
 from ._lines import line_response, local_minimal_path
 from ._motion import motion_filter
-from ._window_operator import WindowOperator
 
 __all__ = [
-    "ApertureFilter",
-    "WindowOperator",
     "alternating_sequential_filter",
-    "aperture_features",
     "blur_minimum_edges",
     "detail_map",
     "di_zenzo_gradient",
     "folded",
+    "learned",
     "line_response",
     "local_minimal_path",
     "morphological_center",

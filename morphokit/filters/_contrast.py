@@ -100,7 +100,7 @@ def _extremes(image: ArrayLike, footprint: ArrayLike | None) -> tuple[Array, Arr
 
 
 def toggle_contrast(
-    image: ArrayLike, footprint: ArrayLike | None = None, *, n_iter: int = 1
+    image: ArrayLike, footprint: ArrayLike | None = None, *, max_num_iter: int = 1
 ) -> Array:
     """Sharpen: move each pixel to the least or the greatest value around it, whichever is nearer.
 
@@ -113,7 +113,7 @@ def toggle_contrast(
         Boolean, integer or float image.
     footprint : array_like, optional
         The neighbourhood; its centre always counts. By default the cross.
-    n_iter : int, optional
+    max_num_iter : int, optional
         The rounds. They end early once nothing changes.
 
     Returns
@@ -127,7 +127,7 @@ def toggle_contrast(
     array([0, 0, 0, 9, 9, 9])
     """
     result = image
-    for _ in range(check_integer(n_iter, "n_iter", minimum=1)):
+    for _ in range(check_integer(max_num_iter, "max_num_iter", minimum=1)):
         low, before, high = _extremes(result, footprint)
         down, up = gap(before, low), gap(high, before)
         result = np.where(down < up, low, np.where(up < down, high, before))

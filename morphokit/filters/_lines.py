@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.arrays import gap
-from .._core.checks import check_finite, check_integer, check_ordered, check_planar
+from .._core.checks import check_choice, check_finite, check_integer, check_ordered, check_planar
 from .._core.typing import Array
 from .._kernels.flat_passes import FlatCall, Pass, run_passes
 from ..morphology._geodesic import closing_by_reconstruction
@@ -18,7 +18,7 @@ def line_response(
     max_width: int,
     min_length: float,
     *,
-    dark: bool = False,
+    structures: str = "bright",
     angles: ArrayLike | None = None,
     return_orientation: bool = False,
 ) -> Any:
@@ -35,8 +35,8 @@ def line_response(
         A square of this side fits in no line to be found. Spots under a quarter of it are filled.
     min_length : float
         Lines are straight over this length.
-    dark : bool, optional
-        Look for dark lines instead of bright ones.
+    structures : {"bright", "dark"}, optional
+        The kind of lines.
     angles, return_orientation
         As for `morphokit.morphology.line_opening`.
 
@@ -63,7 +63,8 @@ def line_response(
     """
     image = check_planar(check_ordered(image))
     width = min(check_integer(max_width, "max_width", minimum=1), 8 * max(*image.shape, 1))
-    image = image if not dark else -image if image.dtype.kind == "f" else ~image
+    if check_choice(structures, "structures", ("bright", "dark")) == "dark":
+        image = -image if image.dtype.kind == "f" else ~image
     spot, wide = (
         np.ones(np.minimum(side, 2 * np.array(image.shape) + 1), bool)
         for side in (max(width // 4, 1), width)

@@ -18,7 +18,7 @@ from ._pixel_hierarchies import region_strengths
 
 
 def _weighted_graph(
-    labels: ArrayLike, image: ArrayLike, weight: str, connectivity: int, channel_axis: int | None
+    image: ArrayLike, labels: ArrayLike, weight: str, connectivity: int, channel_axis: int | None
 ) -> tuple[Regions, Edges]:
     pixels = check_finite(check_channels(image, channel_axis), "image")
     regions = check_regions(labels, shape=pixels.shape[:-1])
@@ -40,8 +40,8 @@ def _weighted_graph(
 
 
 def region_graph(
-    labels: ArrayLike,
     image: ArrayLike,
+    labels: ArrayLike,
     *,
     weight: str = "color",
     connectivity: int = 1,
@@ -53,10 +53,10 @@ def region_graph(
 
     Parameters
     ----------
-    labels : array_like of int
-        A partition, such as superpixels. Every label is a region, 0 too.
     image : array_like
         With finite values.
+    labels : array_like of int
+        A partition, such as superpixels. Every label is a region, 0 too.
     weight : {"color", "pass", "mean"}, optional
         The Euclidean distance between the mean colours. Or, where `image` is a
         gradient, its least or its mean value along the border; of two adjacent
@@ -75,11 +75,11 @@ def region_graph(
 
     Examples
     --------
-    >>> edges, weights = region_graph([5, 5, 2, 7], [0, 2, 4, 9])
+    >>> edges, weights = region_graph([0, 2, 4, 9], [5, 5, 2, 7])
     >>> edges.tolist(), weights.tolist()
     ([[2, 5], [2, 7]], [3.0, 5.0])
     """
-    regions, edges = _weighted_graph(labels, image, weight, connectivity, channel_axis)
+    regions, edges = _weighted_graph(image, labels, weight, connectivity, channel_axis)
     return regions.labels[np.column_stack(edges[:2])], edges.weights
 
 
@@ -93,8 +93,8 @@ def _flood_graph(edges: Edges, areas: Array, attribute: str, strengths: Array | 
 
 
 def region_hierarchy(
-    labels: ArrayLike,
     image: ArrayLike,
+    labels: ArrayLike,
     attribute: str = "prism",
     *,
     weight: str = "color",
@@ -109,7 +109,7 @@ def region_hierarchy(
 
     Parameters
     ----------
-    labels, image, weight, connectivity, channel_axis
+    image, labels, weight, connectivity, channel_axis
         As for `region_graph`.
     attribute : {"prism", "volume", "dynamics", "area", "altitude"}, optional
         As for `watershed_hierarchy`, with each region as low as its lowest edge.
@@ -130,11 +130,11 @@ def region_hierarchy(
 
     Examples
     --------
-    >>> region_hierarchy([1, 1, 1, 2, 2, 2, 3], [0, 0, 0, 4, 4, 4, 9]).cut(n_regions=2)
+    >>> region_hierarchy([0, 0, 0, 4, 4, 4, 9], [1, 1, 1, 2, 2, 2, 3]).cut(n_regions=2)
     array([1, 1, 1, 2, 2, 2, 2], dtype=int32)
     """
     check_choice(attribute, "attribute", MEASURES)
-    regions, edges = _weighted_graph(labels, image, weight, connectivity, channel_axis)
+    regions, edges = _weighted_graph(image, labels, weight, connectivity, channel_axis)
     count = regions.areas.size
     markers = region_strengths(strengths, regions.numbers, count)
     if count > 1:
@@ -162,8 +162,8 @@ def _known_leaves(hierarchy: Hierarchy, regions: Regions) -> Array:
 
 def extend_hierarchy(
     hierarchy: Hierarchy,
-    labels: ArrayLike,
     image: ArrayLike,
+    labels: ArrayLike,
     attribute: str = "prism",
     *,
     weight: str = "color",
@@ -193,14 +193,14 @@ def extend_hierarchy(
 
     Examples
     --------
-    >>> first = region_hierarchy([[1, 1, 2, 2]], [[0, 0, 9, 9]])
-    >>> block = [[5, 5, 6, 6], [5, 7, 6, 6]], [[0, 0, 9, 9], [0, 8, 9, 9]]
+    >>> first = region_hierarchy([[0, 0, 9, 9]], [[1, 1, 2, 2]])
+    >>> block = [[0, 0, 9, 9], [0, 8, 9, 9]], [[5, 5, 6, 6], [5, 7, 6, 6]]
     >>> extend_hierarchy(first, *block).cut(n_regions=2)
     array([[1, 1, 2, 2],
            [1, 2, 2, 2]], dtype=int32)
     """
     check_choice(attribute, "attribute", MEASURES)
-    regions, graph = _weighted_graph(labels, image, weight, connectivity, channel_axis)
+    regions, graph = _weighted_graph(image, labels, weight, connectivity, channel_axis)
     leaves, known = _known_leaves(check_hierarchy(hierarchy), regions), hierarchy.n_leaves
     is_new, inner = leaves < 0, len(hierarchy) - known
     lake = np.cumsum(is_new) * is_new  # 0 for all old regions

@@ -63,7 +63,7 @@ def saliency_map(hierarchy: Hierarchy, *, mode: str = "thick") -> Array:
 
 
 def combine_hierarchies(
-    first: Hierarchy, second: Hierarchy, how: str = "max", *, connectivity: int = 1
+    first: Hierarchy, second: Hierarchy, method: str = "max", *, connectivity: int = 1
 ) -> Hierarchy:
     """Make one hierarchy from two of the same image, border by border.
 
@@ -73,7 +73,7 @@ def combine_hierarchies(
     ----------
     first, second : Hierarchy
         Of one shape, without background. Their finest regions may differ.
-    how : {"max", "min", "lexicographic"}, optional
+    method : {"max", "min", "lexicographic"}, optional
         A border lasts as long as in either, or as in both [1]_. Or `first` decides and
         `second` breaks its ties; levels are then ranks. Under "min" two regions can meet
         lower than in either hierarchy, not higher as the paper says.
@@ -102,15 +102,15 @@ def combine_hierarchies(
     for name, hierarchy in ("first", first), ("second", second):
         if a.size and hierarchy.node_map.min() < len(hierarchy) - hierarchy.n_leaves:
             raise ValueError(f"`{name}` must have no background, got a cluster tree")
-    check_choice(how, "how", ("max", "min", "lexicographic"))
+    check_choice(method, "method", ("max", "min", "lexicographic"))
     connectivity = check_connectivity(connectivity, a.ndim)
     zones, count = linked_zones(a.shape, connectivity, lambda p, q: (a[p] == a[q]) & (b[p] == b[q]))
     edges, other = (border_edges(zones, connectivity, _meeting_levels(h)) for h in (first, second))
-    if how == "lexicographic":
+    if method == "lexicographic":
         major, minor = (
             np.unique(np.append(0, e.weights), return_inverse=True)[1] for e in (edges, other)
         )
         weights = np.unique(major * (minor.max() + 1) + minor, return_inverse=True)[1][1:]
     else:
-        weights = (np.maximum if how == "max" else np.minimum)(edges.weights, other.weights)
+        weights = (np.maximum if method == "max" else np.minimum)(edges.weights, other.weights)
     return Hierarchy._from_graph(zones, count, edges._replace(weights=weights.astype(float)))

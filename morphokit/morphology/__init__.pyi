@@ -1,5 +1,6 @@
 from . import (
     activity,
+    affine,
     bases,
     fuzzy,
     golay,
@@ -13,7 +14,6 @@ from . import (
     vector,
 )
 from ._adaptive import adaptive_dilation, adaptive_erosion
-from ._affine import affine_dilation, affine_erosion
 from ._attribute_filters import (
     attribute_closing,
     attribute_filter,
@@ -58,12 +58,12 @@ from ._hit_or_miss import hit_or_miss
 from ._isotropic import isotropic_closing, isotropic_dilation, isotropic_erosion, isotropic_opening
 from ._label import label
 from ._leveling import flattening, leveling
-from ._medial import medial_surface, point_cloud_medial_surface, prune_skeleton
+from ._medial import medial_surface
 from ._paths import line_closing, line_opening, path_closing, path_opening
 from ._pixel_trees import max_tree, max_tree_local_maxima
 from ._profiles import attribute_profile, morphological_profile
+from ._pruning import prune_skeleton
 from ._pseudo_hull import pseudo_convex_hull
-from ._reduction import threshold_reduce
 from ._reexports import (
     ball,
     convex_hull_image,
@@ -93,8 +93,7 @@ __all__ = [
     "activity",
     "adaptive_dilation",
     "adaptive_erosion",
-    "affine_dilation",
-    "affine_erosion",
+    "affine",
     "area_closing",
     "area_opening",
     "attribute_closing",
@@ -177,7 +176,6 @@ __all__ = [
     "parabolic_opening",
     "path_closing",
     "path_opening",
-    "point_cloud_medial_surface",
     "prune_skeleton",
     "pseudo_convex_hull",
     "reconstruction",
@@ -193,7 +191,6 @@ __all__ = [
     "square",
     "star",
     "thin",
-    "threshold_reduce",
     "ultimate_erosion",
     "vector",
     "white_tophat",

@@ -1,6 +1,5 @@
 from ._background import remove_background
 from ._flatten import pyramid_flatten
 from ._rolling_ball import rolling_ball
-from ._soft_filter import SoftFilter
 
-__all__ = ["SoftFilter", "pyramid_flatten", "remove_background", "rolling_ball"]
+__all__ = ["pyramid_flatten", "remove_background", "rolling_ball"]

@@ -34,8 +34,8 @@ def remove_background(
     image: ArrayLike,
     radius: float = 50,
     *,
-    shape: str = "paraboloid",
-    dark: bool = False,
+    surface: str = "paraboloid",
+    structures: str = "bright",
     sigma: float = 0,
     spacing: ArrayLike | None = None,
     channel_axis: int | None = None,
@@ -53,11 +53,11 @@ def remove_background(
     radius : float, optional
         The radius of curvature, larger than that of any object. For a curved shape, one unit of
         value counts as one of distance, so use a larger radius for a wider range of values.
-    shape : {"paraboloid", "sphere", "flat"}, optional
+    surface : {"paraboloid", "sphere", "flat"}, optional
         The paraboloid takes linear time for any radius. A sphere costs up to its area, and a flat
         disk its diameter.
-    dark : bool, optional
-        The objects are darker than the background. They come out bright all the same.
+    structures : {"bright", "dark"}, optional
+        The kind of objects. Dark ones come out bright all the same.
     sigma : float, optional
         Estimate the background on a Gaussian blur of this width, in pixels, so that it does not
         sink to the bottom of the noise. The result can then be negative. NaN spreads in the blur.
@@ -77,7 +77,7 @@ def remove_background(
 
     Examples
     --------
-    >>> remove_background([1, 2, 3, 14, 5, 6, 7], 1, shape="flat")
+    >>> remove_background([1, 2, 3, 14, 5, 6, 7], 1, surface="flat")
     array([0., 0., 0., 9., 0., 0., 1.])
     """
     pixels = check_channels(image, channel_axis, allow_nan=True)
@@ -86,16 +86,17 @@ def remove_background(
         check_spacing(spacing, pixels.ndim - 1),
     )
     sigma = check_number(sigma, "sigma", minimum=0, maximum=1e4)
-    check_choice(shape, "shape", ("paraboloid", "sphere", "flat"))
+    check_choice(surface, "surface", ("paraboloid", "sphere", "flat"))
+    dark = check_choice(structures, "structures", ("bright", "dark")) == "dark"
     values = pixels.astype(float_result(pixels.dtype)) * (-1 if dark else 1)
     background = np.empty_like(values)
     for channel in range(values.shape[-1]):
         relief = ndi.gaussian_filter(values[..., channel], sigma)
-        if shape == "paraboloid":
+        if surface == "paraboloid":
             background[..., channel] = parabolic_opening(
                 relief, math.sqrt(2 * radius), spacing=sizes
             )
-        elif shape == "sphere":
+        elif surface == "sphere":
             background[..., channel] = nonflat.opening(relief, _sphere(radius, sizes))
         else:
             background[..., channel] = opening(

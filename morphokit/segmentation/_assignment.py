@@ -26,7 +26,7 @@ def assign_regions(
         The objects; 0 is the background.
     shift : array_like, optional
         The motion since the reference: one vector, or a field from
-        `morphokit.measure.region_motion`. Pixels that came from outside overlap nothing.
+        `morphokit.measure.motion.region_shifts`. Pixels that came from outside overlap nothing.
     threshold : float, optional
         The least share of a region that an object must cover. If several do, the
         greatest overlap wins, and then the lowest label.

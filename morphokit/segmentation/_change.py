@@ -11,7 +11,7 @@ from .._core.jit import inline, kernel
 from .._core.simd import lowest_bit
 from .._core.typing import Array
 from .._kernels.labeling import find_components
-from ..measure._level_lines import check_tracing, trace_level_lines
+from ..measure.contours._directions import check_tracing, trace_level_lines
 
 _PICKLE_VERSION = 1
 
@@ -55,7 +55,7 @@ class LevelLineChangeDetector:
     """Find what is new in the view of a fixed camera, whatever the light does.
 
     A change of lighting removes level lines or brings them back, but never moves them. So
-    the background is the set of `morphokit.measure.level_line_directions` that each point
+    the background is the set of `morphokit.measure.contours.level_line_directions` that each point
     has often had, and other directions are changes [1]_. Each call takes linear time. The
     detector holds 256 bytes a pixel, and 8 more for each frame of its history. It can be
     pickled.
@@ -74,7 +74,7 @@ class LevelLineChangeDetector:
     tolerance : int, optional
         Directions this many bins apart count as the same.
     n_directions, min_length, step
-        As for `morphokit.measure.level_line_directions`, with at most 32 directions.
+        As for `morphokit.measure.contours.level_line_directions`, with at most 32 directions.
 
     References
     ----------

@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from .._core.checks import check_integer, check_number, check_scan
 from .._core.typing import Array
-from ..morphology import closing, opening, reconstruction, threshold_reduce
+from .._kernels.reduction import reduce_by_rank
+from ..morphology import closing, opening, reconstruction
 
 _BIN, _PAPER_SHARE = 24, 0.25
 
@@ -39,7 +40,7 @@ def halftone_mask(
         Darker pixels are ink. By default, just below the darkest 24 values above 95 that hold a
         quarter of the page. If there are none, all is halftone.
     ranks : list of int, optional
-        The successive `morphokit.morphology.threshold_reduce`. Put more ones first for fine scans.
+        The successive `morphokit.transform.threshold_reduce`. Put more ones first for fine scans.
     size : int, optional
         A seed holds a square of this side on the shrunken page.
 
@@ -66,7 +67,7 @@ def halftone_mask(
         return np.asarray(ink)
     seed = ink
     for rank in ranks:
-        seed = threshold_reduce(seed, check_integer(rank, "ranks", minimum=1, maximum=4))
+        seed = reduce_by_rank(seed, check_integer(rank, "ranks", minimum=1, maximum=4))
     seed = opening(seed, np.ones((side, side)), mode="constant")
     seed = seed[np.ix_(*(np.arange(n) >> len(ranks) for n in image.shape))]
     ink = closing(ink, np.ones((3, 3)))

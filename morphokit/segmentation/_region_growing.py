@@ -79,7 +79,7 @@ def seeded_region_growing(
     model : {"mean", "cost"}, optional
         "mean" rates a pixel by its distance from the region's mean colour. With "cost",
         each channel is the cost of a hypothesis, such as a motion from
-        `morphokit.measure.displacement_costs`. A region follows the one of least total,
+        `morphokit.measure.motion.displacement_costs`. A region follows the one of least total,
         the first of equals, and rates a pixel by its cost for that [1]_.
     mask : array_like of bool, optional
         Only true pixels are taken.
@@ -125,8 +125,8 @@ def seeded_region_growing(
 
 
 def merge_regions(
-    labels: ArrayLike,
     image: ArrayLike,
+    labels: ArrayLike,
     threshold: float,
     *,
     connectivity: int = 1,
@@ -139,10 +139,10 @@ def merge_regions(
 
     Parameters
     ----------
-    labels : array_like of int
-        A partition, such as a watershed. Every label is a region, 0 too.
     image : array_like
         With finite values.
+    labels : array_like of int
+        A partition, such as a watershed. Every label is a region, 0 too.
     threshold : float
         The greatest Euclidean distance between two means that merge.
     connectivity : int, optional
@@ -157,7 +157,7 @@ def merge_regions(
 
     Examples
     --------
-    >>> merge_regions([1, 2, 3, 4], [0, 3, 5, 20], 3)
+    >>> merge_regions([0, 3, 5, 20], [1, 2, 3, 4], 3)
     array([1, 2, 2, 3], dtype=int32)
     """
     threshold = check_number(threshold, "threshold", minimum=0)

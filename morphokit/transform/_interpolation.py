@@ -72,7 +72,7 @@ def _corridor_morph(a: Array, b: Array, corridor: Array, spacing: Any, normalize
     far = [geodesic_distance(corridor, own, spacing=spacing) for own in (a, b)]
     joined = np.isfinite(far[0] + far[1])
     if not joined.any():
-        raise ValueError("`mask` must join `a` to `b`, but no path inside it does")
+        raise ValueError("`mask` must join `first` to `second`, but no path inside it does")
     depth = distance_transform(np.pad(corridor, 1), spacing=spacing)[(slice(1, -1),) * a.ndim]
     times = np.full((2, *a.shape), np.inf)
     for time, distances in zip(times, (x[joined] for x in far), strict=True):
@@ -103,8 +103,8 @@ def each_position(morph: Morph, alpha: ArrayLike, a: Array, b: Array) -> Array:
 
 
 def interpolate_sets(
-    a: ArrayLike,
-    b: ArrayLike,
+    first: ArrayLike,
+    second: ArrayLike,
     alpha: ArrayLike = 0.5,
     *,
     mask: ArrayLike | None = None,
@@ -119,10 +119,10 @@ def interpolate_sets(
 
     Parameters
     ----------
-    a, b : array_like
+    first, second : array_like
         Masks of one shape.
     alpha : float or array_like, optional
-        From 0, which gives `a`, to 1, which gives `b`.
+        From 0, which gives `first`, to 1, which gives `second`.
     mask : array_like, optional
         The corridor, which is then used even if they overlap. By default, their convex hull.
     normalize : bool, optional
@@ -134,7 +134,7 @@ def interpolate_sets(
     Returns
     -------
     between : ndarray of bool
-        With the axes of `alpha`, and then those of `a`.
+        With the axes of `alpha`, and then those of `first`.
 
     See Also
     --------
@@ -151,8 +151,8 @@ def interpolate_sets(
     >>> interpolate_sets([1, 0, 0, 0, 0, 0], [1, 1, 1, 1, 1, 0]).astype(int)
     array([1, 1, 1, 0, 0, 0])
     """
-    a = check_binary(a, "a") != 0
-    b = check_binary(b, "b", shape=a.shape) != 0
+    a = check_binary(first, "first") != 0
+    b = check_binary(second, "second", shape=a.shape) != 0
     mask = None if mask is None else check_binary(mask, "mask", shape=a.shape) != 0
     return each_position(set_morph(a, b, spacing, mask, normalize), alpha, a, b)
 

@@ -60,8 +60,8 @@ def _by_points(a: Array, control_points: ArrayLike) -> tuple[Array, Array, Array
 
 
 def morph_shapes(
-    a: ArrayLike,
-    b: ArrayLike,
+    first: ArrayLike,
+    second: ArrayLike,
     alpha: ArrayLike = 0.5,
     *,
     scale: str | None = "area",
@@ -74,19 +74,19 @@ def morph_shapes(
 
     Parameters
     ----------
-    a, b : array_like
+    first, second : array_like
         Non-empty 2-D masks of one shape.
     alpha : float or array_like, optional
-        From 0, which gives `a`, to 1, which gives `b`.
+        From 0, which gives `first`, to 1, which gives `second`.
     scale : {"area", "bbox", None}, optional
         Also match their areas, or their lengths and widths.
     control_points : array_like, shape (2, n, 2), optional
-        Three or more points of `a`, and where they lie in `b`, to use instead.
+        Three or more points of `first`, and where they lie in `second`, to use instead.
 
     Returns
     -------
     between : ndarray of bool
-        With the axes of `alpha`, and then those of `a`.
+        With the axes of `alpha`, and then those of `first`.
 
     References
     ----------
@@ -99,18 +99,18 @@ def morph_shapes(
     >>> np.flatnonzero(morph_shapes(a, a[::-1]).any(axis=1))
     array([5, 6, 7])
     """
-    a = check_planar(check_binary(a, "a"), "a") != 0
-    b = check_binary(b, "b", shape=a.shape) != 0
+    a = check_planar(check_binary(first, "first"), "first") != 0
+    b = check_binary(second, "second", shape=a.shape) != 0
     if scale is not None:
         check_choice(scale, "scale", ("area", "bbox"))
     if not (a.any() and b.any()):
-        raise ValueError("`a` and `b` must each have a non-zero pixel")
+        raise ValueError("`first` and `second` must each have a non-zero pixel")
     matrix, start, end = (
         _by_intercepts(a, b, scale) if control_points is None else _by_points(a, control_points)
     )
     rotation, stretch = linalg.polar(matrix)
     angle = np.arctan2(rotation[1, 0], rotation[0, 0])
-    # The canvas holds `a`, and `b` as laid on it.
+    # The canvas holds `first`, and `second` as laid on it.
     points = np.concatenate(
         [np.argwhere(a), (np.argwhere(b) - end) @ np.linalg.inv(matrix).T + start]
     )
@@ -118,7 +118,7 @@ def morph_shapes(
     corner = np.floor(points.min(axis=0) - margin)
     sides = np.ceil(points.max(axis=0) + margin - corner)
     if sides.prod() > _MAX_CANVAS:
-        raise ValueError(f"`b`, laid on `a`, would take more than {_MAX_CANVAS} pixels")
+        raise ValueError(f"`second`, laid on `first`, would take more than {_MAX_CANVAS} pixels")
     shape, center = tuple(sides.astype(int)), start - corner
     morph = set_morph(
         _warp(a, np.eye(2), start, center, shape), _warp(b, matrix, end, center, shape)

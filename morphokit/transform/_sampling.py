@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._core.arrays import float_result
 from .._core.checks import (
+    check_binary,
     check_channels,
     check_choice,
     check_finite,
@@ -17,6 +18,7 @@ from .._core.checks import (
     restore_channels,
 )
 from .._core.typing import Array
+from .._kernels.reduction import reduce_by_rank
 from .._kernels.regions import check_regions
 from .._kernels.tree_walks import MAX, MIN, SUM, reduce_pixels
 from ..filters._contrast import detail_map, morphological_laplace
@@ -207,3 +209,28 @@ def anchor_objects(labels: ArrayLike, step: ArrayLike, *, reference: str = "bbox
     )
     np.maximum.at(winner, tuple(points[stays].T), numbers[stays])
     return np.where(winner >= 0, names[winner], out)
+
+
+def threshold_reduce(image: ArrayLike, rank: int = 1) -> Array:
+    """Halve a mask along each axis, setting a pixel if enough of its block is set.
+
+    That is a rank filter and a subsampling in one linear pass. The outside is background.
+
+    Parameters
+    ----------
+    image : array_like
+        Non-zero pixels are set.
+    rank : int, optional
+        The pixels needed: from 1, which dilates, to ``2**ndim``, which erodes.
+
+    Returns
+    -------
+    reduced : ndarray of bool
+        With half the sides, rounded up.
+
+    Examples
+    --------
+    >>> threshold_reduce([[1, 1, 1, 0], [0, 1, 0, 0]], 2)
+    array([[ True, False]])
+    """
+    return reduce_by_rank(check_binary(image) != 0, rank)

@@ -9,7 +9,7 @@ import pytest
 from scipy import ndimage as ndi
 from skimage import data
 
-from morphokit import morphology, restoration, segmentation
+from morphokit import restoration, segmentation, transform
 from morphokit.coding import DocumentCoder, skeleton_decode, skeleton_encode
 
 from ..inputs import assert_same
@@ -45,8 +45,8 @@ def test_flattening_follows_the_text(rng):
 
 def test_threshold_reduction_spans_dilation_and_erosion(rng):
     mask = rng.random((12, 14)) < 0.5
-    assert_same(morphology.threshold_reduce(mask, 1), ndi.maximum_filter(mask, 2)[1::2, 1::2])
-    assert_same(morphology.threshold_reduce(mask, 4), ndi.minimum_filter(mask, 2)[1::2, 1::2])
+    assert_same(transform.threshold_reduce(mask, 1), ndi.maximum_filter(mask, 2)[1::2, 1::2])
+    assert_same(transform.threshold_reduce(mask, 4), ndi.minimum_filter(mask, 2)[1::2, 1::2])
 
 
 def test_halftone_mask_takes_the_picture_and_leaves_the_text(rng):

@@ -38,7 +38,7 @@ def test_compositions_match_scipy(rng):
         expected = np.select([laplace > 0, laplace < 0], [low, high], image)
         assert_same(filters.toggle_contrast(image, BOX), expected)
         twice = filters.toggle_contrast(expected, BOX)
-        assert_same(filters.toggle_contrast(image, BOX, n_iter=2), twice)
+        assert_same(filters.toggle_contrast(image, BOX, max_num_iter=2), twice)
         hats = np.maximum(image - opened(image), closed(image) - image)
         assert_same(filters.detail_map(image), hats)
 

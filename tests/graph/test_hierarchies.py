@@ -139,7 +139,7 @@ def test_figure_2_of_salembier_and_garrido_and_self_duality(rng):
 @pytest.mark.parametrize("weight", ["color", "pass", "mean"])
 def test_region_graph_and_its_spanning_tree(weight, rng):
     labels, image = rng.integers(0, 12, (5, 6)) * 3, rng.random((5, 6))
-    edges, weights = graph.region_graph(labels, image, weight=weight)
+    edges, weights = graph.region_graph(image, labels, weight=weight)
     pixels = pixel_edges(labels.shape)
     pairs, passes = np.sort(labels.take(pixels)), image.take(pixels).max(axis=1)
     assert edges.tolist() == [
@@ -153,7 +153,7 @@ def test_region_graph_and_its_spanning_tree(weight, rng):
         assert value == pytest.approx(
             {"color": abs(gap), "pass": along.min(), "mean": along.mean()}[weight]
         )
-    tree = graph.region_hierarchy(labels, image, "altitude", weight=weight)
+    tree = graph.region_hierarchy(image, labels, "altitude", weight=weight)
     total = csgraph.minimum_spanning_tree(
         coo_array((weights, edges.T.astype(np.int32)), (36, 36))
     ).sum()
@@ -164,7 +164,7 @@ def test_flooding_a_region_graph():
     labels, image = [1, 1, 1, 2, 3, 3, 4, 4, 4], [0, 0, 0, 1, 9, 9, 12, 12, 12]  # edges 1, 8 and 3
     expected = {"prism": [1, 32, 6], "area": [1, 4, 2], "dynamics": [0, 5, 0], "volume": [0, 25, 0]}
     for name, levels in expected.items():
-        meeting = ultrametric(graph.region_hierarchy(labels, image, name))
+        meeting = ultrametric(graph.region_hierarchy(image, labels, name))
         assert [meeting[0, 3], meeting[3, 4], meeting[4, 6]] == levels
 
 
@@ -172,17 +172,17 @@ def test_extension_keeps_old_distances_and_the_shared_frame(rng):
     video = rng.random((5, 4, 5))
     labels = rng.integers(0, 8, video.shape) + 4 * (np.arange(5) > 2)[:, None, None]
     labels[2].flat[:8] = np.arange(8)
-    old = graph.region_hierarchy(labels[:3], video[:3])
-    new = graph.extend_hierarchy(old, labels[2:] + 100, video[2:])
+    old = graph.region_hierarchy(video[:3], labels[:3])
+    new = graph.extend_hierarchy(old, video[2:], labels[2:] + 100)
     assert_same(ultrametric(new)[:60, :60], ultrametric(old))
     assert_same(canonical(new.cut(n_regions=new.n_leaves)), canonical(labels + 1))
     with pytest.raises(ValueError, match="first frame"):
-        graph.extend_hierarchy(old, labels[2:] // 2, video[2:])
+        graph.extend_hierarchy(old, video[2:], labels[2:] // 2)
 
 
 def test_a_new_region_ends_against_an_old_one_however_small():
-    old = graph.region_hierarchy([[1, 2, 2, 2]], [[0, 5, 5, 5]])
-    new = graph.extend_hierarchy(old, [[1, 2, 2, 2], [3, 3, 3, 3]], [[0, 5, 5, 5], [2, 2, 2, 2]])
+    old = graph.region_hierarchy([[0, 5, 5, 5]], [[1, 2, 2, 2]])
+    new = graph.extend_hierarchy(old, [[0, 5, 5, 5], [2, 2, 2, 2]], [[1, 2, 2, 2], [3, 3, 3, 3]])
     assert ultrametric(new)[0, 4] == 2 * 4
 
 

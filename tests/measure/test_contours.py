@@ -25,16 +25,16 @@ def eroded_radius(radius, area):
 @pytest.mark.parametrize("matrix", [np.eye(2), SHEAR])
 def test_affine_erosion_shrinks_ellipses_alike(matrix):
     radii = np.linalg.norm((np.moveaxis(np.indices((130, 130)), 0, 2) - 64.3) @ matrix, axis=2)
-    wrong = morphology.affine_erosion(radii <= 35, 200) != (radii <= eroded_radius(35, 200))
+    wrong = morphology.affine.erosion(radii <= 35, 200) != (radii <= eroded_radius(35, 200))
     assert np.abs(radii[wrong] - eroded_radius(35, 200)).max(initial=0) < 0.5
 
 
 def test_affine_operators_are_increasing_and_keep_straight_edges(rng):
     mask = random_image(rng, (25, 25), bool)
     larger = ndi.binary_dilation(mask)
-    assert (morphology.affine_erosion(mask, 6) <= morphology.affine_erosion(larger, 6) & mask).all()
+    assert (morphology.affine.erosion(mask, 6) <= morphology.affine.erosion(larger, 6) & mask).all()
     half = np.indices((30, 30))[0] > 14
-    assert_same(morphology.affine_dilation(half, 3), half)
+    assert_same(morphology.affine.dilation(half, 3), half)
 
 
 @pytest.mark.parametrize("matrix", [np.eye(2), SHEAR])

@@ -80,7 +80,7 @@ def test_a_point_and_a_plane_give_a_paraboloid(spacing):
 def test_a_cloud_on_a_cylinder_gives_its_axis(rng):
     angles, heights = rng.uniform(0, 7, 6000), rng.uniform(0, 19.5, 6000)
     cloud = np.column_stack([heights, 8 + 6 * np.cos(angles), 8 + 6 * np.sin(angles)])
-    sheets = morphology.point_cloud_medial_surface(
+    sheets = morphology.skeletons.point_cloud_medial_surface(
         cloud, (40, 33, 33), spacing=0.5, min_distance=2, min_angle=100
     )
     assert sheets.any(axis=(1, 2)).all()
@@ -99,3 +99,18 @@ def test_pruning_goes_by_length_and_shortens_nothing_else(ndim):
     assert ends(morphology.prune_skeleton(comb, 8, spacing=2)) == 4
     line = np.eye(5, dtype=bool)
     assert_same(morphology.prune_skeleton(line, 100), line)
+
+
+@pytest.mark.parametrize("count", [1, 5, 200])
+def test_wavefronts_are_nearly_exact_and_never_too_short(count, rng):
+    space = np.ones((24, 20, 22), bool)
+    space.flat[rng.choice(space.size, count)] = False
+    exact = ndi.distance_transform_edt(space)
+    found, vectors = morphology.skeletons.wavefront(space)
+    assert (found >= exact).all()
+    assert (found > exact).sum() <= (count > 1) * 5
+    assert not space[tuple(np.indices(space.shape) - np.moveaxis(vectors, -1, 0))].any()
+    assert_same(
+        morphology.skeletons.wavefront(space, max_distance=3)[0],
+        np.where(found <= 3, found, np.inf),
+    )

@@ -157,11 +157,11 @@ def test_background_removal_leaves_the_objects(shape):
     spots[20:23, 30:33] = spots[50:53, 60:63] = 50
     ground = 0.1 * np.indices(spots.shape)[1]
     found, under = restoration.remove_background(
-        ground + spots, 10, shape=shape, return_background=True
+        ground + spots, 10, surface=shape, return_background=True
     )
     np.testing.assert_allclose(found, spots, atol=1.01)
     np.testing.assert_allclose(found + under, ground + spots)
-    dark = restoration.remove_background(-ground - spots, 10, shape=shape, dark=True)
+    dark = restoration.remove_background(-ground - spots, 10, surface=shape, structures="dark")
     np.testing.assert_allclose(dark, found, atol=1e-9)
     both = np.stack([ground + spots, ground])
-    assert_same(restoration.remove_background(both, 10, shape=shape, channel_axis=0)[0], found)
+    assert_same(restoration.remove_background(both, 10, surface=shape, channel_axis=0)[0], found)

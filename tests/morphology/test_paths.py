@@ -98,7 +98,7 @@ def test_line_response_is_for_the_long_and_narrow():
     expected = np.zeros_like(image)
     expected[10:13, 10:80] = 100
     assert_same(filters.line_response(image, 8, 21), expected)
-    assert_same(filters.line_response(~image, 8, 21, dark=True), expected)
+    assert_same(filters.line_response(~image, 8, 21, structures="dark"), expected)
 
 
 def test_local_minimal_path_tries_every_path(rng):

@@ -248,8 +248,9 @@ def test_rectangles_are_minimal_after_the_interlevel_reduction(rng):
 def test_convex_reduction_keeps_the_openings(rng):
     mask = ndi.gaussian_filter(rng.normal(size=(60, 60)), 3) > -0.03
     skeleton = skeleton_decomposition(mask)
-    for method, k in itertools.product(("convex", "higher"), range(5)):
+    for method, k in itertools.product(("convex", "higher", "thin"), range(5)):
         assert_same(skeleton.reduce(method).reconstruct(min_order=k), opened(mask, 2 * k + 1))
+    assert len(skeleton.reduce("thin")) < len(skeleton)
     both = skeleton.reduce("convex-interlevel")
     assert_same(both.reconstruct(), mask)
     assert len(both) <= len(skeleton.reduce("convex")) < 0.8 * len(skeleton)

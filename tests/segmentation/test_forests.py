@@ -209,7 +209,7 @@ def test_motion_alone_finds_a_square_in_noise(rng):
     before[18:42, 19:43] = after[20:44, 20:44] = square
     markers = np.pad(np.zeros((62, 62), int), 1, constant_values=1)
     markers[30:34, 30:34] = 2
-    costs, shifts = measure.displacement_costs(after, before, 3)
+    costs, shifts = measure.motion.displacement_costs(after, before, 3)
     labels = s.seeded_region_growing(costs, markers, model="cost", channel_axis=-1)
     assert [shifts[costs[labels == k].sum(axis=0).argmin()].tolist() for k in (1, 2)] == [
         [-1, 0],
@@ -222,8 +222,8 @@ def test_motion_alone_finds_a_square_in_noise(rng):
 def test_merging_recovers_the_facets():
     image, truth = data.polycrystal(96, 5)
     basins = s.watershed(filters.morphological_gradient(image))
-    merged = s.merge_regions(basins, image, 20)
+    merged = s.merge_regions(image, basins, 20)
     assert s.lattice.is_finer(basins, merged)
     assert basins.max() > 100
     assert (s.assign_regions(merged, truth) == truth).mean() > 0.97
-    assert graph.region_graph(merged, image)[1].min() > 20
+    assert graph.region_graph(image, merged)[1].min() > 20

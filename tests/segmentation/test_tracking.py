@@ -45,7 +45,7 @@ def test_assignment_is_not_increasing():
 def test_regions_follow_a_fast_object_only_with_their_motion():
     frames, truth = data.moving_objects(2, velocities=(6, 7))
     regions = s.watershed(filters.morphological_gradient(frames[1]))
-    shift = measure.region_motion(frames[1], frames[0], regions, 7)
+    shift = measure.motion.region_shifts(frames[1], frames[0], regions, 7)
     assert shift[:, 42, 43].tolist() == [6, 7]
     still, moved = (s.assign_regions(regions, truth[0], shift=given) > 0 for given in (0, shift))
     assert overlap(still, truth[1] > 0) < 0.7 < 0.9 < overlap(moved, truth[1] > 0)
@@ -87,16 +87,16 @@ def test_snapping_and_tracking_improve_the_overlap(method):
 
 def test_level_lines_of_a_slanted_edge_and_their_invariance(rng):
     row, column = np.indices((40, 40))
-    counts = measure.level_line_directions(5 * (row + column < 40))[20, 21]
+    counts = measure.contours.level_line_directions(5 * (row + column < 40))[20, 21]
     assert np.argwhere(counts).tolist() == [[0, 4], [1, 20]]
     assert counts.max() == 5
     image = rng.integers(0, 9, (20, 20))
-    present = measure.level_line_directions(image) > 0
-    assert_same(measure.level_line_directions(image**3 + 7) > 0, present)
-    assert (present >= (measure.level_line_directions(image // 3) > 0)).all()
-    layers = sum(measure.level_line_directions(image >= level) for level in range(1, 9))
-    assert_same(measure.level_line_directions(image), layers)
-    assert_same(measure.level_line_directions(image / 4, step=0.25), layers)
+    present = measure.contours.level_line_directions(image) > 0
+    assert_same(measure.contours.level_line_directions(image**3 + 7) > 0, present)
+    assert (present >= (measure.contours.level_line_directions(image // 3) > 0)).all()
+    layers = sum(measure.contours.level_line_directions(image >= level) for level in range(1, 9))
+    assert_same(measure.contours.level_line_directions(image), layers)
+    assert_same(measure.contours.level_line_directions(image / 4, step=0.25), layers)
 
 
 def test_weak_and_strong_detections_of_figure_2():

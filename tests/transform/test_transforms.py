@@ -5,7 +5,7 @@ import pytest
 from scipy import ndimage as ndi
 from skimage.transform import downscale_local_mean
 
-from morphokit import filters, transform
+from morphokit import filters, morphology, transform
 
 from ..inputs import assert_same, extreme_image, random_image, random_shape
 
@@ -17,41 +17,44 @@ def test_decompositions_invert_exactly(rng, dtype):
     for levels in range(8):
         make = random_image if dtype in ("i8", "f8") else extreme_image
         image = make(rng, random_shape(rng, 2), dtype)
-        pyramid = transform.adjunction_pyramid(image, levels)
-        assert_same(transform.inverse_adjunction_pyramid(pyramid), image)
+        pyramid = transform.quincunx.adjunction_pyramid(image, levels)
+        assert_same(transform.quincunx.inverse_adjunction_pyramid(pyramid), image)
         assert all(detail.min() >= 0 for detail in pyramid[:-1])
         for dual in False, True:
-            lifted = transform.max_lifting(image, levels, dual=dual)
+            lifted = transform.quincunx.max_lifting(image, levels, dual=dual)
             assert_same(
-                transform.inverse_max_lifting(lifted, levels, dual=dual, dtype=dtype), image
+                transform.quincunx.inverse_max_lifting(lifted, levels, dual=dual, dtype=dtype),
+                image,
             )
 
 
 def test_analysis_after_synthesis_is_the_identity(rng):
     image = rng.integers(0, 256, (13, 16)).astype(np.uint8)
-    *details, coarse = transform.adjunction_pyramid(image, 3)
-    smooth = transform.inverse_adjunction_pyramid([*(0 * detail for detail in details), coarse])
+    *details, coarse = transform.quincunx.adjunction_pyramid(image, 3)
+    smooth = transform.quincunx.inverse_adjunction_pyramid(
+        [*(0 * detail for detail in details), coarse]
+    )
     assert (smooth <= image).all()
-    *details, again = transform.adjunction_pyramid(smooth, 3)
+    *details, again = transform.quincunx.adjunction_pyramid(smooth, 3)
     assert_same(again, coarse)
     assert not any(detail.any() for detail in details)
     even = np.indices(image.shape).sum(0) % 2 == 0
     eroded = ndi.grey_erosion(image, footprint=CROSS)
-    assert_same(transform.adjunction_pyramid(image, 1)[1][even], eroded[even])
+    assert_same(transform.quincunx.adjunction_pyramid(image, 1)[1][even], eroded[even])
 
 
 def test_max_lifting_keeps_peaks(rng):
-    lifted = transform.max_lifting([[1, 5, 2], [4, 3, 9], [7, 0, 6]], 1)
+    lifted = transform.quincunx.max_lifting([[1, 5, 2], [4, 3, 9], [7, 0, 6]], 1)
     assert lifted.tolist() == [[3, 2, 5], [-3, 6, 3], [7, -7, 9]]
     image = rng.integers(0, 999, (21, 20))
-    even, lifted = np.indices(image.shape).sum(0) % 2 == 0, transform.max_lifting(image, 1)
+    even, lifted = np.indices(image.shape).sum(0) % 2 == 0, transform.quincunx.max_lifting(image, 1)
     assert ((image <= lifted) & (lifted <= ndi.grey_dilation(image, footprint=CROSS)))[even].all()
-    assert transform.max_lifting(image, 6)[::8, ::8].max() == image.max()
-    assert_same(transform.max_lifting(-image, 1, dual=True), -lifted)
+    assert transform.quincunx.max_lifting(image, 6)[::8, ::8].max() == image.max()
+    assert_same(transform.quincunx.max_lifting(-image, 1, dual=True), -lifted)
 
 
 def test_unpacking_turns_clockwise():
-    turned = transform.unpack_quincunx(np.arange(1, 10).reshape(3, 3))
+    turned = transform.quincunx.unpack(np.arange(1, 10).reshape(3, 3))
     assert turned.tolist() == [[0, 1, 0], [7, 5, 3], [0, 9, 0]]
 
 
@@ -110,5 +113,5 @@ def test_legendre_transform_is_the_greatest_gap(rng):
     y, x = (np.arange(6) - 2) * 0.5, (np.arange(7) - 3) * 2.0
     expected = [[(np.add.outer(a * y, b * x) - values).max() for b in slopes] for a in slopes]
     np.testing.assert_allclose(
-        transform.legendre_transform(values, slopes, spacing=(0.5, 2)), expected
+        morphology.scale_space.legendre_transform(values, slopes, spacing=(0.5, 2)), expected
     )

@@ -143,12 +143,12 @@ def shape_elements(
     return as_rows(np.array(codes, complex).reshape(-1, count)), pieces
 
 
-def match(a: ArrayLike, b: ArrayLike, *, max_distance: float = 0.05) -> Array:
+def match(first: ArrayLike, second: ArrayLike, *, max_distance: float = 0.05) -> Array:
     """Pair each code of one list with the nearest in another, if that is near enough.
 
     Parameters
     ----------
-    a, b : array_like, shape (m, n_points, 2)
+    first, second : array_like, shape (m, n_points, 2)
         Codes from `shape_elements`, of any number of curves.
     max_distance : float, optional
         The most by which any coordinate may differ, in the pieces' own frames.
@@ -156,18 +156,21 @@ def match(a: ArrayLike, b: ArrayLike, *, max_distance: float = 0.05) -> Array:
     Returns
     -------
     pairs : ndarray of int, shape (k, 2)
-        Indices into `a` and `b`, the nearest first.
+        Indices into `first` and `second`, the nearest first.
 
     Examples
     --------
     >>> match([[(0, 0), (1, 0)]], [[(0, 0), (1, 1)], [(0, 0), (1, 0.01)]])
     array([[0, 1]])
     """
-    first, second = (check_finite(as_numbers(x, name), name) for x, name in ((a, "a"), (b, "b")))
+    first, second = (
+        check_finite(as_numbers(x, name), name)
+        for x, name in ((first, "first"), (second, "second"))
+    )
     limit = check_number(max_distance, "max_distance", minimum=0)
     if first.ndim != 3 or first.shape[1:] != second.shape[1:]:
         raise ValueError(
-            f"`a` and `b` must list codes of one shape, got {first.shape} and {second.shape}"
+            f"`first` and `second` must have like codes, got {first.shape} and {second.shape}"
         )
     if first.size == 0 or second.size == 0:
         return np.zeros((0, 2), np.intp)

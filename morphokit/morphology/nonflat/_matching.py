@@ -48,7 +48,7 @@ def _by_levels(values: Array, template: Structure) -> Array:
     return grid.pixels(out)[inside]
 
 
-def hit_or_miss(image: ArrayLike, template: ArrayLike, *, method: str = "range") -> Array:
+def hit_or_miss(image: ArrayLike, structure: ArrayLike, *, method: str = "range") -> Array:
     """Tell at each pixel how well a grey template fits. Higher is better.
 
     What lies outside the image is ignored. The time follows the pixels times those of the
@@ -58,8 +58,8 @@ def hit_or_miss(image: ArrayLike, template: ArrayLike, *, method: str = "range")
     ----------
     image : array_like
         With finite values.
-    template : array_like
-        A structuring function, as for `erosion`.
+    structure : array_like
+        The template: a structuring function, as for `erosion`.
     method : {"range", "levels"}, optional
         "range" fits the template from below and from above, and gives minus the gap: 0 just
         where the image is the template plus a constant (eq. 6 of [1]_). "levels" gives the
@@ -82,14 +82,14 @@ def hit_or_miss(image: ArrayLike, template: ArrayLike, *, method: str = "range")
     array([-2., -7., -7.,  0., -9., -9.])
     """
     image = check_finite(check_ordered(image), "image")
-    structure, dtype = check_structure(template, image.ndim, "template"), float_result(image.dtype)
+    template, dtype = check_structure(structure, image.ndim), float_result(image.dtype)
     check_choice(method, "method", ("range", "levels"))
     if image.size == 0:
         return image.astype(dtype)
     if method == "levels":
-        return _by_levels(image.astype(np.float64), structure).astype(dtype)
+        return _by_levels(image.astype(np.float64), template).astype(dtype)
     values = (image if image.dtype.kind == "f" else gap(image, image.min())).astype(dtype)
-    least = apply_structure(values, structure, False)
-    greatest = apply_structure(values, Structure(-structure.offsets, -structure.heights), True)
+    least = apply_structure(values, template, False)
+    greatest = apply_structure(values, Structure(-template.offsets, -template.heights), True)
     with np.errstate(over="ignore"):
         return np.asarray(np.minimum(least - greatest, 0))

@@ -1,4 +1,5 @@
 from ._decompositions import bitplanes, from_elements, multiparameter, quadtree, two_sided
+from ._fronts import point_cloud_medial_surface, wavefront
 from ._sets import extreme_points, size_spectrum
 
 __all__ = [
@@ -6,7 +7,9 @@ __all__ = [
     "extreme_points",
     "from_elements",
     "multiparameter",
+    "point_cloud_medial_surface",
     "quadtree",
     "size_spectrum",
     "two_sided",
+    "wavefront",
 ]

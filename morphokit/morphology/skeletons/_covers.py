@@ -28,6 +28,22 @@ def _visit(counts: Array, points: Array, runs: Array, action: int, least: Array)
                     counts[p] += 1 if action == _ADD else -1
 
 
+@kernel
+def _thin_in_turn(cells: Array, points: Array, row: int) -> None:
+    for p in points:
+        if cells[p - 1] + cells[p + 1] + cells[p - row] + cells[p + row] > 2:
+            cells[p] = 0
+
+
+def kept_by_thinning(shape: Shape, points: Array, may_go: Array) -> Array:
+    """Drop, in turn, the points of the plane that have three or four direct neighbours left."""
+    cells = np.zeros(np.add(shape, 2), np.uint8)
+    places = np.ravel_multi_index(tuple(points.T + 1), cells.shape)
+    cells.flat[places] = 1
+    _thin_in_turn(cells.ravel(), places[may_go], shape[1] + 2)
+    return np.asarray(cells.take(places) != 0)
+
+
 class Cover:
     """The elements of a skeleton by order, from small to large, and a count for each pixel."""
 

@@ -11,12 +11,12 @@ from ..._core.checks import as_numbers, check_choice, check_integer
 from ..._core.keys import from_keys, to_keys
 from ..._core.typing import Array, Shape
 from ..._kernels.flat_passes import Pass, run_passes
-from ._covers import Cover, extreme_in_tiles
+from ._covers import Cover, extreme_in_tiles, kept_by_thinning
 from ._families import Family, Order, Step
 
 _PICKLE_VERSION = 1
 _COLUMNS = "points", "orders", "values", "negative"
-_METHODS = "minimal", "interlevel", "higher", "convex", "convex-interlevel"
+_METHODS = "minimal", "interlevel", "higher", "convex", "convex-interlevel", "thin"
 
 
 def sweep(image: Array, step: Step, dilate: bool, n: int) -> Array:
@@ -238,17 +238,18 @@ class Skeleton:
 
         Parameters
         ----------
-        method : {"minimal", "interlevel", "higher", "convex", "convex-interlevel"}, optional
+        method : {"minimal", "interlevel", "higher", "convex", "convex-interlevel", "thin"}
             "minimal" drops points one by one from the smallest, until all are needed; another
             choice might need fewer. "higher" drops those that larger elements cover (eq. 6.16),
             and "interlevel" those that other orders do (eq. 6.20). "convex" keeps the extreme
-            points of tiles (Section 7.3), and needs the 3x3 square. Only "higher" and "convex"
-            keep the openings that `min_order` gives.
+            points of tiles (Section 7.3), and "thin" drops those with three direct neighbours
+            (Section 8.5.4); both need the 3x3 square. Only "higher", "convex" and "thin" keep the
+            openings that `min_order` gives.
         """
         cover, keep = self._cover(), np.ones(len(self), bool)
         if check_choice(method, "method", _METHODS) == "higher":
             return self[~cover.by_later(False)]
-        if method.startswith("convex"):
+        if method.startswith(("convex", "thin")):
             (step, *others), *more = self._family.steps
             if (
                 others
@@ -257,6 +258,8 @@ class Skeleton:
                 or not np.array_equal(step.array, np.ones((3, 3)))
             ):
                 raise ValueError(f"the `method` {method!r} needs a skeleton by the 3x3 square")
+            if method == "thin":
+                return self[kept_by_thinning(self.shape, self.points, self.orders[:, 0] > 0)]
             eroded, groups = np.zeros(self.shape, bool), self._groups()
             for n in range(self._last, -1, -1) if groups else ():
                 rows = groups.get((n,), slice(0))

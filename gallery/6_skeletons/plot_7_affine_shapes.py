@@ -19,7 +19,7 @@ horse = ~data.horse()[::2, ::2]
 curve = contours.smooth(max(contours.level_lines(horse, 0.5), key=len), 3)
 axes = viz.panels(
     {
-        "Affine erosion by 60 pixels": horse + 2 * morphology.affine_erosion(horse, 60),
+        "Affine erosion by 60 pixels": horse + 2 * morphology.affine.erosion(horse, 60),
         "Fig. 1: smoothed, with bitangents": horse,
     }
 )

@@ -5,12 +5,12 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import check_binary, check_integer, check_number, check_planar
-from .._core.typing import Array
-from ._size_filters import area_opening
+from ..._core.checks import check_binary, check_integer, check_number, check_planar
+from ..._core.typing import Array
+from .._size_filters import area_opening
 
 
-def affine_erosion(image: ArrayLike, area: float, *, n_angles: int = 64) -> Array:
+def erosion(image: ArrayLike, area: float, *, n_angles: int = 64) -> Array:
     """Cut from a mask every piece of at most an area that a straight chord cuts off.
 
     Corners round off and straight edges stay, in the same way under any shear [1]_. The pieces on
@@ -38,7 +38,7 @@ def affine_erosion(image: ArrayLike, area: float, *, n_angles: int = 64) -> Arra
     Examples
     --------
     >>> import numpy as np
-    >>> int(affine_erosion(np.pad(np.ones((9, 9)), 1), 1).sum())
+    >>> int(erosion(np.pad(np.ones((9, 9)), 1), 1).sum())
     77
     """
     mask = check_planar(check_binary(image)) != 0
@@ -55,13 +55,13 @@ def affine_erosion(image: ArrayLike, area: float, *, n_angles: int = 64) -> Arra
     return np.asarray(mask)
 
 
-def affine_dilation(image: ArrayLike, area: float, *, n_angles: int = 64) -> Array:
-    """Fill every bay of at most an area that a straight chord closes: the dual of `affine_erosion`.
+def dilation(image: ArrayLike, area: float, *, n_angles: int = 64) -> Array:
+    """Fill every bay of at most an area that a straight chord closes: the dual of `erosion`.
 
     Parameters
     ----------
     image, area, n_angles
-        As for `affine_erosion`.
+        As for `erosion`.
 
     Returns
     -------
@@ -70,7 +70,7 @@ def affine_dilation(image: ArrayLike, area: float, *, n_angles: int = 64) -> Arr
 
     Examples
     --------
-    >>> affine_dilation([[1, 1, 1], [1, 0, 1], [1, 1, 1]], 1).all()
+    >>> dilation([[1, 1, 1], [1, 0, 1], [1, 1, 1]], 1).all()
     np.True_
     """
-    return ~affine_erosion(check_binary(image) == 0, area, n_angles=n_angles)
+    return ~erosion(check_binary(image) == 0, area, n_angles=n_angles)

@@ -7,10 +7,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import check_finite, check_integer, check_number, check_ordered
-from .._core.estimator import Estimator, check_examples, with_progress
-from .._core.typing import Array
-from ..morphology.soft._operators import make_system, run_system
+from ..._core.checks import check_finite, check_integer, check_number, check_ordered
+from ..._core.estimator import Estimator, check_examples, with_progress
+from ..._core.typing import Array
+from ...morphology.soft._operators import make_system, run_system
 
 _SLOTS, _ELITE, _WEIGHT_STEPS, _MAX_WINDOW = 4, 2, 8, 1024
 _ABSENT, _SOFT, _HARD = range(3)

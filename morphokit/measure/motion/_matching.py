@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arrays import gap
-from .._core.checks import check_channels, check_finite, check_integer
-from .._core.typing import Array
-from .._kernels.regions import check_regions
+from ..._core.arrays import gap
+from ..._core.checks import check_channels, check_finite, check_integer
+from ..._core.typing import Array
+from ..._kernels.regions import check_regions
 
 _MAX_SHIFTS = 1 << 14
 
@@ -86,7 +86,7 @@ def displacement_costs(
     return np.moveaxis(costs, 0, -1), shifts
 
 
-def region_motion(
+def region_shifts(
     frame: ArrayLike,
     previous: ArrayLike,
     labels: ArrayLike,
@@ -113,7 +113,7 @@ def region_motion(
 
     Examples
     --------
-    >>> region_motion([0, 7, 3, 5, 5, 9], [7, 3, 0, 5, 5, 9], [1, 1, 1, 2, 2, 2], 1)
+    >>> region_shifts([0, 7, 3, 5, 5, 9], [7, 3, 0, 5, 5, 9], [1, 1, 1, 2, 2, 2], 1)
     array([[1, 1, 1, 0, 0, 0]])
     """
     shifts, planes = _differences(frame, previous, radius, channel_axis)

@@ -12,10 +12,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import check_finite, check_integer, check_number, check_ordered, check_planar
-from .._core.jit import kernel
-from .._core.threads import run_slabs
-from .._core.typing import Array
+from ..._core.checks import check_finite, check_integer, check_number, check_ordered, check_planar
+from ..._core.jit import kernel
+from ..._core.threads import run_slabs
+from ..._core.typing import Array
 
 #: Lines are followed for this many steps, which fixes a direction to about 6 degrees.
 MAX_LENGTH = 10

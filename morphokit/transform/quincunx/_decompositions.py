@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .._core.arrays import bits, dtype_range, gap, store_clipped
-from .._core.checks import (
+from ..._core.arrays import bits, dtype_range, gap, store_clipped
+from ..._core.checks import (
     check_dtype,
     check_fill_value,
     check_finite,
@@ -20,8 +20,8 @@ from .._core.checks import (
     check_ordered,
     check_planar,
 )
-from .._core.typing import Array, Shape
-from .._kernels.flat_passes import Pass, run_passes
+from ..._core.typing import Array, Shape
+from ..._kernels.flat_passes import Pass, run_passes
 
 _CROSS = np.array([[0, 1, 0], [1, 1, 1], [0, 1, 0]], bool)
 _LINKS = [Pass(_CROSS, (1, 1), 1)], [Pass(~_CROSS | (np.eye(3) > 0), (1, 1), 1)]
@@ -66,7 +66,7 @@ def adjunction_pyramid(image: ArrayLike, n_levels: int = 2) -> list[Array]:
     pyramid : list of ndarray
         The details, finest first, and last the coarse image. Details are unsigned for integers and
         float64 for floats. Odd levels have the shape of the level before, with zeros between their
-        samples; `unpack_quincunx` shows them.
+        samples; `unpack` shows them.
 
     References
     ----------
@@ -247,7 +247,7 @@ def inverse_max_lifting(
     return out
 
 
-def unpack_quincunx(image: ArrayLike, *, parity: int = 0, fill: Any = 0) -> Array:
+def unpack(image: ArrayLike, *, parity: int = 0, fill: Any = 0) -> Array:
     """Turn the samples of a quincunx lattice 45 degrees clockwise, so that they fill a grid.
 
     Parameters
@@ -266,7 +266,7 @@ def unpack_quincunx(image: ArrayLike, *, parity: int = 0, fill: Any = 0) -> Arra
 
     Examples
     --------
-    >>> unpack_quincunx([[1, 0, 2], [0, 3, 0], [4, 0, 5]])
+    >>> unpack([[1, 0, 2], [0, 3, 0], [4, 0, 5]])
     array([[0, 1, 0],
            [4, 3, 2],
            [0, 5, 0]])

@@ -9,14 +9,14 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import as_numbers, check_binary, check_integer, check_labels
-from .._core.estimator import Estimator, check_examples, with_progress
-from .._core.jit import kernel
-from .._core.neighbors import check_footprint
-from .._core.simd import lowest_bit
-from .._core.threads import run_slabs
-from .._core.typing import Array
-from .._kernels.regions import group_pairs
+from ..._core.checks import as_numbers, check_binary, check_integer, check_labels
+from ..._core.estimator import Estimator, check_examples, with_progress
+from ..._core.jit import kernel
+from ..._core.neighbors import check_footprint
+from ..._core.simd import lowest_bit
+from ..._core.threads import run_slabs
+from ..._core.typing import Array
+from ..._kernels.regions import group_pairs
 
 _FIXED, _VALUE, _START, _STOP = range(4)
 _BATCH = 4096

@@ -30,7 +30,7 @@ def saved(image: np.ndarray, kind: str, **options: int) -> tuple[int, np.ndarray
     return file.tell(), np.array(Image.open(file))
 
 
-text = restoration.remove_background(data.page(), 10, dark=True)[:190] > 60
+text = restoration.remove_background(data.page(), 10, structures="dark")[:190] > 60
 art = np.zeros_like(text)
 for ends in rng.integers(0, text.shape * 2, (40, 4)):
     art[draw.line(*ends)] = True

@@ -5,8 +5,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arrays import store_clipped
-from .._core.checks import (
+from ..._core.arrays import store_clipped
+from ..._core.checks import (
     as_numbers,
     check_choice,
     check_finite,
@@ -14,11 +14,11 @@ from .._core.checks import (
     check_number,
     check_ordered,
 )
-from .._core.estimator import Estimator, check_examples, require, with_progress
-from .._core.jit import kernel
-from .._core.neighbors import check_footprint
-from .._core.threads import run_slabs
-from .._core.typing import Array
+from ..._core.estimator import Estimator, check_examples, require, with_progress
+from ..._core.jit import kernel
+from ..._core.neighbors import check_footprint
+from ..._core.threads import run_slabs
+from ..._core.typing import Array
 
 _MAX_WINDOW = 1024
 

@@ -3,8 +3,8 @@ Medial surfaces, axes and pruning
 =================================
 
 F. F. Leymarie and B. B. Kimia, "Discrete 3D wave propagation for computing morphological operations
-from surface patches and unorganized points" (ISMM 2000), find the sheets on which fronts meet. Our
-fronts come from the exact distance transform, so their Fig. 2, of pencils of rays, has no part.
+from surface patches and unorganized points" (ISMM 2000), find the sheets on which fronts meet.
+Their fronts move along pencils of rays; the sheets here come from exact distances.
 """
 
 import matplotlib.pyplot as plt
@@ -16,13 +16,17 @@ from morphokit import morphology, viz
 z, y, x = np.indices((50, 61, 61))
 y, x = y - 30, x - 30
 space = (z > 0) & ((z != 20) | (y != 0) | (x != 0))
-sheets, depth = morphology.medial_surface(space, preserve_topology=False, return_distance=True)
+sheets = morphology.medial_surface(space, preserve_topology=False)
+depth, vectors = morphology.skeletons.wavefront(space)
+down, across = vectors[::-1, 30, :, 0], vectors[::-1, 30, :, 2]
 viz.panels(
     {
         "Figs. 1a, 3: fronts from a point and a plane": depth[::-1, 30] % 5,
-        "where they meet": sheets[::-1, 30],
-    },
-    width=8,
+        "Fig. 2: the pencil of each voxel": np.sign([down, across, abs(down) - abs(across)])
+        .T.dot([9, 3, 1])
+        .T,
+        "Fig. 3: where they meet": sheets[::-1, 30],
+    }
 )
 
 rng = np.random.default_rng(0)
@@ -36,7 +40,7 @@ shown = {
     "closed cylinder": morphology.medial_surface(
         (np.hypot(y, x) < 16) & (z > 0) & (z < 49), min_angle=75
     ),
-    "points on an open one": morphology.point_cloud_medial_surface(
+    "points on an open one": morphology.skeletons.point_cloud_medial_surface(
         cloud, z.shape, min_distance=5, min_angle=100
     ),
 }

@@ -1,0 +1,97 @@
+"""Pruning the branches of thin skeletons."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.checks import (
+    check_binary,
+    check_integer,
+    check_number,
+    check_spacing,
+)
+from .._core.jit import kernel
+from .._core.typing import Array
+from .._kernels.peeling import ALL_ENDS, Peeler
+
+
+@kernel
+def _mark_short_branches(
+    cells: Array, steps: Array, lengths: Array, live: Array, limit: float, short: Array
+) -> None:
+    # From each end, the line is followed twice: to measure it up to a fork, and then to mark it.
+    for end in live:
+        for marking in range(2):
+            p, before, length, ways = end, -1, 0.0, 1
+            while length < limit:
+                ways, way = 0, 0
+                for k in range(steps.size):
+                    if cells[p + steps[k]] and p + steps[k] != before:
+                        ways, way = ways + 1, k
+                if ways != 1:
+                    break
+                if marking:
+                    short[p] = True
+                before, p, length = p, p + steps[way], length + lengths[way]
+            if ways < 2 or length >= limit:
+                break
+
+
+def prune_skeleton(
+    image: ArrayLike,
+    min_length: float,
+    *,
+    spacing: ArrayLike | None = None,
+    max_num_iter: int | None = 1,
+) -> Array:
+    """Remove the short side branches of a thin skeleton, and leave the others their whole length.
+
+    A branch runs from an end to a fork. Loops and lines without a fork stay, so the topology does.
+    Corner pixels that a diagonal step makes needless go too. A round takes linear time.
+
+    Parameters
+    ----------
+    image : array_like
+        Lines in 2-D or 3-D, as from `skeletonize` or `medial_axis`.
+    min_length : float
+        Shorter branches go. Length is the sum of the steps from the end to the fork.
+    spacing : float or sequence of float, optional
+        The size of a pixel along each axis.
+    max_num_iter : int or None, optional
+        The rounds, since pruning can make new short branches. With None, until there are none.
+
+    Returns
+    -------
+    pruned : ndarray of bool
+        Same shape as `image`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> image = np.zeros((5, 15), bool)
+    >>> image[4], image[:, 7] = True, True
+    >>> prune_skeleton(image, 5).sum(axis=1)
+    array([ 0,  0,  0,  1, 14])
+    """
+    mask = check_binary(image)
+    peeler, limit = Peeler(mask), float(check_number(min_length, "min_length", minimum=0))
+    rounds = (
+        mask.size
+        if max_num_iter is None
+        else check_integer(max_num_iter, "max_num_iter", minimum=0)
+    )
+    lengths = np.linalg.norm(
+        peeler.offsets * (0.0, *check_spacing(spacing, mask.ndim))[-3:], axis=1
+    )
+    live, short = (
+        peeler.peel(np.flatnonzero(peeler.cells), ALL_ENDS),
+        np.zeros(peeler.cells.size, bool),
+    )
+    for _ in range(rounds):
+        _mark_short_branches(
+            peeler.cells, peeler.offsets @ peeler.strides, lengths, live, limit, short
+        )
+        if not short[live].any():
+            break
+        peeler.cells[live[short[live]]] = 0
+        live = peeler.peel(live, ALL_ENDS)
+    return np.asarray(peeler.pixels != 0)

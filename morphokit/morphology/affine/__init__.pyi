@@ -1,0 +1,3 @@
+from ._operators import dilation, erosion
+
+__all__ = ["dilation", "erosion"]

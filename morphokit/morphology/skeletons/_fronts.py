@@ -1,0 +1,164 @@
+"""Fronts that spread from surfaces or scattered points."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._core.checks import (
+    as_numbers,
+    check_binary,
+    check_finite,
+    check_integer,
+    check_number,
+    check_spacing,
+)
+from ..._core.jit import inline, kernel
+from ..._core.neighbors import Grid, unit_offsets
+from ..._core.threads import STEP_BUDGET
+from ..._core.typing import Array
+from ..._kernels.heap import empty_heap, grown_heap, heap_can_pop, heap_pop, heap_push, heap_size
+from .._flat import erosion
+from .._medial import medial_surface
+
+
+@inline
+def _is_in_pencil(vectors: Array, p: int, offsets: Array, k: int) -> bool:
+    """Tell whether a step goes outwards, and only along the axes on which a vector is longest."""
+    least, most = 1 << 40, 0
+    for axis in range(offsets.shape[1]):
+        if offsets[k, axis]:
+            least = min(least, vectors[p, axis] * offsets[k, axis])
+        else:
+            most = max(most, abs(vectors[p, axis]))
+    return least >= most
+
+
+@kernel
+def _push_sources(heap: Array, cells: Array) -> None:
+    for cell in cells:
+        heap_push(heap, 0.0, cell)
+
+
+@kernel
+def _advance(
+    heap: Array, squared: Array, vectors: Array, steps: Array, offsets: Array, limit: float
+) -> None:
+    # Cells leave the heap by rising distance, and a stale entry is skipped. The border is at -1.
+    for _ in range(STEP_BUDGET // 8):
+        if not heap_can_pop(heap, steps.size):
+            return
+        reached, p = heap_pop(heap)
+        for k in range(steps.size if reached == squared[p] else 0):
+            if _is_in_pencil(vectors, p, offsets, k):
+                total = 0.0
+                for axis in range(offsets.shape[1]):
+                    total += (vectors[p, axis] + offsets[k, axis]) ** 2
+                if total < squared[p + steps[k]] and total <= limit:
+                    squared[p + steps[k]] = total
+                    for axis in range(offsets.shape[1]):
+                        vectors[p + steps[k], axis] = vectors[p, axis] + offsets[k, axis]
+                    heap_push(heap, total, p + steps[k])
+
+
+def wavefront(image: ArrayLike, *, max_distance: float = math.inf) -> tuple[Array, Array]:
+    """Spread fronts from the zeros of a mask, each pixel passing on along its pencil of rays.
+
+    This is Section 3 of [1]_, which does not say how the wider pencils start; here a pixel steps
+    along every closed cone that holds its vector. Distances are exact for one source, and else
+    rarely a little too long. The time is n log n in the pixels reached. For whole images, the exact
+    `~morphokit.morphology.distance_transform` is far quicker.
+
+    Parameters
+    ----------
+    image : array_like
+        A mask, whose zeros are the sources.
+    max_distance : float, optional
+        Where the fronts stop.
+
+    Returns
+    -------
+    distances : ndarray of float64
+        Infinite where no front came.
+    vectors : ndarray of int
+        From each pixel's source to it, along a new last axis; 0 where no front came.
+
+    References
+    ----------
+    .. [1] F. F. Leymarie and B. B. Kimia, "Discrete 3D wave propagation for computing
+           morphological operations from surface patches and unorganized points", ISMM 2000.
+
+    Examples
+    --------
+    >>> wavefront([1, 0, 1, 1, 1], max_distance=2)[0]
+    array([ 1.,  0.,  1.,  2., inf])
+    """
+    mask = check_binary(image) != 0
+    limit = float(min(check_number(max_distance, "max_distance", minimum=0), 1e100)) ** 2
+    if mask.size == 0:
+        return np.zeros(mask.shape), np.zeros((*mask.shape, mask.ndim), np.int64)
+    grid = Grid(mask.shape, unit_offsets(mask.ndim, mask.ndim))
+    squared, vectors = grid.empty(np.float64, -1), np.zeros((grid.size, mask.ndim), np.int64)
+    grid.pixels(squared)[...] = np.where(mask, np.inf, 0)
+    sources = grid.locate(np.flatnonzero(~mask & ~erosion(~mask, np.ones((3,) * mask.ndim))))
+    _push_sources(heap := empty_heap(sources.size), sources)
+    while heap_size(heap):
+        heap = grown_heap(heap, 2 * grid.steps.size)
+        _advance(heap, squared, vectors, grid.steps, np.ascontiguousarray(grid.offsets), limit)
+    body = vectors[grid.origin :].reshape(*grid.padded, mask.ndim)
+    return np.sqrt(grid.pixels(squared)), body[tuple(map(slice, mask.shape))].copy()
+
+
+def point_cloud_medial_surface(
+    points: ArrayLike,
+    shape: tuple[int, ...],
+    *,
+    min_distance: float = 0,
+    min_angle: float = 60,
+    spacing: ArrayLike | None = None,
+) -> Array:
+    """Find the medial surface of scattered points, without first joining them into a surface.
+
+    Each moves to its nearest voxel; `~morphokit.morphology.medial_surface` does the rest.
+
+    Parameters
+    ----------
+    points : array_like, shape (n, ndim)
+        In the units of `spacing`, from the first voxel.
+    shape : tuple of int
+        Of the result, which holds all the points.
+    min_distance : float, optional
+        Set it above the gaps between the points, to leave out the sheets that pass through those.
+    min_angle, spacing
+        As for `~morphokit.morphology.medial_surface`.
+
+    Returns
+    -------
+    sheets : ndarray of bool
+        Of that shape.
+
+    Examples
+    --------
+    >>> point_cloud_medial_surface([(1, 0), (1, 4)], (3, 5)).sum(axis=0)
+    array([0, 0, 3, 0, 0])
+    """
+    sides = [check_integer(side, "shape", minimum=1) for side in np.atleast_1d(shape)]
+    if len(sides) not in (2, 3):
+        raise ValueError(f"`shape` must have two or three sides, got {shape!r}")
+    cloud = check_finite(as_numbers(points, "points"), "points")
+    if cloud.shape[1:] != (len(sides),):
+        raise ValueError(f"`points` must have shape (n, {len(sides)}), got {cloud.shape}")
+    cloud = np.rint(cloud / check_spacing(spacing, len(sides)))
+    if ((cloud < 0) | (cloud >= sides)).any():
+        raise ValueError(f"`points` must lie within the `shape` {shape}")
+    space = np.ones(sides, bool)
+    space[tuple(cloud.astype(np.intp).T)] = False
+    return np.asarray(
+        medial_surface(
+            space,
+            min_distance=min_distance,
+            min_angle=min_angle,
+            spacing=spacing,
+            preserve_topology=False,
+        )
+    )
