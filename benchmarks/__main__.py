@@ -12,6 +12,7 @@ from .harness import TABLES, save
 
 _SUITES = [
     "engines",
+    "general",
     "startup",
     "multilabel",
     "trees",

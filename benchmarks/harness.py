@@ -100,7 +100,7 @@ class Job:
     """One task for us, for scikit-image or SciPy, and for the compiled peers."""
 
     name: str
-    pixels: int
+    image: np.ndarray
     ours: Call
     peers: dict[str, Peer] = field(default_factory=dict)
     familiar: Call | None = None
@@ -152,9 +152,9 @@ def race(jobs: Iterable[Job], pattern: str = "") -> Iterator[Row]:
             "Speed-up on peer": figure(times[fastest] / seconds),
             "Target": f"{job.target:g}",
             "Agreement": "all" if shares[fastest] == 1 else f"{min(shares[fastest], 0.999):.1%}",
-            "Peak, B/px": f"{ours_memory / job.pixels:.1f}",
-            "Less result, B/px": f"{max(ours_memory - size_of(result), 0) / job.pixels:.1f}",
-            "Peer's peak, B/px": f"{peer_memory / job.pixels:.1f}",
+            "Peak, B/px": f"{ours_memory / job.image.size:.1f}",
+            "Less result, B/px": f"{max(ours_memory - size_of(result), 0) / job.image.size:.1f}",
+            "Peer's peak, B/px": f"{peer_memory / job.image.size:.1f}",
         }
 
 

@@ -1,6 +1,6 @@
 """Building hierarchies beside Higra, and cutting them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import higra as hg
@@ -8,8 +8,8 @@ import numpy as np
 
 from morphokit import filters, graph
 
-from . import images
-from .harness import Call, Job, Peer, Row, best_overlap, best_time, figure, race, same_partition
+from . import images, jobs
+from .harness import Call, Job, Peer, Row, best_overlap, best_time, figure, race
 
 _SIDE, _REGIONS = 1024, 20
 
@@ -18,40 +18,31 @@ def _higra_cut(built: Any) -> np.ndarray:
     return hg.labelisation_horizontal_cut_from_num_regions(*built, _REGIONS)
 
 
-def _job(name: str, ours: Call, higra: Call, **options: Any) -> Job:
-    options = {
-        "compare": lambda tree, labels: best_overlap(tree.cut(n_regions=_REGIONS), labels),
-        "least_agreement": 0.7,
-        "target": 2,
-        **options,
-    }
-    read: Callable[[Any], Any] = options.pop("read", _higra_cut)
-    return Job(name, _SIDE**2, ours, {"Higra": Peer(higra, read)}, **options)
+def _overlap(tree: graph.Hierarchy, labels: np.ndarray) -> float:
+    return best_overlap(tree.cut(n_regions=_REGIONS), labels)
+
+
+def _job(name: str, image: np.ndarray, ours: Call, higra: Call) -> Job:
+    peers = {"Higra": Peer(higra, _higra_cut)}
+    return Job(name, image, ours, peers, target=2, compare=_overlap, least_agreement=0.7)
 
 
 def _jobs(kind: str) -> Iterator[Job]:
     image, grid = images.grey(kind, _SIDE), hg.get_4_adjacency_graph((_SIDE, _SIDE))
     dtype = np.result_type(image, np.int8)  # Higra misreads uint8 weights above 127
-    steps = hg.weight_graph(grid, image, hg.WeightFunction.L1).astype(dtype)
-    yield _job(
-        f"alpha-tree {kind}",
-        lambda: graph.alpha_tree(image),
-        lambda: hg.quasi_flat_zone_hierarchy(grid, steps),
-        read=lambda built: hg.labelisation_horizontal_cut_from_threshold(*built, 3),
-        compare=lambda tree, labels: same_partition(tree.cut(threshold=3), labels),
-        least_agreement=1,
-        target=4,
-    )
+    yield jobs.alpha_tree(kind)
     gradient = filters.morphological_gradient(image)
     passes = hg.weight_graph(grid, gradient, hg.WeightFunction.max).astype(dtype)
     yield _job(
         f"watershed hierarchy by area {kind}",
+        image,
         lambda: graph.watershed_hierarchy(gradient, "area"),
         lambda: hg.watershed_hierarchy_by_area(grid, passes),
     )
     colors = image.reshape(-1, 1).astype(float)
     yield _job(
         f"partition tree {kind}",
+        image,
         lambda: graph.binary_partition_tree(image),
         lambda: hg.binary_partition_tree_ward_linkage(grid, colors),
     )

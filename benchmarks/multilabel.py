@@ -27,7 +27,7 @@ def _jobs(kind: str) -> Iterator[Job]:
     ):
         yield Job(
             f"{ours.__name__} {kind}",
-            labels.size,
+            labels,
             lambda ours=ours: ours(labels, box),
             {"fastmorph": Peer(theirs)},
             least_agreement=least,
@@ -35,14 +35,14 @@ def _jobs(kind: str) -> Iterator[Job]:
     if labels.ndim == 3:
         yield Job(
             f"fill_holes {kind}",
-            labels.size,
+            labels,
             lambda: multilabel.fill_holes(labels),
             {"fastmorph": Peer(lambda: fastmorph.fill_holes_v2(native, parallel=threads)[0])},
             least_agreement=0.95,
         )
     yield Job(
         f"distance_transform {kind}",
-        labels.size,
+        labels,
         lambda: multilabel.distance_transform(labels, dtype=np.float32),
         {"edt": Peer(lambda: edt.edt(labels, parallel=threads))},
         compare=close,

@@ -29,7 +29,7 @@ def _path_job(kind: str, length: int) -> Job:
     theirs = dip.Image(image, None)
     return Job(
         f"path opening {length}, {kind}, {'x'.join(map(str, image.shape))}",
-        image.size,
+        image,
         lambda: morphology.path_opening(image, length),
         {"DIPlib": Peer(lambda: dip.PathOpening(theirs, length=length, mode={"unconstrained"}))},
         target=_TARGET,
@@ -44,7 +44,7 @@ def _nonflat_jobs(kind: str) -> Iterator[Job]:
     for scale in (2, 20) if kind != "uint8" else ():
         yield Job(
             f"parabolic erosion {scale}, {kind}",
-            image.size,
+            image,
             lambda scale=scale: morphology.parabolic_erosion(image, scale),
             {"DIPlib": Peer(lambda scale=scale: dip.Erosion(floats, dip.SE(scale, "parabolic")))},
             target=_TARGET,
@@ -57,7 +57,7 @@ def _nonflat_jobs(kind: str) -> Iterator[Job]:
         given, shape = dip.Image(image, None), dip.SE(dip.Image(dome, None))
         yield Job(
             f"non-flat erosion {radius}, {kind}",
-            image.size,
+            image,
             lambda dome=dome: nonflat.erosion(image, dome),
             {"DIPlib": Peer(lambda given=given, shape=shape: dip.Erosion(given, shape))},
             lambda dome=dome: ndi.grey_erosion(floats, structure=dome, footprint=dome > -np.inf),
@@ -76,7 +76,7 @@ def _pattern_job(kind: str) -> Job:
     )
     return Job(
         f"hit-or-miss, {kind}",
-        image.size,
+        image,
         lambda: morphology.hit_or_miss(image, hit, miss),
         {"DIPlib": Peer(lambda: dip.HitAndMiss(given, *shapes))},
         (lambda: ndi.binary_hit_or_miss(image, hit, miss)) if kind == "bool" else None,
@@ -90,7 +90,7 @@ def _granulometry_job(kind: str) -> Job:
     given, diameters = dip.Image(image, None), (2.0 * radii + 1).tolist()
     return Job(
         f"granulometry, 5 disks, {kind}",
-        image.size,
+        image,
         lambda: measure.granulometry(image, radii + 0.5),
         {
             "DIPlib": Peer(
@@ -113,7 +113,7 @@ def _jobs() -> Iterator[Job]:
     pores = images.binary("volume")[:128, :128, :128].copy()
     yield Job(
         "skeletonize, 128x128x128",
-        pores.size,
+        pores,
         lambda: morphology.skeletonize(pores),
         {"scikit-image": Peer(lambda: skeletonize(pores))},
         least_agreement=0.99,

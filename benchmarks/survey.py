@@ -75,7 +75,10 @@ def _calls(side: int) -> Iterator[tuple[str, str, tuple[Any, ...]]]:
         "morphology.affine": {"erosion dilation": (mask, 30)},
         "morphology.fuzzy": {_FOUR: (real / 256, 1 + dome / 32)},
         "morphology.golay": {"thinning thickening": (mask,)},
-        "morphology.hexagonal": {_FOUR: (grey, 5), "thinning thickening from_square to_square": (mask,)},
+        "morphology.hexagonal": {
+            _FOUR: (grey, 5),
+            "thinning thickening from_square to_square": (mask,),
+        },
         "morphology.khalimsky": {"expand label": (mask,)},
         "morphology.multilabel": {_FOUR: (cells, disk), "fill_holes distance_transform": (cells,)},
         "morphology.nonflat": {f"{_FOUR} hit_or_miss": (grey, dome)},
@@ -90,7 +93,10 @@ def _calls(side: int) -> Iterator[tuple[str, str, tuple[Any, ...]]]:
             "from_elements": (mask, disks),
             "multiparameter size_spectrum": (mask, [box[:1], box[:, :1]], {"max_order": 10}),
         },
-        "morphology.soft": {_FOUR: (grey, disk, None, 5), "rank_opening rank_closing": (grey, disk, 5)},
+        "morphology.soft": {
+            _FOUR: (grey, disk, None, 5),
+            "rank_opening rank_closing": (grey, disk, 5),
+        },
         "morphology.vector": {_FOUR: (colors, disk)},
         "graph": {
             "max_tree min_tree tree_of_shapes alpha_tree binary_partition_tree": (grey,),
@@ -107,7 +113,7 @@ def _calls(side: int) -> Iterator[tuple[str, str, tuple[Any, ...]]]:
             "Tree.reduce": (tree, grey),
             "Tree.extinction": (tree, "volume"),
             "Tree.table": (tree, ["perimeter", "elongation", "entropy", "variance", "diagonal"]),
-            "Hierarchy.cut": (basins, {"markers": markers}),
+            "Hierarchy.cut": (basins, {"markers": cut * (markers > 0)}),
         },
         "measure": {
             "euler_number local_thickness longest_intercept": (mask,),

@@ -1,40 +1,15 @@
-"""The tree of shapes, and whole filters on a tree, beside Pylene and Higra."""
+"""The tree of shapes of floats, and whole filters on a tree, beside Higra."""
 
 from collections.abc import Iterator
 
 import higra as hg
 import numpy as np
-import pylena as pln
 
 from morphokit import graph
 
 from . import images
-from .engines import AREA, higra_graph
-from .harness import Job, Peer, Row, race, same_partition
-
-
-def _shapes(kind: str) -> Job:
-    # A frame of one value, so that all libraries agree on the outside.
-    image = images.grey(kind, 1024).copy()
-    image[[0, -1]] = image[:, [0, -1]] = 100
-    peers = {
-        "Higra": Peer(
-            lambda: hg.component_tree_tree_of_shapes_image2d(image, padding="none"),
-            lambda built: built[0].parents()[: image.size],
-        )
-    }
-    if kind == "uint8":
-        peers["Pylene"] = Peer(
-            lambda: pln.morpho.tos(image, root=(0, 0)), lambda tree: tree.nodemap
-        )
-    return Job(
-        f"tree of shapes {kind}, 1024x1024",
-        image.size,
-        lambda: graph.tree_of_shapes(image),
-        peers,
-        target=1.5,
-        compare=lambda tree, nodes: same_partition(tree.node_map, nodes),
-    )
+from .harness import Job, Peer, Row, race
+from .jobs import AREA, higra_graph, tree_of_shapes
 
 
 def _filter(kind: str, attribute: str, threshold: float) -> Job:
@@ -53,13 +28,13 @@ def _filter(kind: str, attribute: str, threshold: float) -> Job:
         return hg.reconstruct_leaf_data(tree, levels, values < threshold)
 
     return Job(
-        f"max-tree, {attribute}, filter {kind}", image.size, ours, {"Higra": Peer(higra)}, target=4
+        f"max-tree, {attribute}, filter {kind}", image, ours, {"Higra": Peer(higra)}, target=4
     )
 
 
 def _jobs() -> Iterator[Job]:
+    yield tree_of_shapes("float32")
     for kind in "uint8", "float32":
-        yield _shapes(kind)
         yield _filter(kind, "area", AREA)
         yield _filter(kind, "height", 20)
 

@@ -119,6 +119,35 @@ def add(typer: Any, a: Any, b: Any) -> Any:
     return a(a, a), lambda context, builder, signature, args: builder.fadd(*args)
 
 
+def _chain(forwards: bool) -> Any:
+    def chain(typer: Any, first: Any, upper: Any, lower: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            # A chain of clamps is a clamp, so each round doubles the lanes that one stands for.
+            (start, high, low), n = args, first.lanes
+
+            def pick(operator: str, a: Any, b: Any) -> Any:
+                return builder.select(builder.icmp_unsigned(operator, a, b), a, b)
+
+            for reach in (1 << k for k in range(n.bit_length() - 1)):
+                sources = (lane - reach if forwards else lane + reach for lane in range(n))
+                order = ir.Constant(
+                    ir.VectorType(_I32, n), [k if 0 <= k < n else n for k in sources]
+                )
+                earlier = builder.shuffle_vector(low, ir.Constant(low.type, None), order)
+                low = pick(">", pick("<", earlier, high), low)
+                earlier = builder.shuffle_vector(high, ir.Constant(low.type, [-1] * n), order)
+                high = pick("<", earlier, high)
+            return pick(">", pick("<", start, high), low)
+
+        return first(first, first, first), emit
+
+    return intrinsic(chain)
+
+
+#: Run ``x = max(min(x, upper[i]), lower[i])`` along unsigned lanes from a splat x; give each x.
+clamp_forwards, clamp_backwards = _chain(True), _chain(False)
+
+
 def _comparison(operator: str) -> Any:
     def compare(typer: Any, a: Any, b: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._core.arrays import bits, readonly
 from .._core.jit import kernel
 from .._core.keys import from_keys
 from .._core.neighbors import unit_offsets
@@ -18,31 +19,61 @@ from .gather import gather
 from .tree_flooding import AREA, PARENT, RANK, flood_tree
 from .tree_merging import merge_forest, seam_edges, slab_rows
 
+# A node's fate is the rank that its pixels get, or ``_PENDING - k`` if seam node k decides.
+_UNKNOWN, _PENDING = -1, -2
+
 
 @kernel
-def _find_keepers(nodes: Array, threshold: int, keeper: Array) -> None:
-    """Set each keeper that is -1 to that of the first ancestor with one, or large, or root."""
+def _list_seam_nodes(nodes: Array, threshold: int, ends: Array, fate: Array, listed: Array) -> int:
+    """List the nodes at the `ends` and their ancestors up to a large one, and number the ends."""
+    count = 0
+    for i in range(ends.size):
+        node = ends[i]
+        while node >= 0 and fate[node] == _UNKNOWN:
+            fate[node], listed[count] = _PENDING - count, node
+            count += 1
+            node = nodes[node, PARENT] if nodes[node, AREA] < threshold else -1
+        ends[i] = _PENDING - fate[ends[i]]
+    return count
+
+
+@kernel
+def _decide(nodes: Array, threshold: int, fate: Array) -> None:
+    """Give the large nodes and the root their rank, and small ones the fate of their parent."""
+    for node in range(len(nodes)):
+        stays = (nodes[node, AREA] >= threshold) | (nodes[node, PARENT] < 0) & (
+            fate[node] == _UNKNOWN
+        )
+        fate[node] = nodes[node, RANK] if stays else fate[node]
     # Paths are filled in as they are climbed, so each node is passed only twice.
     for first in range(len(nodes)):
-        top = first
-        while keeper[top] < 0 and nodes[top, AREA] < threshold and nodes[top, PARENT] >= 0:
+        top = node = first
+        while fate[top] == _UNKNOWN:
             top = nodes[top, PARENT]
-        if keeper[top] < 0:
-            keeper[top] = top
-        node = first
         while node != top:
-            keeper[node] = keeper[top]
-            node = nodes[node, PARENT]
+            fate[node], node = fate[top], nodes[node, PARENT]
 
 
 @kernel
-def _mark_open_nodes(nodes: Array, threshold: int, starts: Array, keeper: Array) -> None:
-    """Make the `starts` and their ancestors, up to the first large one, their own keepers."""
-    for i in range(starts.size):
-        node = starts[i]
-        while node >= 0 and keeper[node] < 0:
-            keeper[node] = node
-            node = nodes[node, PARENT] if nodes[node, AREA] < threshold else -1
+def _paint(
+    node_map: Array, fate: Array, levels: Array, out: Array, pending: Array, owners: Array
+) -> int:
+    """Paint the pixels whose fate is known, and list the others; `node_map` holds ``~node``."""
+    count = 0
+    for p in range(out.size):
+        rank = fate[~node_map[p]]
+        if rank >= 0:
+            out[p] = levels[rank]
+        else:
+            pending[count], owners[count] = p, _PENDING - rank
+            count += 1
+    return count
+
+
+@kernel
+def _paint_pending(pending: Array, owners: Array, levels: Array, out: Array) -> None:
+    for i in range(pending.size):
+        out[pending[i]] = levels[owners[i]]
 
 
 @kernel
@@ -70,28 +101,24 @@ class _Seams(NamedTuple):
 def _filter_slab(
     image: Array, offsets: Array, threshold: int, reverse: bool, alone: bool, out: Array
 ) -> _Seams | None:
-    """Filter a slab as if it were the whole image, and describe what may be wrong."""
+    """Filter the pixels of a slab that no other slab can affect, and describe the rest."""
     pixels, nodes, keys = flood_tree(image, offsets, reverse)
-    node_map, keeper = ~pixels, np.full(len(nodes), -1, nodes.dtype)
-    ends = node_map[[0, -1]]
-    if not alone:
-        _mark_open_nodes(nodes, threshold, ends.ravel(), keeper)
-    marked = np.flatnonzero(keeper >= 0)
-    _find_keepers(nodes, threshold, keeper)
-    gather(from_keys(keys.take(nodes[:, RANK].take(keeper)), image.dtype, reverse), node_map, out)
+    fate, listed = np.full(len(nodes), _UNKNOWN, nodes.dtype), np.empty(len(nodes), nodes.dtype)
+    ends = ~np.ascontiguousarray(pixels[[] if alone else [0, -1]])
+    listed = listed[: _list_seam_nodes(nodes, threshold, ends.ravel(), fate, listed)]
+    below, rank, area = nodes.take(listed, axis=0).T
+    own = np.arange(listed.size, dtype=nodes.dtype)
+    parent = np.where((area < threshold) & (below >= 0), _PENDING - fate.take(below), own)
+    _decide(nodes, threshold, fate)
+    node_map, levels = pixels.flatten(), readonly(bits(from_keys(keys, image.dtype, reverse)))
+    pending = np.empty_like(node_map)
+    count = _paint(node_map, fate, levels, bits(out).ravel(), pending, node_map)
     if alone:
         return None
-    below, area = nodes[marked, PARENT], nodes[marked, AREA]
-    small, own = area < threshold, np.arange(marked.size, dtype=nodes.dtype)
-    number = np.full(len(nodes), -1, nodes.dtype)
-    number[marked] = own
-    parent = np.where(small & (below >= 0), number[below], own)
-    own_area = area - np.bincount(parent, area * (parent != own), marked.size)
-    ends = number[ends]
-    number[marked[~small]] = -1
-    owners = gather(number.take(keeper), node_map, node_map).ravel()
-    pending = np.flatnonzero(owners >= 0)
-    return _Seams(parent, keys[nodes[marked, RANK]], own_area, ends, pending, owners[pending])
+    own_area = area - np.bincount(parent, area * (parent != own), listed.size)
+    return _Seams(
+        parent, keys.take(rank), own_area, ends, pending[:count].copy(), node_map[:count].copy()
+    )
 
 
 def area_filter(image: Array, connectivity: int, threshold: int, reverse: bool) -> Array:
@@ -118,7 +145,12 @@ def area_filter(image: Array, connectivity: int, threshold: int, reverse: bool) 
     )
     area = np.bincount(number, np.concatenate([seam.area for seam in seams]))
     _lower_small(parent, area, threshold, keys)
-    levels = from_keys(keys, image.dtype, reverse)[number]
-    for rows, seam, start in zip(slabs, seams, starts, strict=False):
-        out[rows].put(seam.pixels, levels[start:][seam.owners])
+    levels = bits(gather(from_keys(keys, image.dtype, reverse), number))
+
+    def finish(k: int) -> None:
+        _paint_pending(
+            seams[k].pixels, seams[k].owners, levels[starts[k] :], bits(out[slabs[k]]).ravel()
+        )
+
+    run_tasks(finish, len(slabs))
     return out

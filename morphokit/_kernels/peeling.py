@@ -69,26 +69,28 @@ def _may_go(cells: Array, steps: Array, p: int, keep_end: bool) -> bool:
 
 
 @kernel
-def _list_exposed(cells: Array, steps: Array, live: Array, side: int, ends: int, out: Array) -> int:
+def _list_exposed(
+    cells: Array, stuck: Array, steps: Array, live: Array, side: int, ends: int, out: Array
+) -> int:
+    # A voxel that may not go is `stuck`, and is not tested again until a neighbour goes.
     count = 0
     for p in live:
-        if (
-            cells[p] == OBJECT
-            and cells[p + side] == 0
-            and _may_go(cells, steps, p, ends != NO_ENDS)
-        ):
+        if not stuck[p] and cells[p] == OBJECT and cells[p + side] == 0:
+            stuck[p] = not _may_go(cells, steps, p, ends != NO_ENDS)
             out[count] = p
-            count += 1
+            count += not stuck[p]
     return count
 
 
 @kernel
-def _remove_in_turn(cells: Array, steps: Array, listed: Array, ends: int) -> int:
+def _remove_in_turn(cells: Array, stuck: Array, steps: Array, listed: Array, ends: int) -> int:
     # Voxels that are simple one by one need not be so together, so each is tested again.
     count = 0
     for p in listed:
         if _may_go(cells, steps, p, ends == ALL_ENDS):
             cells[p] = 0
+            for k in range(27):
+                stuck[p + steps[k]] = False
             count += 1
     return count
 
@@ -108,17 +110,18 @@ class Peeler:
         self.sides = [-row, row, 1, -1] + [plane, -plane] * (len(self.volume) > 3)
         self.offsets = unit_offsets(3, 3)
 
-    def peel(self, live: Array, ends: int) -> Array:
+    def peel(self, live: Array, ends: int, stuck: Array | None = None) -> Array:
         """Remove these cells from each side in turn while any can go; give those that are left."""
         listed, removed = np.empty_like(live), 1
+        arrays = self.cells, np.zeros(self.cells.size, bool) if stuck is None else stuck, self.steps
         while removed:
             removed = 0
             for side in self.sides:
                 count = 0
                 for at in range(0, live.size, STEP_BUDGET):
                     part = live[at : at + STEP_BUDGET]
-                    count += _list_exposed(self.cells, self.steps, part, side, ends, listed[count:])
-                removed += _remove_in_turn(self.cells, self.steps, listed[:count], ends)
+                    count += _list_exposed(*arrays, part, side, ends, listed[count:])
+                removed += _remove_in_turn(*arrays, listed[:count], ends)
             live = live[self.cells[live] == OBJECT]
         return live
 
@@ -126,5 +129,6 @@ class Peeler:
         """Peel shell after shell; `shells` numbers each pixel's."""
         positions, numbers = np.flatnonzero(self.cells == OBJECT), shells[self.pixels == OBJECT]
         order, live = np.argsort(numbers, kind="stable"), positions[:0]
+        stuck = np.zeros(self.cells.size, bool)
         for shell in np.split(positions[order], np.flatnonzero(np.diff(numbers[order])) + 1):
-            live = self.peel(np.concatenate([live, shell]), ends)
+            live = self.peel(np.concatenate([live, shell]), ends, stuck)

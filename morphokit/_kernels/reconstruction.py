@@ -11,48 +11,59 @@ unique. A last, serial flood from the seams settles what crosses them.
 import numpy as np
 
 from .._core.arrays import index_dtype, store_clipped
-from .._core.jit import kernel
+from .._core.jit import inline, kernel
 from .._core.keys import from_keys, write_keys
 from .._core.neighbors import Grid, make_grid
-from .._core.simd import VECTOR_BYTES, lanes
+from .._core.simd import (
+    VECTOR_BYTES,
+    clamp_backwards,
+    clamp_forwards,
+    count_bits,
+    differ,
+    exceed,
+    lanes,
+    load,
+    lowest_bit,
+    maximum,
+    minimum,
+    splat,
+    store,
+)
 from .._core.threads import STEP_BUDGET, run_blocks, run_tasks, slab_bounds
-from .._core.typing import Array
+from .._core.typing import Array, Scalar
 from .radix_queue import Buckets, RadixQueue, can_pop, pop, push
-from .streams import combine_streams
 
-# A sweep costs about a thirtieth as much per pixel as the queue, so sweeps go on
-# while they change more than that share of the pixels.
-_QUEUE_COST = 30
-_MAX_SWEEP_PAIRS = 8
-_MIN_BLOCK, _MAX_BLOCK = VECTOR_BYTES, 4096
+# Sweeps go on while they change a cell in this many bytes; below that, the queue is cheaper.
+# Timed from 30 to 1600 on photographs and noise of 1 to 8 bytes a pixel; the optimum is broad.
+_BYTES_PER_CHANGE, _MAX_SWEEP_PAIRS = 100, 8
+
+
+@inline
+def _least_neighbor(level: Array, pulls: Array, at: int) -> Scalar:
+    least = load(level, at)
+    for k in range(pulls.size):
+        least = minimum(least, load(level, at + pulls[k]))
+    return least
 
 
 @kernel
 def _sweep(
-    level: Array,
-    floor: Array,
-    pulls: Array,
-    direction: int,
-    chained: bool,
-    start: int,
-    stop: int,
-    block: Array,
+    level: Array, floor: Array, pulls: Array, direction: int, chained: bool, start: int, stop: int
 ) -> int:
-    """Pass over the cells once, forwards or backwards; count those that fall."""
-    # The neighbours at `pulls` are combined a block at a time. The one just before
-    # each cell, if `chained`, is carried along in a register.
-    changed = 0
-    for done in range(0, stop - start, block.size):
-        length = min(block.size, stop - start - done)
-        at = start + done if direction > 0 else stop - done - length
-        combine_streams(block, 0, level, pulls, pulls.size, at, max(length, lanes(level)), False)
-        x = 0 if direction > 0 else length - 1
-        carry = level[at + x - direction] if chained else block[x]
-        for _ in range(length):
-            carry = max(min(carry, block[x]) if chained else block[x], floor[at + x])
-            changed += carry != level[at + x]
-            level[at + x] = carry
-            x += direction
+    """Pass over at least a vector of cells, forwards or backwards; count those that fall."""
+    # Each cell takes from its neighbours at `pulls` and, if `chained`, from the cell before it.
+    n, changed = lanes(level), 0
+    for done in range(0, stop - start, n):
+        at = min(start + done, stop - n) if direction > 0 else max(stop - done - n, start)
+        least, bound = _least_neighbor(level, pulls, at), load(floor, at)
+        if not chained:
+            lowered = maximum(least, bound)
+        elif direction > 0:
+            lowered = clamp_forwards(splat(level, level[at - 1]), least, bound)
+        else:
+            lowered = clamp_backwards(splat(level, level[at + n]), least, bound)
+        changed += count_bits(differ(lowered, load(level, at)))
+        store(level, at, lowered)
     return changed
 
 
@@ -61,14 +72,14 @@ def _enqueue_unstable(
     queue: Buckets, level: Array, floor: Array, pulls: Array, start: int, stop: int, block: Array
 ) -> None:
     """Lower each cell to its neighbours; only those that fall can lower others."""
-    for at in range(start, stop, block.size):
-        length = min(block.size, stop - at)
-        combine_streams(block, 0, level, pulls, pulls.size, at, max(length, lanes(level)), False)
-        for x in range(length):
-            lowered = max(block[x], floor[at + x])
-            if lowered < level[at + x]:
-                level[at + x] = lowered
-                push(queue, lowered, at + x)
+    for at in range(start, stop, lanes(level)):
+        lowered = maximum(_least_neighbor(level, pulls, at), load(floor, at))
+        falling = exceed(load(level, at), lowered) & ~(-2 << min(stop - at, 64) - 1)
+        store(block, 0, lowered)
+        while falling:
+            x, falling = lowest_bit(falling), falling & falling - 1
+            level[at + x] = block[x]
+            push(queue, block[x], at + x)
 
 
 @kernel
@@ -91,13 +102,12 @@ def _flood(
 
 
 def _settle(grid: Grid, level: Array, floor: Array) -> None:
-    steps, block_size = grid.steps, min(max(grid.row, _MIN_BLOCK), _MAX_BLOCK)
-    pulls = np.append(0, -steps)
+    steps, pulls, vector = grid.steps, -grid.steps, VECTOR_BYTES // level.itemsize
     bounds = [grid.origin + cut for cut in slab_bounds(grid.stop - grid.origin, 2, 1 << 27)]
 
     def flood_from(ranges: list[tuple[int, int]], start: int, stop: int) -> None:
         queue = RadixQueue(level.dtype, index_dtype(grid.size))
-        block = np.empty(block_size, level.dtype)
+        block = np.empty(vector, level.dtype)
         for first, last in ranges:
             for at in range(first, last, STEP_BUDGET):
                 end = min(at + STEP_BUDGET, last)
@@ -106,14 +116,10 @@ def _settle(grid: Grid, level: Array, floor: Array) -> None:
 
     def settle_slab(number: int) -> None:
         start, stop = bounds[number : number + 2]
-        block = np.empty(block_size, level.dtype)
-        sweeps = [
-            (np.append(0, -steps[steps * direction > 1]), direction, direction in steps)
-            for direction in (1, -1)
-        ]
-        for _ in range(_MAX_SWEEP_PAIRS):
-            changed = [_sweep(level, floor, *sweep, start, stop, block) for sweep in sweeps]
-            if changed[-1] * _QUEUE_COST < stop - start:
+        sweeps = [(pulls[steps * way > 1], way, way in steps) for way in (1, -1)]
+        for _ in range(_MAX_SWEEP_PAIRS if stop - start >= vector else 0):
+            changed = [_sweep(level, floor, *sweep, start, stop) for sweep in sweeps]
+            if changed[-1] * _BYTES_PER_CHANGE < (stop - start) * level.itemsize:
                 break
         flood_from([(start, stop)], start, stop)
 

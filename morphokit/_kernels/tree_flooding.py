@@ -10,15 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.arrays import index_dtype
-from .._core.jit import kernel
+from .._core.jit import inline, kernel
 from .._core.neighbors import make_grid
 from .._core.ranks import write_ranks
+from .._core.simd import differ, highest_bit, lanes, load, splat
 from .._core.threads import STEP_BUDGET
 from .._core.typing import Array
 from .bitset import empty_bitset, insert, remove_greatest
 
 #: Columns of `RawTree.nodes`.
 PARENT, RANK, AREA = range(3)
+# Up to this many ranks, scanning the stacks for the next is quicker than keeping a set of them.
+_FEW_RANKS = _FIRST_SPARE = 256
 
 
 class RawTree(NamedTuple):
@@ -29,12 +32,51 @@ class RawTree(NamedTuple):
     keys: Array  # of each rank
 
 
+@inline
+def _next_rank(tops: Array, waiting: Array | None, rank: int) -> int:
+    """Give the highest rank that still has waiting cells, now that `rank` has none; or -1."""
+    if waiting is not None:
+        return remove_greatest(waiting, rank)
+    while True:
+        rank = max(rank - lanes(tops), 0)
+        found = differ(load(tops, rank), splat(tops, 0))
+        if found or rank == 0:
+            return int(rank + highest_bit(found))
+
+
+@inline
+def _stack_lower(
+    cells: Array, steps: Array, tops: Array, waiting: Array | None, p: int, rank: int
+) -> int:
+    """Stack a cell's free neighbours up to its rank, until one is higher; give that one, or 0."""
+    if waiting is not None:
+        for k in range(steps.size):
+            q = p + steps[k]
+            other = cells[q]
+            if other > rank:
+                return int(q)
+            if other >= 0:
+                cells[q], tops[other] = ~tops[other], q
+                insert(waiting, other)
+        return 0
+    # The branches above are as good as random. Here all other neighbours go to spare stacks.
+    higher = 0
+    for k in range(steps.size):
+        q = p + steps[k]
+        other = np.int64(cells[q])
+        is_lower = -np.int64(np.uint64(other) <= np.uint64(rank))
+        higher = q if other > rank else higher
+        stack = other if is_lower else _FIRST_SPARE + k
+        cells[q], tops[stack] = ~tops[stack] & is_lower | other & ~is_lower, q
+    return higher
+
+
 @kernel
 def _flood(
     cells: Array,
     steps: Array,
     tops: Array,
-    waiting: Array,
+    waiting: Array | None,
     nodes: Array,
     p: int,
     node: int,
@@ -43,30 +85,21 @@ def _flood(
     """Flood from cell `p` of `node`; return where to resume, with `p` 0 at the end."""
     # The open nodes form a chain from `node` down through PARENT. The flood climbs at
     # once to any higher neighbour, so nothing waits above the current rank.
-    rank = nodes[node, RANK]
+    rank, area = nodes[node, RANK], nodes[node, AREA]
     for _ in range(STEP_BUDGET):
-        climbed = False
-        for k in range(steps.size):
-            q = p + steps[k]
-            other = cells[q]
-            if other < 0:
-                continue
-            if other > rank:
-                nodes[count, PARENT], nodes[count, RANK], nodes[count, AREA] = node, other, 0
-                node, count, climbed = count, count + 1, True
-                p, q, rank, other = q, p, other, rank
-                cells[p] = -1
-            cells[q] = ~tops[other]
-            tops[other] = q
-            insert(waiting, other)
-            if climbed:
-                break
-        if climbed:
+        higher = _stack_lower(cells, steps, tops, waiting, p, rank)
+        if higher:
+            cells[p], tops[rank] = ~tops[rank], p
+            if waiting is not None:
+                insert(waiting, rank)
+            p, rank, nodes[node, AREA] = higher, cells[higher], area
+            nodes[count, PARENT], nodes[count, RANK], cells[p] = node, rank, -1
+            node, count, area = count, count + 1, 0
             continue
         cells[p] = ~node
-        nodes[node, AREA] += 1
+        area += 1
         if tops[rank] == 0:
-            rank = remove_greatest(waiting, rank)
+            rank, nodes[node, AREA] = _next_rank(tops, waiting, rank), area
             if rank < 0:
                 return 0, node, count
             below = nodes[node, PARENT]
@@ -74,10 +107,10 @@ def _flood(
                 nodes[count, PARENT], nodes[count, RANK], nodes[count, AREA] = below, rank, 0
                 below, count = count, count + 1
                 nodes[node, PARENT] = below
-            nodes[below, AREA] += nodes[node, AREA]
-            node = below
+            node, area = below, area + nodes[below, AREA]
         p = tops[rank]
         tops[rank] = ~cells[p]
+    nodes[node, AREA] = area
     return p, node, count
 
 
@@ -87,7 +120,8 @@ def flood_tree(image: Array, offsets: Array, reverse: bool) -> RawTree:
     index = index_dtype(grid.size)
     cells = grid.empty(index, -1)
     keys = write_ranks(image, grid.pixels(cells), reverse)
-    tops, waiting = np.zeros(keys.size, index), empty_bitset(keys.size)
+    tops = np.zeros(max(keys.size, _FIRST_SPARE + grid.steps.size), index)
+    waiting = empty_bitset(keys.size) if keys.size > _FEW_RANKS else None
     nodes = np.empty((image.size, 3), index)  # pages never used cost nothing
     nodes[0] = -1, cells[grid.origin], 0
     cells[grid.origin] = -1

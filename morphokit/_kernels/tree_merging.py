@@ -18,15 +18,17 @@ from .union_find import find
 
 # A flood jumps about its slab, and is three times as quick when that fits in L2 cache.
 # Thinner slabs would spend the gain on their seams, so those of a wide image grow to
-# four times the least rows, as long as they stay within four times the pixels.
-SLAB_PIXELS, MIN_SLAB_ROWS = 1 << 17, 12
+# four times the least rows, as long as they stay within four times the pixels. Timed on area
+# openings and max-trees of the benchmark images, with slabs of 2**16 to 2**20 pixels.
+SLAB_PIXELS, MIN_SLAB_ROWS = 1 << 18, 12
 
 _UNTOUCHED, _NO_EDGE = -2, -1
 
 
 def slab_rows(shape: Shape) -> list[slice]:
     """Cut the first axis into slabs."""
-    fitting = SLAB_PIXELS // math.prod(shape[1:])
+    pixels = min(SLAB_PIXELS, max(math.prod(shape) // 2, SLAB_PIXELS // 8))  # two, for threads
+    fitting = pixels // math.prod(shape[1:])
     count = max(shape[0] // max(fitting, MIN_SLAB_ROWS, 4 * min(fitting, MIN_SLAB_ROWS)), 1)
     cuts = [shape[0] * number // count for number in range(count + 1)]
     return [slice(start, stop) for start, stop in itertools.pairwise(cuts)]

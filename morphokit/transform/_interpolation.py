@@ -19,6 +19,7 @@ from .._core.checks import (
     check_spacing,
 )
 from .._core.typing import Array
+from .._kernels.regions import check_regions
 from ..morphology import distance_transform, geodesic_distance, label
 
 #: Gives the set at a position from 0 to 1.
@@ -163,12 +164,8 @@ def _moved(mask: Array, shift: Array) -> Array:
 
 def _fill_gap(a: Array, b: Array, track: Array, method: str, spacing: Any) -> Array:
     """Give the slices between two; `track` holds the centre in each, theirs included."""
-    out, track = np.zeros((len(track) - 2, *a.shape), bool), np.rint(track).astype(int)
-    reach = np.ptp(track, axis=0) + 1
-    pixels = np.argwhere(a | b)
-    low, high = np.maximum(pixels.min(axis=0) - reach, 0), pixels.max(axis=0) + reach + 1
-    window, margins = tuple(map(slice, low, high)), np.transpose([reach, reach])
-    a, b, shifts = a[window], b[window], np.zeros_like(track)
+    out, reach = np.zeros((len(track) - 2, *a.shape), bool), np.ptp(track, axis=0) + 1
+    margins, shifts = np.transpose([reach, reach]), np.zeros_like(track)
     inside: Any = ...
     if method == "align":
         padded = np.pad(a, margins), _moved(np.pad(b, margins), track[0] - track[-1])
@@ -186,7 +183,7 @@ def _fill_gap(a: Array, b: Array, track: Array, method: str, spacing: Any) -> Ar
         corridor = corridor if np.intersect1d(parts[a], parts[b]).size else None
     morph = set_morph(a, b, spacing, corridor)
     for k, plane in enumerate(out, 1):
-        plane[window] = _moved(morph(k / (len(track) - 1)), shifts[k])[inside]
+        plane[...] = _moved(morph(k / (len(track) - 1)), shifts[k])[inside]
     return out
 
 
@@ -247,30 +244,37 @@ def interpolate_slices(
         if given is None
         else given.astype(int)
     )
-    drawn = source[held]
-    for name in np.unique(drawn[drawn != 0]):
-        masks = {
-            k: mask
-            for k, mask in zip(held.tolist(), drawn == name, strict=True)
-            if given is not None or mask.any()
+    if source[held].size == 0:
+        return out
+    regions = check_regions(source[held])
+    for number, (layers, *box) in enumerate(ndi.find_objects(regions.numbers + 1)):
+        if not (name := regions.labels[number]):
+            continue
+        # All that follows happens in the label's own box, and the margin that its track needs.
+        corner, slices = [part.start for part in box], held[layers] if given is None else held
+        masks = {k: source[k][tuple(box)] == name for k in slices.tolist()}
+        centers = {
+            k: np.argwhere(mask).mean(axis=0) + corner for k, mask in masks.items() if mask.any()
         }
-        centers = {k: np.argwhere(mask).mean(axis=0) for k, mask in masks.items() if mask.any()}
         if guide == "polynomial" and len(centers) > 12:
             raise ValueError(
                 f"the `guide` 'polynomial' takes at most 12 slices, got {len(centers)}"
             )
         degree = min(len(centers) - 1, {"linear": 1, "spline": 3, "polynomial": 11}[guide])
         curve = interpolate.make_interp_spline(list(centers), list(centers.values()), degree)
-        for first, last in itertools.pairwise(masks):
+        for first, last in itertools.pairwise(centers if given is None else masks):
             if last - first > 1 and (ends := {first, last} & set(centers)):
                 track = curve(np.arange(first, last + 1).clip(min(ends), max(ends)))
-                found = _fill_gap(
-                    masks[first],
-                    masks[last],
-                    track.clip(0, source.shape[1:]),
-                    method if len(ends) == 2 else "",
-                    sizes,
+                track = np.rint(track.clip(0, source.shape[1:])).astype(int)
+                pixels, reach = (
+                    np.argwhere(masks[first] | masks[last]) + corner,
+                    np.ptp(track, axis=0) + 1,
                 )
-                between = target[first + 1 : last]
+                window = tuple(
+                    map(slice, (pixels.min(axis=0) - reach).clip(0), pixels.max(axis=0) + reach + 1)
+                )
+                pair = source[first][window] == name, source[last][window] == name
+                found = _fill_gap(*pair, track, method if len(ends) == 2 else "", sizes)
+                between = target[(slice(first + 1, last), *window)]
                 between[found & (between == 0)] = name
     return out

@@ -94,21 +94,30 @@ def _vote(
     extrema: Array,
     by_mode: bool,
     out: Array,
+    tally: Array,
     start: int,
     stop: int,
 ) -> None:
     """Give each cell the sign of the neighbours that have its extremum."""
-    for p in range(start, stop):
-        below = above = neither = 0
+    for at in range(start, stop, tally.shape[1]):
+        length = min(tally.shape[1], stop - at)
+        ties, total, signed = tally[0], tally[1], tally[2]
+        for x in range(length):
+            ties[x] = total[x] = signed[x] = 0
         for step in steps:
-            if values[p + step] == extrema[p]:
-                below += signs[p + step] > 0
-                above += signs[p + step] < 0
-                neither += signs[p + step] == 0
-        if by_mode:
-            out[p] = int(below > max(above, neither)) - int(above > max(below, neither))
-        else:
-            out[p] = int(above + neither == 0) - int(below + neither == 0)
+            for x in range(length):
+                wins = np.int32(values[at + step + x] == extrema[at + x])
+                sign = signs[at + step + x] * wins
+                ties[x] += wins
+                total[x] += sign
+                signed[x] += sign & 1
+        for x in range(length):
+            below, above = (signed[x] + total[x]) // 2, (signed[x] - total[x]) // 2
+            neither = ties[x] - signed[x]
+            if by_mode:
+                out[at + x] = int(below > max(above, neither)) - int(above > max(below, neither))
+            else:
+                out[at + x] = int(above + neither == 0) - int(below + neither == 0)
 
 
 def _extremum(
@@ -133,7 +142,7 @@ def _extremum(
     )
     arrays = cells, votes, grid.steps, goals, ties == "mode", (out := np.empty_like(votes))
     run_slabs(
-        lambda a, b: _vote(*arrays, grid.origin + a, grid.origin + b),
+        lambda a, b: _vote(*arrays, np.empty((3, 512), np.int32), grid.origin + a, grid.origin + b),
         grid.stop - grid.origin,
         grid.steps.size,
     )

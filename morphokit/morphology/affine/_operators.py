@@ -6,15 +6,64 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._core.checks import check_binary, check_integer, check_number, check_planar
+from ..._core.jit import kernel
+from ..._core.neighbors import unit_offsets
+from ..._core.threads import STEP_BUDGET
 from ..._core.typing import Array
-from .._size_filters import area_opening
+from ..._kernels.heap import empty_heap, heap_clear, heap_pop, heap_push, heap_size
+from .._flat import erosion as flat_erosion
+
+_OBJECT, _CUT, _MET = 1, 2, 4
+
+
+@kernel
+def _cut_caps(
+    cells: Array,
+    steps: Array,
+    row: int,
+    rim: Array,
+    down: float,
+    right: float,
+    size: int,
+    heap: Array,
+    met: Array,
+) -> None:
+    """Mark the pieces of at most `size` cells that a level line of a slope cuts off."""
+    # A flood from each summit takes the highest cells first. What it has taken is a whole piece
+    # when all that waits is lower. It leaves a piece with a higher summit to the flood from there.
+    for summit in rim:
+        top = lowest = (summit // row - 1) * down + (summit % row - 1) * right
+        heap_clear(heap)
+        heap_push(heap, -top, summit)
+        cells[summit] |= _MET
+        met[0], seen, taken, whole = summit, 1, 0, 0
+        while taken <= size:
+            if heap_size(heap) == 0:
+                whole = taken
+                break
+            depth, p = heap_pop(heap)
+            whole, lowest = taken if -depth < lowest else whole, min(lowest, -depth)
+            if -depth > top:
+                break
+            met[met.size - 1 - taken] = p
+            taken += 1
+            for step in steps:
+                q = p + step
+                if cells[q] & (_OBJECT | _MET) == _OBJECT:
+                    cells[q] |= _MET
+                    met[seen], seen = q, seen + 1
+                    heap_push(heap, -((q // row - 1) * down + (q % row - 1) * right), q)
+        for k in range(seen):
+            cells[met[k]] &= ~_MET
+        for k in range(whole):
+            cells[met[met.size - 1 - k]] |= _CUT
 
 
 def erosion(image: ArrayLike, area: float, *, n_angles: int = 64) -> Array:
     """Cut from a mask every piece of at most an area that a straight chord cuts off.
 
-    Corners round off and straight edges stay, in the same way under any shear [1]_. The pieces on
-    one side of all parallel chords form a max-tree, so each angle costs one area opening.
+    Corners round off and straight edges stay, in the same way under any shear [1]_. For each
+    angle, the time follows `area` times the number of points that stick out that way.
 
     Parameters
     ----------
@@ -47,12 +96,17 @@ def erosion(image: ArrayLike, area: float, *, n_angles: int = 64) -> Array:
     if mask.size == 0:
         return np.asarray(mask)
     margin = math.isqrt(4 * size) + 1
-    padded, inside = np.pad(mask, margin, "edge"), (slice(margin, -margin),) * 2
-    rows, columns = np.ogrid[: padded.shape[0], : padded.shape[1]]
+    padded = np.pad(np.pad(mask, margin, "edge"), 1)
+    cells, row, offsets = padded.astype(np.uint8), padded.shape[1], unit_offsets(2, 2)
+    rim, steps = np.flatnonzero(padded & ~flat_erosion(padded)), offsets @ [row, 1]
+    around, batch = padded.take(rim + steps[:, np.newaxis]), STEP_BUDGET // (size + 1) + 1
+    scratch = empty_heap(8 * size + 9), np.empty(9 * size + 10, np.int64)
     for angle in (np.arange(count) + 0.5) * 2 * math.pi / count:
-        heights = np.where(padded, rows * math.sin(angle) + columns * math.cos(angle), -np.inf)
-        mask &= (area_opening(heights, size + 1, connectivity=2) == heights)[inside]
-    return np.asarray(mask)
+        slopes = math.sin(angle), math.cos(angle)
+        summits = rim[~around[offsets @ slopes > 1e-9].any(axis=0)]
+        for at in range(0, summits.size, batch):
+            _cut_caps(cells.ravel(), steps, row, summits[at : at + batch], *slopes, size, *scratch)
+    return np.asarray(cells[(slice(margin + 1, -margin - 1),) * 2] == _OBJECT)
 
 
 def dilation(image: ArrayLike, area: float, *, n_angles: int = 64) -> Array:

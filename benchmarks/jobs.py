@@ -1,0 +1,211 @@
+"""The core operators on any image, each with the same call in the other libraries."""
+
+from typing import Any
+
+import cc3d
+import cv2
+import diplib as dip
+import edt
+import higra as hg
+import numpy as np
+import pylena as pln
+import SimpleITK as sitk
+import skimage
+from scipy import ndimage as ndi
+
+from morphokit import graph, measure, morphology, segmentation
+from morphokit._core.threads import worker_count
+
+from . import images
+from .harness import Job, Peer, close, same_partition
+
+AREA = 500
+
+
+def erosion(name: str, image: np.ndarray, footprint: np.ndarray, target: float = 1) -> Job:
+    footprint = footprint.astype(np.uint8)
+    element = dip.SE(list(footprint.shape), "rectangular") if footprint.all() else None
+    element = element or dip.SE(dip.Image(footprint.astype(bool), None))
+    peers = {"DIPlib": Peer(lambda: dip.Erosion(dip.Image(image, None), element))}
+    if image.ndim == 2:
+        plain = image.view(np.uint8) if image.dtype == bool else image
+        peers["OpenCV"] = Peer(lambda: cv2.erode(plain, footprint))
+    return Job(
+        f"erosion {name}",
+        image,
+        lambda: morphology.erosion(image, footprint),
+        peers,
+        lambda: skimage.morphology.erosion(image, footprint),
+        target,
+    )
+
+
+def reconstruction(kind: str, image: np.ndarray) -> Job:
+    seed = images.lowered(image)
+    pair = sitk.GetImageFromArray(seed), sitk.GetImageFromArray(image)
+    return Job(
+        f"reconstruction {kind}",
+        image,
+        lambda: morphology.reconstruction(seed, image, dtype=image.dtype),
+        {
+            "DIPlib": Peer(lambda: dip.MorphologicalReconstruction(seed, image, image.ndim)),
+            "ITK": Peer(lambda: sitk.ReconstructionByDilation(*pair, True), sitk.GetArrayFromImage),
+        },
+        lambda: skimage.morphology.reconstruction(seed, image),
+        target=4,
+        compare=close,  # ITK takes nearly equal floats for equal
+    )
+
+
+def higra_graph(image: np.ndarray) -> Any:
+    """Give the graph of the neighbours along the axes, in Higra's leanest form."""
+    steps = np.eye(image.ndim, dtype=int)
+    return hg.get_nd_regular_implicit_graph(image.shape, np.concatenate([steps, -steps]))
+
+
+def _pylene_area_opening(image: np.ndarray) -> np.ndarray:
+    tree = pln.morpho.maxtree(image, 4)
+    tree.filter(tree.compute_area() >= AREA, inplace=True)
+    return tree.reconstruct()
+
+
+def area_opening(kind: str, image: np.ndarray) -> Job:
+    peers = {"DIPlib": Peer(lambda: dip.AreaOpening(image, None, AREA, 1))}
+    if image.dtype == np.uint8:
+        peers["Pylene"] = Peer(lambda: _pylene_area_opening(image))
+    return Job(
+        f"area opening {kind}",
+        image,
+        lambda: morphology.area_opening(image, AREA),
+        peers,
+        (lambda: skimage.morphology.area_opening(image, AREA)) if image.dtype == np.uint8 else None,
+        target=3,
+    )
+
+
+def max_tree(kind: str, image: np.ndarray, target: float = 1) -> Job:
+    grid = higra_graph(image)
+    peers = {
+        "Higra": Peer(
+            lambda: hg.component_tree_max_tree(grid, image),
+            lambda built: built[0].parents()[: image.size],
+        )
+    }
+    if image.dtype == np.uint8:
+        peers["Pylene"] = Peer(lambda: pln.morpho.maxtree(image, 4), lambda tree: tree.nodemap)
+    return Job(
+        f"max-tree {kind}",
+        image,
+        lambda: graph.max_tree(image),
+        peers,
+        target=target,
+        compare=lambda tree, nodes: same_partition(tree.node_map, nodes),
+    )
+
+
+def watershed(kind: str, image: np.ndarray) -> Job:
+    # Markers lie in minima, since libraries differ on how a flood starts from a slope.
+    basins, count = ndi.label(morphology.local_minima(image))
+    numbers = np.zeros(count + 1, np.int32)
+    numbers[1:] = images.markers((count,), min(count, 2000))
+    seeds = numbers[basins]
+    unsigned = seeds.astype(np.uint32)
+    pair = sitk.GetImageFromArray(image), sitk.GetImageFromArray(unsigned)
+    flags = {"labels", "no gaps"}
+    return Job(
+        f"watershed {kind}",
+        image,
+        lambda: segmentation.watershed(image, seeds),
+        {
+            "DIPlib": Peer(lambda: dip.SeededWatershed(image, unsigned, None, 1, -1, 0, flags)),
+            "ITK": Peer(
+                lambda: sitk.MorphologicalWatershedFromMarkers(*pair, False, False),
+                sitk.GetArrayFromImage,
+            ),
+        },
+        lambda: skimage.segmentation.watershed(image, seeds),
+        target=3,
+        least_agreement=0.9,
+    )
+
+
+def distance(kind: str, mask: np.ndarray, target: float = 1) -> Job:
+    peers = {
+        "DIPlib": Peer(lambda: dip.EuclideanDistanceTransform(mask, "object", "separable")),
+        "edt": Peer(lambda: edt.edt(mask, parallel=worker_count())),
+    }
+    if mask.ndim == 2:
+        plain = mask.view(np.uint8)
+        peers["OpenCV"] = Peer(
+            lambda: cv2.distanceTransform(plain, cv2.DIST_L2, cv2.DIST_MASK_PRECISE)
+        )
+    return Job(
+        f"distance transform {kind}",
+        mask,
+        lambda: morphology.distance_transform(mask, dtype=np.float32),
+        peers,
+        lambda: ndi.distance_transform_edt(mask),
+        target,
+        compare=close,
+    )
+
+
+def label(kind: str, mask: np.ndarray, target: float = 1) -> Job:
+    peers = {
+        "cc3d": Peer(lambda: cc3d.connected_components(mask, connectivity=3**mask.ndim - 1)),
+    }
+    if mask.ndim == 2:  # in the volume, DIPlib counts other components than SciPy and cc3d
+        peers["DIPlib"] = Peer(lambda: dip.Label(mask, 2))
+        peers["OpenCV"] = Peer(lambda: cv2.connectedComponents(mask.view(np.uint8))[1])
+    return Job(
+        f"label {kind}",
+        mask,
+        lambda: measure.label(mask),
+        peers,
+        lambda: skimage.measure.label(mask),
+        target,
+        compare=same_partition,
+    )
+
+
+def tree_of_shapes(kind: str) -> Job:
+    # A frame of one value, so that all libraries agree on the outside.
+    image = images.grey(kind, 1024).copy()
+    image[[0, -1]] = image[:, [0, -1]] = 100
+    peers = {
+        "Higra": Peer(
+            lambda: hg.component_tree_tree_of_shapes_image2d(image, padding="none"),
+            lambda built: built[0].parents()[: image.size],
+        )
+    }
+    if kind == "uint8":
+        peers["Pylene"] = Peer(
+            lambda: pln.morpho.tos(image, root=(0, 0)), lambda tree: tree.nodemap
+        )
+    return Job(
+        f"tree of shapes {kind}, 1024x1024",
+        image,
+        lambda: graph.tree_of_shapes(image),
+        peers,
+        target=1.5,
+        compare=lambda tree, nodes: same_partition(tree.node_map, nodes),
+    )
+
+
+def alpha_tree(kind: str) -> Job:
+    image = images.grey(kind, 1024)
+    grid = hg.get_4_adjacency_graph(image.shape)
+    dtype = np.result_type(image, np.int8)  # Higra misreads uint8 weights above 127
+    steps = hg.weight_graph(grid, image, hg.WeightFunction.L1).astype(dtype)
+    higra = Peer(
+        lambda: hg.quasi_flat_zone_hierarchy(grid, steps),
+        lambda built: hg.labelisation_horizontal_cut_from_threshold(*built, 3),
+    )
+    return Job(
+        f"alpha-tree {kind}, 1024x1024",
+        image,
+        lambda: graph.alpha_tree(image),
+        {"Higra": higra},
+        target=4,
+        compare=lambda tree, labels: same_partition(tree.cut(threshold=3), labels),
+    )
