@@ -22,7 +22,9 @@ from .harness import Job, Peer, close, same_partition
 AREA = 500
 
 
-def erosion(name: str, image: np.ndarray, footprint: np.ndarray, target: float = 1) -> Job:
+def erosion(
+    name: str, image: np.ndarray, footprint: np.ndarray, target: float = 1, mode: str = "reflect"
+) -> Job:
     footprint = footprint.astype(np.uint8)
     element = dip.SE(list(footprint.shape), "rectangular") if footprint.all() else None
     element = element or dip.SE(dip.Image(footprint.astype(bool), None))
@@ -33,9 +35,9 @@ def erosion(name: str, image: np.ndarray, footprint: np.ndarray, target: float =
     return Job(
         f"erosion {name}",
         image,
-        lambda: morphology.erosion(image, footprint),
+        lambda: morphology.erosion(image, footprint, mode=mode),
         peers,
-        lambda: skimage.morphology.erosion(image, footprint),
+        lambda: skimage.morphology.erosion(image, footprint, mode=mode),
         target,
     )
 
@@ -151,8 +153,10 @@ def distance(kind: str, mask: np.ndarray, target: float = 1) -> Job:
 
 
 def label(kind: str, mask: np.ndarray, target: float = 1) -> Job:
+    # In booleans of an odd width, cc3d finds other components than SciPy.
+    given = mask.view(np.uint8) if mask.shape[-1] % 2 else mask
     peers = {
-        "cc3d": Peer(lambda: cc3d.connected_components(mask, connectivity=3**mask.ndim - 1)),
+        "cc3d": Peer(lambda: cc3d.connected_components(given, connectivity=3**mask.ndim - 1)),
     }
     if mask.ndim == 2:  # in the volume, DIPlib counts other components than SciPy and cc3d
         peers["DIPlib"] = Peer(lambda: dip.Label(mask, 2))

@@ -12,9 +12,9 @@ from .checks import check_integer
 
 _Result = TypeVar("_Result")
 
-#: Least work worth another thread, in pixels of a simple pass. Waking a thread
-#: takes about 50 microseconds, the time of such a pass over this many pixels.
-MIN_SLAB = 1 << 17
+#: Least work worth another thread, in pixels of a simple pass. Waking a thread takes 50 to 100
+#: microseconds. Timed on erosions and labels of 256**2 to 2048**2 pixels, split and whole.
+MIN_SLAB = 1 << 18
 #: Most work in one slab, so that Python sees Ctrl-C a few times a second.
 MAX_SLAB = 1 << 25
 #: Steps after which a queue-driven kernel returns to Python, for the same reason.
@@ -179,4 +179,4 @@ def run_blocks(task: Callable[[slice], _Result], shape: tuple[int, ...]) -> list
     row = 1
     for size in shape[1:]:
         row *= size
-    return run_slabs(lambda start, stop: task(slice(start, stop)), shape[0], row, 2 * MIN_SLAB)
+    return run_slabs(lambda start, stop: task(slice(start, stop)), shape[0], row, MIN_SLAB)

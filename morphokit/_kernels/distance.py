@@ -35,7 +35,7 @@ from .envelope import CHESSBOARD, EUCLIDEAN, lower_envelopes, step_cost
 # Widest window, and the mean width per vector at which the envelope becomes quicker
 # (timed on thresholded photographs and on sparse points).
 _MAX_REACH, _MEAN_REACH = 256, 64
-_SCAN_COLUMNS = 4096
+_SKIPS, _SCAN_COLUMNS = 15, 4096
 
 
 @inline
@@ -96,13 +96,16 @@ def _search_windows(
     start: int,
     stop: int,
     failed: Array,
+    skips: int,
 ) -> None:
-    """Transform bundles of `width` adjacent lines, or flag them as `failed`."""
+    """Transform bundles of `width` adjacent lines, or flag them and `skips` more as `failed`."""
     # A bundle lies interleaved in `lines`, between margins of infinity. A pixel is final
     # once its cost is no more than that of the next step outwards from the bundle's least.
     vector, margin = lanes(costs), (steps.size - 1) * width
     across, total = (inner + width - 1) // width, length * width
     for bundle in range(start, stop):
+        if failed[bundle]:
+            continue
         column = bundle % across * width
         corner, used = bundle // across * length * inner + column, min(width, inner - column)
         pieces, piece = (1, total) if width == inner else (length, used)
@@ -134,7 +137,8 @@ def _search_windows(
             store(best, x, least)
             credit += _MEAN_REACH - k
             if credit < 0 or k > _MAX_REACH:
-                failed[bundle] = True
+                for later in range(bundle, min(bundle + skips + 1, stop)):
+                    failed[later] = True
                 break
         if not failed[bundle]:
             for i in range(pieces):
@@ -155,7 +159,9 @@ def _scan_axis(
     run_slabs(scan, costs.size // length, length)
 
 
-def _transform_axis(costs: Array, axis: int, size: float, metric: int) -> None:
+def _transform_axis(costs: Array, axis: int, size: float, metric: int, exact: bool = False) -> None:
+    # Far distances come in areas. Where both methods are `exact`, so that it cannot matter which
+    # one a line gets, those after a failed search are not searched.
     length, inner = costs.shape[axis], math.prod(costs.shape[axis + 1 :])
     vector = VECTOR_BYTES // costs.itemsize
     width = min(inner, vector)
@@ -169,10 +175,11 @@ def _transform_axis(costs: Array, axis: int, size: float, metric: int) -> None:
         lines.fill(np.inf)
         best = aligned_empty(length * width + vector, costs.dtype)
         flat = costs.ravel()
-        _search_windows(flat, length, inner, width, metric, steps, lines, best, start, stop, failed)
+        scratch = lines, best, start, stop, failed, _SKIPS * exact
+        _search_windows(flat, length, inner, width, metric, steps, *scratch)
         bundles = start + np.flatnonzero(failed[start:stop])[:, np.newaxis]
         if bundles.size:
-            del lines, best
+            del lines, best, scratch
             columns = bundles % across * width + np.arange(width)
             numbers = (bundles // across * inner + columns)[columns < inner]
             lower_envelopes(costs, None, axis, size, metric, numbers)
@@ -216,7 +223,7 @@ def distances(labels: Array, metric: int, spacing: tuple[float, ...], dtype: np.
         # The pass can ignore labels. A pixel of another label offers too much, never too
         # little, and the scan then offers it at no cost.
         if axis > 0 and costs.shape[axis] > 1:
-            _transform_axis(costs, axis, size, metric)
+            _transform_axis(costs, axis, size, metric, exact=set(sizes) == {1})
         if axis == 0 or by_value:
             _scan_axis(flat, costs, axis, by_value, size, metric)
     _finish(costs, metric == EUCLIDEAN, scale)

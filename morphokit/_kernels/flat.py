@@ -27,8 +27,9 @@ from .streams import combine_streams
 
 # Rows of the integer scratch space. For each row of a padded slice: where it is
 # read in the image (-1 for the constant) and written (-1 in the border). For each
-# column: where it is read.
-_STARTS, _ROW_SOURCE, _ROW_TARGET, _COLUMN = range(4)
+# column outside the image: where it is read.
+# For each table: where its newest slice is.
+_STARTS, _ROW_SOURCE, _ROW_TARGET, _COLUMN, _NEWEST = range(5)
 
 
 @kernel
@@ -43,9 +44,13 @@ def _map_tile(axes: Array, unit: int, border: int, tile: int, maps: Array) -> tu
         across = (size + side - 1) // side
         corner = min(tile % across * side, size - side)
         tile //= across
-        group = unit if axis == last else 1
-        for i in range(axes[axis, PADDED] - 1, -1, -1):
+        group, i = unit if axis == last else 1, axes[axis, PADDED]
+        while i > 0:
+            i -= 1
             position = corner + axes[axis, LOW] + i
+            if axis == last and 0 <= position < size:
+                i -= position  # these columns are copied as they lie
+                continue
             seen = position
             if not 0 <= position < size:
                 seen = fold(position // group, size // group, border) * group + position % group
@@ -99,8 +104,10 @@ def _filter_tile(
 ) -> None:
     """Compute output slices `start` to `stop` of the tile described by `maps`."""
     # After `loaded` slices, table t of the slice `age` steps back is in slot
-    # (loaded - age) % depth of its ring.
-    last, vector, starts = len(axes) - 1, lanes(work), maps[_STARTS]
+    # (loaded - age) % depth of its ring. Counters find that without a division.
+    last, vector, starts, newest = len(axes) - 1, lanes(work), maps[_STARTS], maps[_NEWEST]
+    for t in range(len(tables)):
+        newest[t] = tables[t, BASE] - slot
     depth = axes[0, SIZE]
     plane = image.size // depth
     width, padded, first = axes[last, TILE], axes[last, PADDED], left + axes[last, LOW]
@@ -110,7 +117,10 @@ def _filter_tile(
     ring = tables[len(tables) - 1, BASE]
     for loaded in range(stop - start + height - 1):
         z = fold(start + axes[0, LOW] + loaded, depth, border)
-        to = loaded % tables[0, DEPTH] * slot
+        for t in range(len(tables)):
+            wraps = newest[t] + slot == tables[t, BASE] + tables[t, DEPTH] * slot
+            newest[t] = tables[t, BASE] if wraps else newest[t] + slot
+        to = newest[0]
         for row in range(rows):
             source = maps[_ROW_SOURCE, row]
             source = -1 if z < 0 or source < 0 else z * plane + source
@@ -126,8 +136,7 @@ def _filter_tile(
             count = tables[t, COUNT]
             for k in range(count):
                 starts[k] = min(k * tables[t, STRIDE], tables[t, SPAN])
-            source = tables[t - 1, BASE] + loaded % tables[t - 1, DEPTH] * slot
-            to = tables[t, BASE] + loaded % tables[t, DEPTH] * slot
+            source, to = newest[t - 1], newest[t]
             length -= tables[t, SPAN]
             combine_streams(work, to, work, starts, count, source, max(length, vector), largest)
 
@@ -150,8 +159,10 @@ def _filter_tile(
             count = len(streams)
             for k in range(count):
                 t = streams[k, TABLE]
-                place = np.uint32(loaded - streams[k, AGE]) % np.uint32(tables[t, DEPTH])
-                starts[k] = tables[t, BASE] + np.int64(place) * slot + streams[k, SHIFT]
+                at = newest[t] - streams[k, AGE] * slot
+                starts[k] = (
+                    at + (at < tables[t, BASE]) * tables[t, DEPTH] * slot + streams[k, SHIFT]
+                )
 
         corner = (start + loaded - height + 1) * plane + left
         for row in range(rows):
@@ -194,7 +205,7 @@ def flat_filter(
 
     def filter_slices(start: int, stop: int) -> None:
         work = aligned_empty(plan.workspace, source.dtype)
-        maps = np.empty((4, plan.indices), np.int64)
+        maps = np.empty((5, plan.indices), np.int64)
         for tile in range(start // depth, -(-stop // depth)):
             rows, left = _map_tile(plan.axes, plan.unit, border, tile, maps)
             _filter_tile(

@@ -166,7 +166,7 @@ def _build(shape: Shape, itemsize: int, footprint: Array, center: Shape) -> Plan
         slot=slot,
         workspace=slots * slot + lanes,
         slices=tiles * shape[0],
-        indices=max(len(streams), _MAX_SHIFTS, padded[-1], math.prod(padded[1:-1])),
+        indices=max(len(streams), len(tables), _MAX_SHIFTS, padded[-1], math.prod(padded[1:-1])),
         cost=slot * reads * itemsize / 32,
     )
 

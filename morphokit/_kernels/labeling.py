@@ -13,7 +13,7 @@ from .._core.neighbors import unit_offsets
 from .._core.simd import VECTOR_BYTES, count_bits, differ, lanes, load, lowest_bit, splat, store
 from .._core.threads import run_slabs, run_tasks, slab_bounds
 from .._core.typing import Array, Scalar, Shape
-from .union_find import find, number_sets
+from .union_find import number_sets, unite
 
 # Which pixels make runs.
 _FOREGROUND, _BACKGROUND, _ALL = range(3)
@@ -99,16 +99,16 @@ def _join_rows(
             for i in range(first[row], first[row + 1]):
                 while j < last and ends[j] + slack <= begins[i]:
                     j += 1
-                run, root = j, -1
+                run = j
                 while run < last and begins[run] < ends[i] + slack:
                     if (
                         not by_value
                         or image[row * width + begins[i]] == image[other * width + begins[run]]
                     ):
-                        root = find(parent, i) if root < 0 else root
-                        rival = find(parent, run)
-                        parent[max(root, rival)] = min(root, rival)
-                        root = min(root, rival)
+                        if parent[i] == i:  # the commonest case needs no search
+                            parent[i] = parent[run]
+                        elif parent[i] != parent[run]:
+                            unite(parent, i, run)
                     run += 1
 
 
@@ -163,7 +163,7 @@ class Components(NamedTuple):
         if out.size:
             runs = self.width, self.first, self.begins, self.ends, self.labels
             paint = functools.partial(_paint, bits(out).ravel(), *runs, readonly(bits(colors)))
-            run_slabs(paint, len(self.first) - 1, self.width)
+            run_slabs(paint, len(self.first) - 1, self.width / 2)
         return out
 
     def areas(self) -> Array:
