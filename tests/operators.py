@@ -276,5 +276,6 @@ OTHER_NAMES = {
     "opening", "closing", "matmul", "solve", "System", "Basis", "factor_dilation", "contract",
     "sequential_decomposition", "align", "critical_angles", "SlopeDiagram", "minkowski_sum",
     "mixed_volume", "slope_diagram", "volume", "hausdorff", "hausdorff_radius", "is_hausdorff",
-    "supercover", "is_connected", "link", "poisson_points",
+    "supercover", "is_connected", "link", "poisson_points", "plot_saliency", "plot_spectrum",
+    "AttributeSlider", "RegionEditor", "OutlineSnapper",
 }  # fmt: skip

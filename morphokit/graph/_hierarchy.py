@@ -143,6 +143,14 @@ class Hierarchy(Tree):
             raise ValueError("this hierarchy is damaged: its `edges` do not fit its nodes")
         self._hold_edges(edges.astype(self._parent.dtype), merges.astype(self._parent.dtype))
 
+    def _preview(self, window: tuple[Any, ...]) -> Array:
+        """Give each region of a coarse cut a grey that differs from those of its neighbours."""
+        if self.n_leaves == 0:
+            return super()._preview(window)
+        removed = min(self.n_leaves, 24) - 1
+        labels = cut_top_edges(self._parent, self._edges, self._merges, self.n_leaves, removed)
+        return np.asarray(labels.take(self._node_map[window]) * 0.618 % 1)
+
     def _paint_leaves(self, labels: Array) -> Array:
         """Make the image with a label for each leaf, and 0 for the background."""
         inner = np.zeros(len(self) - labels.size, labels.dtype)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._core.arrays import index_dtype
 from .._core.checks import check_choice, check_finite, check_image, check_ordered, refuse_nan
+from .._core.display import describe_image, summary_html
 from .._core.typing import Array
 from .._kernels.gather import gather
 from .._kernels.tree_walks import MAX, MIN, SUM, accumulate, nearest_kept, propagate
@@ -94,8 +95,21 @@ class Tree:
         return self._parent.size
 
     def __repr__(self) -> str:
-        kind, shape = type(self).__name__, self._node_map.shape
-        return f"<{kind} of {len(self)} nodes with {self._level.dtype} levels on {shape} pixels>"
+        image = describe_image(self._node_map.shape)
+        return f"<{type(self).__name__} of a {image} image: {len(self):,} nodes>"
+
+    def _repr_html_(self) -> str:
+        facts = {"image": describe_image(self._node_map.shape), "nodes": f"{len(self):,}"}
+        if len(self):
+            facts["leaves"] = f"{np.count_nonzero(self.attribute('children') == 0):,}"
+            facts["depth"] = f"{self.attribute('depth').max():,}"
+            facts["levels"] = (
+                f"{self._level.min():.6g} to {self._level.max():.6g}, {self._level.dtype}"
+            )
+        return summary_html(type(self).__name__, facts, self._node_map.shape, self._preview)
+
+    def _preview(self, window: tuple[Any, ...]) -> Array:
+        return self._level.take(self._node_map[window])
 
     def __getstate__(self) -> dict[str, Any]:
         arrays = {"parent": self._parent, "level": self._level, "node_map": self._node_map}

@@ -1,4 +1,4 @@
-"""Plots. They need the ``viz`` extra."""
+"""Plots, and widgets for notebooks. They need the ``viz`` extra."""
 
 import lazy_loader
 

@@ -1,4 +1,4 @@
-"""Panels of images, and drawings of trees."""
+"""Panels of images, and drawings of trees, hierarchies and spectra."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,17 +6,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import as_numbers, check_integer
+from .._core.checks import as_numbers, check_integer, check_planar
 from .._core.estimator import require
 from .._core.typing import Array
 from .._kernels.tree_walks import SUM, accumulate, branch_tops, child_counts, lay_out
+from ..graph._hierarchy import Hierarchy, check_hierarchy
 from ..graph._tree import Tree
+from ..graph._ultrametrics import saliency_map
+from ..measure._spectrum import pattern_spectrum
 
 _MAX_NODES, _MAX_LABELLED = 100_000, 40
 
 
 def _pyplot() -> Any:
     return require("matplotlib.pyplot", "viz")
+
+
+def _axes(ax: Any) -> Any:
+    return _pyplot().subplots(layout="constrained")[1] if ax is None else ax
 
 
 def panels(
@@ -100,7 +107,7 @@ def plot_tree(tree: Tree, values: ArrayLike | None = None, *, ax: Any = None, **
             f"`tree` may have {_MAX_NODES} nodes here, got {len(tree)}; filter it first"
         )
     colors = "lightsteelblue" if values is None else tree._per_node(values, "values").astype(float)
-    ax = _pyplot().subplots(layout="constrained")[1] if ax is None else ax
+    ax = _axes(ax)
     parent, is_small = tree.parent, len(tree) <= _MAX_LABELLED
     leaves = accumulate(parent, (child_counts(parent) == 0).astype(np.int64), SUM)
     x = lay_out(parent, branch_tops(parent, np.zeros(len(tree))), leaves)[0] + leaves / 2
@@ -114,4 +121,80 @@ def plot_tree(tree: Tree, values: ArrayLike | None = None, *, ax: Any = None, **
         ax.annotate(str(node), (x[node], y[node]), ha="center", va="center", fontsize=8)
     ax.set(xticks=[], ylabel="level")
     ax.margins(0.12)
+    return ax
+
+
+def plot_saliency(
+    hierarchy: Hierarchy, *, n_regions: int = 100, ax: Any = None, **style: Any
+) -> Any:
+    """Draw the borders of a 2-D hierarchy, darker the longer they last.
+
+    Parameters
+    ----------
+    hierarchy : morphokit.graph.Hierarchy
+    n_regions : int, optional
+        Draw about as many borders as part this many regions. Shades follow the ranks of their
+        levels, since a few levels would outshine the rest.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure.
+    **style
+        Passed to Matplotlib's ``imshow``.
+
+    Returns
+    -------
+    ax : matplotlib.axes.Axes
+        With the drawing.
+
+    Examples
+    --------
+    >>> from morphokit import graph
+    >>> plot_saliency(graph.alpha_tree([[0, 0, 1, 1, 9]])).images[0].get_array().data
+    array([[0, 1, 1, 2, 2]])
+    """
+    check_planar(check_hierarchy(hierarchy).node_map, "hierarchy")
+    count = check_integer(n_regions, "n_regions", minimum=1)
+    levels = np.unique(hierarchy.level[hierarchy.merges[: count - 1]])
+    ranks = np.searchsorted(levels[levels > 0], saliency_map(hierarchy), "right")
+    ax = _axes(ax)
+    ax.imshow(ranks, **{"cmap": "gray_r", **style})
+    ax.set(xticks=[], yticks=[])
+    return ax
+
+
+def plot_spectrum(
+    image: ArrayLike, attribute: Any = "area", bins: Any = 30, *, ax: Any = None, **options: Any
+) -> Any:
+    """Draw how much of an image's grey volume lies in structures of each size or shape.
+
+    Parameters
+    ----------
+    image, attribute, **options
+        As for `morphokit.measure.pattern_spectrum`, with one attribute.
+    bins : int or array_like, optional
+        Their number or their edges. A positive attribute that spans more than a hundredfold gets
+        a logarithmic axis, on which a number of bins are equally wide.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure.
+
+    Returns
+    -------
+    ax : matplotlib.axes.Axes
+        With the drawing.
+
+    Examples
+    --------
+    >>> plot_spectrum([0, 5, 0, 3, 4, 3], "area", [1, 2, 4]).patches[0].get_data().values
+    array([6., 9.])
+    """
+    if isinstance(attribute, list | tuple):
+        raise TypeError(f"`attribute` must be one name or function, got {attribute!r}")
+    spectrum, edges = pattern_spectrum(image, attribute, bins, **options)
+    is_wide = 0 < 100 * edges[0] < edges[-1]
+    if is_wide and np.ndim(bins) == 0:
+        edges = np.geomspace(edges[0], edges[-1], len(edges))
+        spectrum, _ = pattern_spectrum(image, attribute, edges, **options)
+    ax = _axes(ax)
+    ax.stairs(spectrum, edges, fill=True)
+    ax.set(xscale="log" if is_wide else "linear", ylabel="grey volume")
+    ax.set_xlabel(attribute if isinstance(attribute, str) else "attribute")
     return ax

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..._core.arrays import gap
 from ..._core.checks import as_numbers, check_choice, check_integer
+from ..._core.display import describe_image, summary_html
 from ..._core.keys import from_keys, to_keys
 from ..._core.typing import Array, Shape
 from ..._kernels.flat_passes import Pass, run_passes
@@ -126,8 +127,24 @@ class Skeleton:
         return part
 
     def __repr__(self) -> str:
-        image = f"{'x'.join(map(str, self.shape))} {self.dtype} image"
-        return f"<Skeleton of a {image}: {len(self):,} points, orders up to {self._last}>"
+        image = describe_image(self.shape, self.dtype)
+        return f"<Skeleton of a {image} image: {len(self):,} points, orders up to {self._last}>"
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "image": describe_image(self.shape, self.dtype),
+            "points": f"{len(self):,}",
+            "orders": f"up to {self._last}, in {self.orders.shape[1]} parameter(s)",
+            "residue": self.residue,
+        }
+        return summary_html("Skeleton", facts, self.shape, self._preview)
+
+    def _preview(self, window: tuple[Any, ...]) -> Array:
+        """Project all points on the plane, the larger ones brighter."""
+        step, sizes = window[-1].step, self.orders.sum(axis=1)
+        plane = np.zeros([-(-side // step) for side in self.shape[-2:]])
+        np.maximum.at(plane, tuple(self.points[:, -2:].T // step), sizes + self._last / 2 + 1)
+        return plane
 
     def __getstate__(self) -> dict[str, Any]:
         steps = [[tuple(step) for step in steps] for steps in self._family.steps]
