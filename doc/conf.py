@@ -11,10 +11,12 @@ project, release = "morphokit", morphokit.__version__
 extensions = [
     "sphinx.ext.autodoc",
     "sphinx.ext.autosummary",
+    "matplotlib.sphinxext.plot_directive",
     "numpydoc",
     "sphinx_gallery.gen_gallery",
 ]
-exclude_patterns = ["_build", "tables"]
+exclude_patterns = ["_build", "_templates", "tables", "gallery/**.ipynb"]
+templates_path = ["_templates"]
 default_role = "py:obj"
 html_theme = "pydata_sphinx_theme"
 html_show_copyright = False
@@ -27,7 +29,16 @@ sphinx_gallery_conf = {
     "within_subsection_order": "FileNameSortKey",
     "download_all_examples": False,
     "write_computation_times": False,
+    "backreferences_dir": "api/examples",
+    "doc_module": ("morphokit",),
 }
+plot_formats = ["svg"]
+plot_html_show_formats = plot_html_show_source_link = False
+html_theme_options = {
+    "header_links_before_dropdown": 4,
+    "secondary_sidebar_items": {"**": ["page-toc"], "papers": [], "performance": []},
+}
+html_sidebars = {page.stem: [] for page in Path(__file__).parent.glob("*.rst")}
 
 
 def _reference(module: ModuleType) -> Iterator[str]:
@@ -40,7 +51,7 @@ def _reference(module: ModuleType) -> Iterator[str]:
         if not inspect.ismodule(value):
             (own if value.__module__.startswith("morphokit") else borrowed).append(name)
     if own:
-        yield ".. autosummary::\n   :toctree:\n   :nosignatures:\n"
+        yield ".. autosummary::\n   :toctree:\n   :template: entry.rst\n   :nosignatures:\n"
         yield "".join(f"   {name}\n" for name in own)
     if borrowed:
         yield f"Re-exported from scikit-image: {', '.join(f'``{name}``' for name in borrowed)}.\n"

@@ -47,6 +47,9 @@ def precompile(
         morphology.fill_holes(image)
         morphology.label(morphology.local_maxima(image))
         morphology.area_opening(image)
+        if dtype.itemsize > 1:  # trees of few and of many levels have kernels of their own
+            morphology.area_opening(image // 8)
+            morphology.area_opening(image * 8)
         tree = graph.max_tree(image)
         tree.filter(tree.attribute("area") > 64)
         segmentation.watershed(image, markers)

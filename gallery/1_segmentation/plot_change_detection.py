@@ -14,7 +14,10 @@ import skimage
 from morphokit import data, measure, morphology, segmentation, viz
 
 row, column = np.indices((16, 16))
-cases = {"Fig. 1": (9 * (row > 7) + 9 * (row > column),) * 2, "Fig. 2, flat": (0 * row, 9 * row)}
+cases = {
+    "Fig. 1, level lines": (9 * (row > 7) + 9 * (row > column),) * 2,
+    "Fig. 2, flat": (0 * row, 9 * row),
+}
 cases |= {"Fig. 2, crossing": (9 * row, 9 * column), "Fig. 2, reversed": (9 * row, -9 * row)}
 _, axes = plt.subplots(1, 4, figsize=(10, 2.9), layout="constrained")
 for ax, (title, (known, frame)) in zip(axes, cases.items(), strict=True):

@@ -48,7 +48,7 @@ _, ax = plt.subplots(figsize=(7, 2.8), layout="constrained")
 peeled = morphology.multilabel.erosion(truth, np.ones((1, 3, 3)))
 for name, found in ("tracked", objects), ("truth, eroded", peeled), ("not tracked", truth[:1]):
     ax.plot((found != truth).sum(axis=(1, 2)) / (truth[0] > 0).sum(), ".-", label=name)
-ax.set(title="Fig. 3", xlabel="frame", ylabel="error", ylim=(0, 0.4))
+ax.set(title="Fig. 3: error of the masks", xlabel="frame", ylabel="error", ylim=(-0.02, 0.4))
 ax.legend()
 plt.show()
 

@@ -27,7 +27,7 @@ for title, method in ("Fig. 5.1F: by pixels", "pixel"), ("Fig. 5.2D: by regions"
 masks["Fig. 5.2A: the regions"] = segmentation.watershed(gradient)
 viz.panels(
     {"Fig. 5.1D: gradient": gradient}
-    | {k: mark_boundaries(image, v, (0, 1, 1)) for k, v in masks.items()}
+    | {k: mark_boundaries(image, v, (0, 1, 1), mode="thick") for k, v in masks.items()}
 )
 
 # %%
@@ -58,6 +58,6 @@ for name, found in ("before", before), ("after", tracked):
     overlap = (found & (truth > 0)).sum(axis=(1, 2)) / (found | (truth > 0)).sum(axis=(1, 2))
     ax.plot(range(1, 31), overlap, ".-", label=name)
     print(f"Overlap {name} snapping: first {overlap[0]:.3f}, mean {overlap.mean():.3f}")
-ax.set(xlabel="frame", ylabel="overlap")
+ax.set(title="Overlap with the truth, before and after snapping", xlabel="frame", ylabel="overlap")
 ax.legend()
 plt.show()

@@ -24,7 +24,12 @@ viz.panels(
 )
 _, ax = plt.subplots(figsize=(6, 2.5), layout="constrained")
 ax.plot([labels.max() for labels in zones], ".-")
-ax.set(title="Fig. 5", xlabel="tolerance", ylabel="flat zones", ylim=0)
+ax.set(
+    title="Fig. 5: fewer zones as the tolerance grows",
+    xlabel="tolerance",
+    ylabel="flat zones",
+    ylim=0,
+)
 
 # %%
 # Area filters of 1000 pixels, with a tolerance of 8: the grass keeps its texture. The flat ones are

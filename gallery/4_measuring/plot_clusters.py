@@ -45,7 +45,7 @@ radii, counts, spectrum = connectivity.clustering_curve(tree, np.arange(45))
 _, ax = plt.subplots(figsize=(7, 2.6), layout="constrained")
 ax.step(radii, counts, where="post", label="clusters")
 ax.bar(radii, spectrum, color="C1", label="spectrum")
-ax.set(title="Fig. 4", xlabel="radius")
+ax.set(title="Fig. 4: the clustering curve and its spectrum", xlabel="radius")
 ax.legend()
 
 # %%

@@ -73,8 +73,8 @@ for ax, anisotropic, title in zip(axes, (False, True), ("Fig. 5.6", "Fig. 5.9"),
     ax.set(title=f"{title}: {len(tree)} blocks", xlim=(0, 100), ylim=(82, 0), aspect=1)
 planes = skeletons.bitplanes(data.camera()[200, ::4])
 for n in 0, 5, 6, 7:
-    axes[2].plot(planes.reconstruct(min_order=n), drawstyle="steps-mid", label=str(n))
-axes[2].set_title("Fig. 5.7: bit planes from")
+    axes[2].plot(planes.reconstruct(min_order=n), drawstyle="steps-mid", label=f"{n} to 7")
+axes[2].set_title("Fig. 5.7: the high bit planes")
 axes[2].legend()
 
 # %%

@@ -57,7 +57,8 @@ axes[3].scatter(*cloud[::8].T[::-1], color="0.6", s=0.3)
 # Every bump of an outline grows a branch. Pruning drops the short ones and shortens no other.
 
 horse = ~data.horse()[::2, ::2]
+horse |= morphology.dilation(horse & (rng.random(horse.shape) < 0.05), morphology.disk(2))
 axis = morphology.medial_axis(horse)
-pruned = {f"pruned below {n}": morphology.prune_skeleton(axis, n, max_num_iter=2) for n in (8, 20)}
+pruned = {f"pruned below {n}": morphology.prune_skeleton(axis, n, max_num_iter=2) for n in (8, 25)}
 viz.panels({name: horse + 2 * lines for name, lines in {"Medial axis": axis, **pruned}.items()})
 plt.show()

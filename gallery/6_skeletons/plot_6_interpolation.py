@@ -67,5 +67,5 @@ pairs = zip("INTER", "MORPH", strict=True)
 frames = np.concatenate(
     [transform.morph_shapes(letter(a), letter(b), alphas, scale=None) for a, b in pairs], axis=2
 )
-viz.panels({"Fig. 5": morphology.closing(np.vstack(frames))}, width=4.5)
+viz.panels({"Fig. 5: letter by letter": morphology.closing(np.vstack(frames))}, width=4.5)
 plt.show()

@@ -15,8 +15,8 @@ from .._core.keys import from_keys, to_keys
 from .._core.neighbors import lenient_connectivity, unit_footprint
 from .._core.typing import Array
 from .._kernels.area_filter import area_filter
-from ..morphology._extrema import h_found, h_seed, h_too_high
 from ..morphology._geodesic import check_seed
+from ..morphology._h_extrema import h_found, h_seed, h_too_high
 from ._bottlenecks import Summary, answer_rims, spread, summarize_areas, summarize_seeds
 from ._layout import Block
 from ._passes import Lazy, Round, check_arrays, da, run, sample

@@ -32,17 +32,7 @@ from ._envelopes import (
     parabolic_erosion,
     parabolic_opening,
 )
-from ._extrema import (
-    extended_maxima,
-    extended_minima,
-    fill_shallow_minima,
-    h_maxima,
-    h_maxima_transform,
-    h_minima,
-    h_minima_transform,
-    local_maxima,
-    local_minima,
-)
+from ._extrema import local_maxima, local_minima
 from ._flat import black_tophat, closing, dilation, erosion, opening, white_tophat
 from ._flood_fill import flood, flood_fill
 from ._footprints import cube, footprint_ball, footprint_line, rectangle, square
@@ -54,6 +44,15 @@ from ._geodesic import (
     reconstruction,
 )
 from ._geodesic_distance import geodesic_distance
+from ._h_extrema import (
+    extended_maxima,
+    extended_minima,
+    fill_shallow_minima,
+    h_maxima,
+    h_maxima_transform,
+    h_minima,
+    h_minima_transform,
+)
 from ._hit_or_miss import hit_or_miss
 from ._isotropic import isotropic_closing, isotropic_dilation, isotropic_erosion, isotropic_opening
 from ._label import label

@@ -8,8 +8,9 @@ from ._flood_fill import flood, flood_fill
 from ._forests import image_foresting_transform, influence_zones
 from ._halftone import halftone_mask
 from ._immersion import immersion_watershed
+from ._merging import merge_regions
 from ._mosaic import mosaic
-from ._region_growing import merge_regions, seeded_region_growing
+from ._region_growing import seeded_region_growing
 from ._relabel import join_segmentations, relabel_sequential
 from ._snapping import adaptive_band, snap_outline, track_outline
 from ._watershed import watershed

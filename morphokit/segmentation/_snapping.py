@@ -28,8 +28,8 @@ from ..filters._gradients import multiscale_gradient
 from ..graph._forest import shortest_path_forest
 from ..morphology._adaptive import adaptive_dilation
 from ..morphology._distance import distance_transform
-from ..morphology._extrema import fill_shallow_minima
 from ..morphology._footprints import footprint_ball
+from ..morphology._h_extrema import fill_shallow_minima
 from ._boundaries import find_boundaries
 from ._forests import image_foresting_transform
 from ._watershed import watershed

@@ -1,7 +1,8 @@
 from . import discretization, quincunx, semilattice
-from ._interpolation import interpolate_sets, interpolate_slices
+from ._interpolation import interpolate_sets
 from ._morphing import morph_shapes
 from ._sampling import anchor_objects, downscale_weighted, pyramid_mipmap, threshold_reduce
+from ._slices import interpolate_slices
 from ._thresholds import threshold_decomposition, threshold_superposition
 
 __all__ = [

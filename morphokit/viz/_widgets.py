@@ -17,6 +17,7 @@ from ..segmentation._snapping import snap_outline
 from ._canvas import Canvas, widgets
 
 _STOPS, _MAX_REGIONS, _MAX_UNDO = 200, 500, 20
+_WIDE = {"width": "32em"}
 
 
 class AttributeSlider(Canvas):
@@ -68,7 +69,7 @@ class AttributeSlider(Canvas):
         self._threshold = float(self._stops[0])
         name = attribute if isinstance(attribute, str) else "threshold"
         self._slider = widgets().IntSlider(
-            max=self._stops.size - 1, description=name, readout=False
+            max=self._stops.size - 1, description=name, readout=False, layout=_WIDE
         )
         self._slider.observe(self._on_slide, "value")
         self._lay_out(self._slider)
@@ -150,7 +151,9 @@ class RegionEditor(Canvas):
         if hierarchy.node_map.shape != shape or not hierarchy.n_leaves:
             raise ValueError(f"`hierarchy` must have regions in shape {shape}, got {hierarchy!r}")
         most = min(max(count, _MAX_REGIONS), hierarchy.n_leaves)
-        self._slider = widgets().IntSlider(min(count, most), min=1, max=most, description="regions")
+        self._slider = widgets().IntSlider(
+            min(count, most), min=1, max=most, description="regions", layout=_WIDE
+        )
         self._slider.observe(self._on_slide, "value")
         self._tool = widgets().ToggleButtons(
             options=["split", "merge"], style={"button_width": "5em"}

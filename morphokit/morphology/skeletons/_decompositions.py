@@ -49,7 +49,9 @@ def _decompose(
             image, "image", np.finfo(image.dtype).max / 2 if image.dtype.kind == "f" else np.inf
         )
     floor = floor_of(image)
-    return Skeleton(image, family, floor, residue, family.walk(image, floor, check_last(max_order)))
+    return Skeleton._from_subsets(
+        image, family, floor, residue, family.walk(image, floor, check_last(max_order))
+    )
 
 
 def skeleton_decomposition(
@@ -300,4 +302,6 @@ def two_sided(
             yield (n,), low, sweep(level, step, False, n), False
             yield (n,), sweep(level, step, True, n), high, True
 
-    return Skeleton(image, Family("two-sided", [[step]]), floor, "difference", subsets(image))
+    return Skeleton._from_subsets(
+        image, Family("two-sided", [[step]]), floor, "difference", subsets(image)
+    )

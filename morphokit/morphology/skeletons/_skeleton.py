@@ -43,11 +43,6 @@ class Skeleton:
     and have a row per point, sorted by order. ``len`` counts the points, and indexing with a
     boolean for each selects some. It can be pickled.
 
-    Parameters
-    ----------
-    image, family, floor, residue, subsets
-        For those functions only.
-
     Attributes
     ----------
     points : ndarray, shape (n, ndim)
@@ -60,6 +55,8 @@ class Skeleton:
         True for the holes of a two-sided skeleton.
     shape, dtype
         Those of the image.
+    residue : str
+        "umbra" or "difference".
 
     Examples
     --------
@@ -73,12 +70,22 @@ class Skeleton:
     orders: Array
     values: Array
     negative: Array
+    shape: Shape
+    dtype: np.dtype[Any]
+    residue: str
+    _family: Family
+    _floor: Any
+    _last: int
 
-    def __init__(
-        self, image: Array, family: Family, floor: Any, residue: str, subsets: Any
-    ) -> None:
-        self.shape: Shape = image.shape
-        self.dtype, self.residue = image.dtype, residue
+    def __init__(self) -> None:
+        raise TypeError("a Skeleton is made by skeleton_decomposition or a function of `skeletons`")
+
+    @classmethod
+    def _from_subsets(
+        cls, image: Array, family: Family, floor: Any, residue: str, subsets: Any
+    ) -> Self:
+        self = cls.__new__(cls)
+        self.shape, self.dtype, self.residue = image.shape, image.dtype, residue
         self._family, self._floor, self._last = family, floor, 0
         nothing = image.ravel()[:0]
         parts = {
@@ -106,6 +113,7 @@ class Skeleton:
             )
             self._last = max(self._last, sum(order))
         self._store(map(np.concatenate, zip(*(parts[key] for key in sorted(parts)), strict=True)))
+        return self
 
     def _store(self, columns: Any) -> None:
         for name, column in zip(_COLUMNS, columns, strict=True):
