@@ -104,8 +104,14 @@ def test_classifier_tells_unseen_surfaces_apart():
 def test_progress_shows_only_on_request(capsys):
     mask = np.eye(5, dtype=bool)
     for progress in False, True:
-        filters.learned.SoftFilter((3, 3), n_generations=2, progress=progress).fit(mask, mask)
-        assert bool(capsys.readouterr().err) == progress
+        for model, examples in (
+            (filters.learned.SoftFilter((3, 3), n_generations=2), (mask, mask)),
+            (filters.learned.WindowOperator(mask), (mask, mask)),
+            (filters.learned.ApertureFilter(mask, 1), (1 * mask, 1 * mask)),
+            (texture.Classifier(2, 1), ([mask, ~mask], [0, 1])),
+        ):
+            model.set_params(progress=progress).fit(*examples)
+            assert bool(capsys.readouterr().err) == progress
 
 
 @pytest.mark.parametrize("model", UNFITTED, ids=lambda model: type(model).__name__)

@@ -45,8 +45,10 @@ def check_footprint(footprint: ArrayLike, ndim: int, name: str = "footprint") ->
     """Give a boolean footprint with as many dimensions as the image."""
     array = as_numbers(footprint, name)
     if array.ndim != ndim:
+        hint = "; stacks need a 3-D one, and colours `channel_axis` or skimage.color.rgb2gray"
         raise FootprintDimensionError(
             f"`{name}` must have {ndim} dimensions like the image, got shape {array.shape}"
+            + hint * ((array.ndim, ndim) == (2, 3))
         )
     if array.dtype.kind == "f" and np.isnan(array).any():
         raise ValueError(f"`{name}` must hold zeros and ones, got NaN")

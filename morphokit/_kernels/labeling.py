@@ -166,6 +166,21 @@ class Components(NamedTuple):
             run_slabs(paint, len(self.first) - 1, self.width / 2)
         return out
 
+    def starts(self) -> Array:
+        """Give the flat index at which each run starts."""
+        rows = np.arange(len(self.first) - 1, dtype=self.begins.dtype)
+        return np.asarray(np.repeat(rows * self.width, np.diff(self.first)) + self.begins)
+
+    def at(self, indices: Array) -> Array:
+        """Give the labels at some flat indices, without painting the image."""
+        if self.total == 0:
+            return np.zeros(indices.shape, np.int64)
+        starts = self.starts()
+        run = np.maximum(np.searchsorted(starts, indices.astype(starts.dtype), "right") - 1, 0)
+        along = indices - starts[run]
+        is_inside = (along >= 0) & (along < self.ends[run] - self.begins[run])
+        return np.asarray(self.labels[run] * is_inside, np.int64)
+
     def areas(self) -> Array:
         """Count the pixels of each label; the background counts as 0."""
         areas = np.bincount(self.labels, self.ends - self.begins, self.total + 1)

@@ -15,8 +15,9 @@ from .._core.ranks import sort_pixels
 from .._core.threads import STEP_BUDGET
 from .._core.typing import Array
 from .._kernels.component_tree import build_tree
+from .._kernels.labeling import find_components
 from .._kernels.reconstruction import reconstruct
-from .._kernels.tree_walks import MAX, SUM, accumulate, own_areas, propagate, reduce_pixels
+from .._kernels.tree_walks import MAX, SUM, accumulate, own_areas
 from .._kernels.union_find import find
 from ._layout import Block, Layout
 
@@ -56,23 +57,30 @@ def _to_source(count: int) -> Array:
 
 def summarize_seeds(block: Block, seed: Array, mask: Array, connectivity: int) -> Summary:
     """Shrink a chunk of a reconstruction by dilation."""
-    parent, level, node_map = build_tree(mask, connectivity, False)
-    best, nodes = np.zeros_like(level), block.rim(node_map)
-    reduce_pixels(node_map.ravel(), seed.ravel(), best, MAX)
-    best = propagate(parent, np.minimum(accumulate(parent, best, MAX), level), MAX)
+    # Only a path that is higher than the chunk's own result can bring a rim pixel more. So only
+    # the pixels with room to rise matter, and of those only the components that reach the rim.
+    own, rim = (
+        reconstruct(seed, mask, unit_offsets(mask.ndim, connectivity), dilate=True),
+        block.rim_indices(),
+    )
+    room = find_components(mask > own, connectivity)
+    reaches = np.zeros(room.total + 1, mask.dtype)
+    reaches[room.at(rim)], reaches[0] = 1, 0
+    parent, level, node_map = build_tree(mask * room.paint(reaches), connectivity, False)
+    nodes, best = node_map.take(rim), own.take(rim)
     ends, at = np.empty((nodes.size, 2), np.int64), np.empty(nodes.size, np.int64)
     count = _link_rim(parent, nodes, np.full(parent.size, -1), ends, at)
-    useful = np.flatnonzero(level[at[:count]] > best[at[:count]])
+    useful = np.flatnonzero(level[at[:count]] > best[ends[:count]].min(axis=1))
     ends, levels = (
         np.concatenate([ends[useful], _to_source(nodes.size)]),
-        np.append(level[at[useful]], best[nodes]),
+        np.append(level[at[useful]], best),
     )
     return Summary(
-        level[nodes],
+        mask.take(rim),
         np.zeros(nodes.size, np.int64),
         ends,
         levels,
-        np.array([level[0], level.max()]),
+        np.array([mask.min(), mask.max()]),
     )
 
 

@@ -19,17 +19,13 @@ from ._passes import Lazy, Round, check_arrays, run, sample
 
 
 @kernel
-def _first_pixels(labels: Array, first: Array) -> None:
-    # Labels first appear in their order. Whole stretches without the next one are skipped at once.
+def _first_runs(labels: Array, first: Array) -> None:
+    # Labels first appear in their order.
     wanted = 1
-    for start in range(0, labels.size, 256):
-        part, top = labels[start : start + 256], 0
-        for k in range(part.size):
-            top = max(top, part[k])
-        for k in range(part.size if top >= wanted else 0):
-            if part[k] == wanted:
-                first[wanted - 1] = start + k
-                wanted += 1
+    for k in range(labels.size):
+        if labels[k] == wanted:
+            first[wanted - 1] = k
+            wanted += 1
 
 
 def _joined(connectivity: int, layout: Layout, summaries: list[Any]) -> tuple[Array, int, Array]:
@@ -53,18 +49,10 @@ def _components(connectivity: int, background: Any, chunk: Array) -> tuple[Any, 
 
 def _find_firsts(connectivity: int, background: Any, block: Block, chunk: Array) -> Any:
     parts, values = _components(connectivity, background, chunk)
-    labels, first = (
-        parts.paint(
-            np.arange(parts.total + 1, dtype=np.int32 if parts.total < 2**31 else np.int64)
-        ),
-        np.empty(parts.total, np.int64),
-    )
-    _first_pixels(labels.ravel(), first)
-    return (
-        block.rim(labels),
-        block.rim(values),
-        block.in_whole(np.unravel_index(first, block.shape)),
-    )
+    runs = np.empty(parts.total, np.int64)
+    _first_runs(parts.labels, runs)
+    first = block.in_whole(np.unravel_index(parts.starts()[runs], block.shape))
+    return parts.at(block.rim_indices()), block.rim(values), first
 
 
 def _number(connectivity: int, dtype: Any, layout: Layout, summaries: list[Any]) -> list[Any]:
@@ -127,9 +115,7 @@ def _phase(connectivity: int, holes: bool, chunk: Array) -> Any:
 
 def _measure(connectivity: int, holes: bool, block: Block, chunk: Array) -> Any:
     parts = _phase(connectivity, holes, chunk)
-    rim = block.rim(
-        parts.paint(np.arange(parts.total + 1, dtype=np.min_scalar_type(-parts.total - 1)))
-    ).astype(np.int64)
+    rim = parts.at(block.rim_indices())
     return rim, rim > 0, parts.areas()[1:]
 
 

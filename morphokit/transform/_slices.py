@@ -124,7 +124,12 @@ def interpolate_slices(
                 f"the `guide` 'polynomial' takes at most 12 slices, got {len(centers)}"
             )
         degree = min(len(centers) - 1, {"linear": 1, "spline": 3, "polynomial": 11}[guide])
-        curve = interpolate.make_interp_spline(list(centers), list(centers.values()), degree)
+        knots = (
+            np.repeat([min(centers), max(centers)], degree + 1)
+            if 0 < degree == len(centers) - 1
+            else None
+        )
+        curve = interpolate.make_interp_spline(list(centers), list(centers.values()), degree, knots)
         for first, last in itertools.pairwise(centers if given is None else masks):
             if last - first > 1 and (ends := {first, last} & set(centers)):
                 track = curve(np.arange(first, last + 1).clip(min(ends), max(ends)))
