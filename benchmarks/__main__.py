@@ -34,7 +34,7 @@ _PACKAGES = (
 def _describe_machine() -> str:
     info = Path("/proc/cpuinfo").read_text() if os.path.exists("/proc/cpuinfo") else ""
     processor = next(iter(re.findall(r"model name\s*: (.*)", info)), platform.machine())
-    vectors = " with AVX-512" if "avx512bw" in info else ""
+    vectors = " with AVX-512" if "avx512bw" in info else " with AVX2" if "avx2" in info else ""
     versions = ", ".join(f"{name} {metadata.version(name)}" for name in _PACKAGES)
     return (
         f"Measured on {os.cpu_count()} cores of an {processor}{vectors}, under "

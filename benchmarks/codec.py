@@ -58,6 +58,7 @@ def rows(pattern: str) -> Iterator[Row]:
     for name, image in _images().items():
         if not re.search(pattern, name):
             continue
+        skeleton_decode(skeleton_encode(image))  # compile
         encoding, stream = best_time(lambda image=image: skeleton_encode(image))
         decoding, back = best_time(lambda stream=stream: skeleton_decode(stream))
         if not np.array_equal(back, image):

@@ -1,7 +1,6 @@
 """Sphinx configuration. The build needs no network."""
 
 import inspect
-from collections.abc import Iterator
 from pathlib import Path
 from types import ModuleType
 
@@ -20,6 +19,7 @@ templates_path = ["_templates"]
 default_role = "py:obj"
 html_theme = "pydata_sphinx_theme"
 html_show_copyright = False
+html_static_path, html_css_files = ["_static"], ["layout.css"]
 autodoc_typehints = "none"
 autodoc_default_options = {"members": True}
 numpydoc_show_class_members = False
@@ -41,24 +41,29 @@ html_theme_options = {
 html_sidebars = {page.stem: [] for page in Path(__file__).parent.glob("*.rst")}
 
 
-def _reference(module: ModuleType) -> Iterator[str]:
-    """List the public names of a module and of its submodules, in reStructuredText."""
-    members = {name: getattr(module, name) for name in module.__all__}
-    yield f"{module.__name__}\n{'-' * len(module.__name__)}\n"
-    yield f".. module:: {module.__name__}\n\n{inspect.getdoc(module)}\n"
-    own, borrowed = [], []
-    for name, value in members.items():
-        if not inspect.ismodule(value):
-            (own if value.__module__.startswith("morphokit") else borrowed).append(name)
-    if own:
-        yield ".. autosummary::\n   :toctree:\n   :template: entry.rst\n   :nosignatures:\n"
-        yield "".join(f"   {name}\n" for name in own)
+def _write_reference(module: ModuleType) -> None:
+    """Write a page that lists the public names of a module, and one for each submodule."""
+    name = module.__name__
+    title = "API reference" if module is morphokit else name.removeprefix("morphokit.")
+    parts = [f"{title}\n{'=' * len(title)}\n", f".. module:: {name}\n\n{inspect.getdoc(module)}\n"]
+    own, borrowed, pages = [], [], []
+    for member in module.__all__:
+        if inspect.ismodule(value := getattr(module, member)):
+            _write_reference(value)
+            pages.append(value.__name__)
+        else:
+            (own if value.__module__.startswith("morphokit") else borrowed).append(member)
+    for directive, entries in (
+        (".. toctree::\n   :maxdepth: 1\n", pages),
+        (".. autosummary::\n   :toctree:\n   :template: entry.rst\n   :nosignatures:\n", own),
+    ):
+        if entries:
+            parts += directive, "".join(f"   {entry}\n" for entry in entries)
     if borrowed:
-        yield f"Re-exported from scikit-image: {', '.join(f'``{name}``' for name in borrowed)}.\n"
-    for submodule in filter(inspect.ismodule, members.values()):
-        yield from _reference(submodule)
+        parts.append(f"Re-exported from scikit-image: ``{'``, ``'.join(borrowed)}``.\n")
+    page = Path(__file__).parent / "api" / f"{'index' if module is morphokit else name}.rst"
+    page.parent.mkdir(exist_ok=True)
+    page.write_text("\n".join(parts), encoding="utf-8")
 
 
-_index = Path(__file__).parent / "api" / "index.rst"
-_index.parent.mkdir(exist_ok=True)
-_index.write_text("\n".join(["API reference\n=============\n", *_reference(morphokit)]))
+_write_reference(morphokit)
