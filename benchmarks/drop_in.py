@@ -1,6 +1,7 @@
 """Every name of the drop-in contract beside scikit-image's, on a large and a tiny image."""
 
 import re
+import time
 import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -69,21 +70,26 @@ def _times(name: str, call: Callable[[Any], Any], budget: float) -> tuple[float,
     module, function = name.split(".")
     ours, theirs = (getattr(getattr(package, module), function) for package in (morphokit, skimage))
     call(ours)
-    our_time, our_result = best_time(lambda: call(ours), budget)
-    with warnings.catch_warnings(action="ignore"):
-        their_time, their_result = best_time(lambda: call(theirs), budget)
+    # The two take turns, so that a slow spell of the machine hits both.
+    our_times, their_times, end = [], [], time.perf_counter() + budget
+    while time.perf_counter() < end:
+        seconds, our_result = best_time(lambda: call(ours), budget / 100)
+        our_times.append(seconds)
+        with warnings.catch_warnings(action="ignore"):
+            seconds, their_result = best_time(lambda: call(theirs), budget / 100)
+        their_times.append(seconds)
     job = Job(name, 0, lambda: None, compare=close if function == "rolling_ball" else equal)
     job.least_agreement = 0.999 if function == "watershed" else 1
     agreement(job, "scikit-image", our_result, their_result)
-    return our_time, their_time
+    return min(our_times), min(their_times)
 
 
 def rows(pattern: str) -> Iterator[Row]:
     """Time each name at both sizes."""
     large, small = _calls(images.SIDE), _calls(_SMALL)
     for name in filter(re.compile(pattern).search, large):
-        ours, theirs = _times(name, large[name], 0.5)
-        ours_small, theirs_small = _times(name, small[name], 0.2)
+        ours, theirs = _times(name, large[name], 5)
+        ours_small, theirs_small = _times(name, small[name], 1)
         yield {
             "Name": f":func:`{name} <morphokit.{name}>`",
             "2048x2048, ms": figure(1e3 * ours),

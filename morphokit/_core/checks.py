@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
+from .arrays import dtype_range
 from .errors import (
     FillValueError,
     LabelTypeError,
@@ -223,8 +224,11 @@ def check_fill_value(value: Any, name: str, dtype: np.dtype[Any]) -> Any:
     if dtype.kind == "f" and isinstance(value, float | np.floating) and value != value:
         return dtype.type(value)
     number = check_number(value, name)
-    if dtype.kind in "iu" and not np.iinfo(dtype).min <= number <= np.iinfo(dtype).max:
-        raise FillValueError(f"`{name}` must fit the image's dtype {dtype}, got {value!r}")
+    if dtype.kind in "iu":
+        low, high = dtype_range(dtype)
+        if not low <= number <= high:
+            raise FillValueError(f"`{name}` must fit the image's dtype {dtype}, got {value!r}")
+        return dtype.type(number)
     with np.errstate(over="ignore"):
         return dtype.type(number)
 

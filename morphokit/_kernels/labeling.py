@@ -194,7 +194,7 @@ class Components(NamedTuple):
         else:
             outer_rows = np.ones(self.shape[:-1], bool)
             outer_rows[(slice(margin, -margin),) * outer_rows.ndim] = False
-            outer = np.repeat(outer_rows.ravel(), self.first[1:] - self.first[:-1])
+            outer = outer_rows.repeat(self.first[1:] - self.first[:-1])
             outer |= (self.begins < margin) | (self.ends > self.width - margin)
             found[self.labels[outer]] = True
         return found
@@ -236,7 +236,7 @@ def find_components(
     scan = functools.partial(_find_runs, flat, width, blank, select, by_value, first)
 
     run_slabs(functools.partial(scan, nothing, nothing), rows, width / 4)
-    np.cumsum(first, out=first)
+    np.add.accumulate(first, dtype=index, out=first)
     begins, ends = np.empty((2, first[-1]), index)
     parent = np.arange(first[-1], dtype=index)
     join = functools.partial(_join_rows, flat, axes, links, by_value, first, begins, ends, parent)
