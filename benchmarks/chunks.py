@@ -11,7 +11,7 @@ import numpy as np
 from morphokit import chunked, morphology, segmentation
 
 from . import images
-from .harness import Row, best_time, figure
+from .harness import Row, best_time, compiled_time, figure
 
 _SIDE, _CHUNK = 8192, 2048
 
@@ -43,8 +43,8 @@ def rows(pattern: str) -> Iterator[Row]:
             return getattr(home, name)(*given, **options)
 
         home = segmentation if name == "watershed" else morphology
-        whole, expected = best_time(lambda home=home, arrays=arrays: call(home, arrays))
-        parts, found = best_time(lambda lazy=lazy: _stored(call(chunked, lazy)))
+        whole, expected = compiled_time(lambda home=home, arrays=arrays: call(home, arrays))
+        parts, found = compiled_time(lambda lazy=lazy: _stored(call(chunked, lazy)))
         agreement, peer = np.mean(found == expected), "n/a"
         if agreement < 1 and name != "watershed":
             raise SystemExit(f"{name}: the chunked result differs")

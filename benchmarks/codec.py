@@ -13,7 +13,7 @@ from skimage import data, filters, transform
 from morphokit.coding import skeleton_decode, skeleton_encode
 
 from . import images
-from .harness import Row, best_time, figure
+from .harness import Row, compiled_time, figure
 
 
 def _saved(image: np.ndarray, kind: str, **options: object) -> io.BytesIO:
@@ -58,9 +58,8 @@ def rows(pattern: str) -> Iterator[Row]:
     for name, image in _images().items():
         if not re.search(pattern, name):
             continue
-        skeleton_decode(skeleton_encode(image))  # compile
-        encoding, stream = best_time(lambda image=image: skeleton_encode(image))
-        decoding, back = best_time(lambda stream=stream: skeleton_decode(stream))
+        encoding, stream = compiled_time(lambda image=image: skeleton_encode(image))
+        decoding, back = compiled_time(lambda stream=stream: skeleton_decode(stream))
         if not np.array_equal(back, image):
             raise SystemExit(f"{name}: the stream does not decode to the image")
         sizes = {

@@ -10,7 +10,7 @@ from skimage import color, data, util
 from morphokit.morphology import disk
 
 from . import images, jobs
-from .harness import Job, Row, agreement, best_time, figure
+from .harness import Job, Row, agreement, best_time, compiled_time, figure
 
 _SCATTERED = np.random.default_rng(0).random((11, 11)) < 0.4
 _JOBS: dict[str, Callable[[np.ndarray], Job]] = {
@@ -41,8 +41,7 @@ def _speed_up(job: Job) -> float:
     if "Pylene" in job.peers:
         job.peers.pop("Higra", None)  # always slower, and it needs gigabytes
     job.least_agreement *= job.least_agreement == 1  # a hostile image is all ties
-    job.ours()
-    seconds, result = best_time(job.ours, 0.4)
+    seconds, result = compiled_time(job.ours, 0.4)
     times = []
     for name, peer in job.peers.items():
         time, theirs = best_time(peer.call, 0.4)

@@ -34,6 +34,12 @@ def best_time(call: Call, budget: float = 1.0) -> tuple[float, Any]:
     return min(times), result
 
 
+def compiled_time(call: Call, budget: float = 1.0) -> tuple[float, Any]:
+    """Give the `best_time` of one of our calls, whose compilation would pass for a slow call."""
+    call()
+    return best_time(call, budget)
+
+
 def _resident(name: str) -> int:
     return 1024 * int(re.findall(name + r":\s*(\d+)", Path("/proc/self/status").read_text())[0])
 
@@ -129,8 +135,7 @@ def race(jobs: Iterable[Job], pattern: str = "") -> Iterator[Row]:
     for job in jobs:
         if not re.search(pattern, job.name):
             continue
-        job.ours()
-        seconds, result = best_time(job.ours)
+        seconds, result = compiled_time(job.ours)
         times, shares = {}, {}
         for name, peer in job.peers.items():
             times[name], theirs = best_time(peer.call)

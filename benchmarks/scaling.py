@@ -8,7 +8,7 @@ import numpy as np
 from morphokit import graph, measure, morphology, segmentation
 
 from . import images
-from .harness import Call, Row, best_time, figure, peak_memory
+from .harness import Call, Row, compiled_time, figure, peak_memory
 
 _LARGE = 6476  # ten times the pixels
 
@@ -50,8 +50,8 @@ def rows(pattern: str) -> Iterator[Row]:
         costs = []
         for image in images.mosaic(), *others.values():
             call = _OPERATORS[name](image)
-            call()
-            costs.append(np.array([best_time(call, 0.5)[0] * 1e9, peak_memory(call)]) / image.size)
+            seconds = compiled_time(call, 0.5)[0]
+            costs.append(np.array([seconds * 1e9, peak_memory(call)]) / image.size)
         for k, (measure_name, unit) in enumerate([("time", "ns"), ("peak memory", "B")]):
             ratios = [f"{cost[k] / costs[0][k]:.1f}" for cost in costs[1:]]
             yield {

@@ -12,7 +12,7 @@ import morphokit
 from morphokit import coding, filters, graph, morphology, segmentation
 
 from . import images
-from .harness import Row, best_time, figure
+from .harness import Row, compiled_time, figure
 
 _FOUR = "erosion dilation opening closing"
 
@@ -183,8 +183,7 @@ def _seconds(name: str, arguments: tuple[Any, ...]) -> float:
         operator.attrgetter(name)(morphokit),
         arguments[: len(arguments) - bool(options)],
     )
-    function(*given, **options)
-    return best_time(lambda: function(*given, **options), 0.1)[0]
+    return compiled_time(lambda: function(*given, **options), 0.1)[0]
 
 
 def rows(pattern: str) -> Iterator[Row]:
