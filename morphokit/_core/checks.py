@@ -18,14 +18,27 @@ from .errors import (
     ShapeMismatchError,
 )
 from .typing import Array, Shape
+from .warning import warn_caller
+
+
+def plain_array(value: Any, name: str) -> Array:
+    """Convert to an array of any dtype; warn if that drops the mask of a masked array."""
+    if type(value) is np.ndarray:
+        return value
+    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+        warn_caller(
+            f"`{name}` is a masked array, but this function cannot honour a mask and reads the "
+            f"values under it as data; choose them with `{name}.filled(value)`"
+        )
+    try:
+        return np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"`{name}` must be a rectangular array: {error}") from None
 
 
 def as_numbers(value: Any, name: str) -> Array:
     """Convert to an array of booleans, integers or floats of at most 64 bits."""
-    try:
-        array = np.asarray(value)
-    except ValueError as error:
-        raise ValueError(f"`{name}` must be a rectangular array: {error}") from None
+    array = plain_array(value, name)
     if array.dtype.kind not in "biuf" or array.itemsize > 8:
         raise TypeError(
             f"`{name}` must hold booleans, integers or floats of at most 64 bits, "

@@ -23,6 +23,7 @@ from ._attribute_filters import (
     keep_minima,
 )
 from ._binary import binary_closing, binary_dilation, binary_erosion, binary_opening
+from ._convex_hull import convex_hull_image, convex_hull_object
 from ._distance import distance_transform
 from ._envelopes import (
     cone_dilation,
@@ -65,8 +66,6 @@ from ._pruning import prune_skeleton
 from ._pseudo_hull import pseudo_convex_hull
 from ._reexports import (
     ball,
-    convex_hull_image,
-    convex_hull_object,
     diamond,
     disk,
     ellipse,

@@ -2,8 +2,6 @@
 
 from skimage.morphology import (
     ball,
-    convex_hull_image,
-    convex_hull_object,
     diamond,
     disk,
     ellipse,
@@ -18,8 +16,6 @@ from skimage.morphology import (
 
 __all__ = [
     "ball",
-    "convex_hull_image",
-    "convex_hull_object",
     "diamond",
     "disk",
     "ellipse",

@@ -12,6 +12,7 @@ from ._merging import merge_regions
 from ._mosaic import mosaic
 from ._region_growing import seeded_region_growing
 from ._relabel import join_segmentations, relabel_sequential
+from ._snakes import morphological_chan_vese, morphological_geodesic_active_contour
 from ._snapping import adaptive_band, snap_outline, track_outline
 from ._watershed import watershed
 from ._zones import quasi_flat_zones
@@ -33,6 +34,8 @@ __all__ = [
     "lattice",
     "lines",
     "merge_regions",
+    "morphological_chan_vese",
+    "morphological_geodesic_active_contour",
     "mosaic",
     "profile_characteristic",
     "quasi_flat_zones",

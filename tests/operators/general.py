@@ -1,7 +1,4 @@
-"""The table of public functions that take an image. It drives `test_conventions`."""
-
-from collections.abc import Callable
-from dataclasses import dataclass
+"""The rows of the morphological operators."""
 
 import numpy as np
 
@@ -16,32 +13,7 @@ from morphokit import (
     transform,
 )
 
-
-@dataclass
-class Operator:
-    function: Callable
-    call: Callable  # takes the function and an image; gives an array or a tuple of them
-    kinds: str = "biuf"  # of the dtypes that it accepts
-    nan: str = "raises"  # or "accepts"
-    ndims: tuple = (1, 2, 3, 4)
-    keeps_dtype: bool = False
-    finite: bool = False  # it refuses infinities
-    saturates: bool = False  # its answer is clipped to the range of the dtype
-    order_only: bool = False  # its answer follows from the order of the values
-
-    def __call__(self, image):
-        return self.call(self.function, image)
-
-    def __str__(self):
-        return f"{self.function.__module__.split('.')[1]}.{self.function.__name__}"
-
-
-def rows(module, names, call=lambda f, image: f(image), **options):
-    return [Operator(getattr(module, name), call, **options) for name in names.split()]
-
-
-def given(*args, **kwargs):
-    return lambda function, image: function(image, *args, **kwargs)
+from .row import given, rows
 
 
 def corners(image):

@@ -1,0 +1,37 @@
+"""One timing routine for all the contenders of a job."""
+
+import time
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+_WINDOWS = 3
+
+
+class Timing(NamedTuple):
+    """The best time of a call, and what it returned."""
+
+    seconds: float
+    result: Any
+
+
+def _best_in_window(call: Callable[[], Any], window: float) -> float:
+    """Repeat a call for `window` seconds, at least once, and give its least time."""
+    times = []
+    end = time.perf_counter() + window
+    while not times or time.perf_counter() < end:
+        start = time.perf_counter()
+        call()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def take_turns(calls: Mapping[str, Callable[[], Any]], window: float = 0.1) -> dict[str, Timing]:
+    """Time each named call alike: one call to warm up, then three windows, taken in turns."""
+    with warnings.catch_warnings(action="ignore"):
+        results = {name: call() for name, call in calls.items()}
+        rounds = [
+            {name: _best_in_window(call, window) for name, call in calls.items()}
+            for _ in range(_WINDOWS)
+        ]
+    return {name: Timing(min(times[name] for times in rounds), results[name]) for name in calls}

@@ -1,0 +1,5 @@
+from ._peaks import peak_local_max
+
+__all__ = [
+    "peak_local_max",
+]

@@ -1,0 +1,5 @@
+"""Passed through."""
+
+from skimage.feature import peak_local_max
+
+__all__ = ["peak_local_max"]

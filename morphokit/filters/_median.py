@@ -1,0 +1,5 @@
+"""Passed through."""
+
+from skimage.filters import median
+
+__all__ = ["median"]

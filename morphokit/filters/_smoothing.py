@@ -1,0 +1,5 @@
+"""Passed through."""
+
+from skimage.filters import gaussian
+
+__all__ = ["gaussian"]

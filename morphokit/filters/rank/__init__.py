@@ -1,0 +1,5 @@
+"""Rank filters: statistics of the histogram under a footprint."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,5 @@
+"""Passed through."""
+
+from skimage.measure import regionprops, regionprops_table
+
+__all__ = ["regionprops", "regionprops_table"]

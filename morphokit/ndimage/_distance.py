@@ -1,0 +1,5 @@
+"""Passed through."""
+
+from scipy.ndimage import distance_transform_cdt, distance_transform_edt
+
+__all__ = ["distance_transform_cdt", "distance_transform_edt"]

@@ -1,0 +1,4 @@
+"""The rows of peak detection."""
+
+OPERATORS = []
+OTHER_NAMES = set()

@@ -1,0 +1,4 @@
+"""The rows of the rank filters."""
+
+OPERATORS = []
+OTHER_NAMES = set()

@@ -1,0 +1,4 @@
+"""The rows of smoothing, thresholds and snakes."""
+
+OPERATORS = []
+OTHER_NAMES = set()
