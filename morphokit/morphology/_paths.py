@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core import threads
 from .._core.checks import as_numbers, check_finite, check_image, check_integer, check_ordered
 from .._core.keys import from_keys, to_keys
 from .._core.neighbors import unit_offsets
-from .._core.threads import MIN_SLAB, run_tasks
+from .._core.threads import run_tasks
 from .._core.typing import Array
 from .._kernels.flat_passes import FlatCall
 from ._footprints import footprint_line
@@ -71,7 +72,7 @@ def _path_filter(
         with merging:
             np.maximum(out.transpose(order), opened, out=out.transpose(order))
 
-    if image.size * length < 16 * MIN_SLAB:
+    if image.size * length < 16 * threads.MIN_SLAB:
         list(map(open_one, range(len(headings))))
     else:
         run_tasks(open_one, len(headings))

@@ -231,6 +231,27 @@ OPERATORS = [
     *rows(transform, "threshold_decomposition", lambda f, image: f(image, [1])[0][0]),
 ]  # fmt: skip
 
+#: These follow one queue or front, or are plain NumPy, and so never use the thread pool.
+SERIAL = """
+    filters.di_zenzo_gradient filters.folded.fold graph.minimal_path_map measure.euler_number
+    measure.motion.displacement_costs morphology.activity.infimum morphology.activity.supremum
+    morphology.cone_dilation morphology.cone_erosion morphology.flood morphology.geodesic_distance
+    morphology.golay.thickening morphology.golay.thinning morphology.hexagonal.from_square
+    morphology.hexagonal.thickening morphology.hexagonal.thinning morphology.hexagonal.to_square
+    morphology.khalimsky.expand morphology.prune_skeleton morphology.skeletonize
+    morphology.skeletons.bitplanes morphology.skeletons.quadtree
+    segmentation.image_foresting_transform segmentation.lines.trace segmentation.quasi_flat_zones
+    segmentation.seeded_region_growing transform.discretization.is_well_composed
+    transform.downscale_weighted transform.quincunx.unpack transform.semilattice.convolve
+    transform.semilattice.decimate transform.semilattice.deconvolve
+    transform.semilattice.dequantize transform.semilattice.infimum
+    transform.semilattice.interpolate transform.semilattice.quantize
+    transform.threshold_decomposition transform.threshold_reduce
+""".split()
+
+for operator in OPERATORS:
+    operator.serial = str(operator) in SERIAL
+
 #: Public names of our own that take no image, or one of a special kind.
 OTHER_NAMES = {
     "Tree", "cube", "footprint_ball", "footprint_line", "precompile", "rectangle", "set_workers",

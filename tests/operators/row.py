@@ -1,7 +1,15 @@
 """A row of the table: a public function, how to call it, and what it promises."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from morphokit._core.originals import original
+
+#: The kinds of input on which a row may say that it differs from its original.
+CASES = {
+    *"bool uint8 int8 uint16 int16 uint32 int32 uint64 int64 float16 float32 float64".split(),
+    *"complex text object nan infinities empty thin".split(),
+}
 
 
 @dataclass
@@ -15,19 +23,41 @@ class Operator:
     finite: bool = False  # it refuses infinities
     saturates: bool = False  # its answer is clipped to the range of the dtype
     order_only: bool = False  # its answer follows from the order of the values
-    # For a name of scikit-image or SciPy, its path there. Input that the kernels do not cover
-    # must then be accepted or refused as it is there.
+    serial: bool = False  # it never uses the thread pool
+    # A shape at which it uses the pool, once tests have lowered the thresholds for that.
+    split_shape: tuple = (40, 70)
+    # For a name of scikit-image or SciPy, its path there. On every one of `CASES` the name must
+    # then give the result that it gives there, or raise the same type of exception.
     original: str | None = None
+    # The `CASES` on which it differs from the original on purpose, each with the reason. There
+    # the original is never called, and the fields above say what is expected.
+    differs: dict = field(default_factory=dict)
+
+    def __post_init__(self):
+        assert set(self.differs) <= CASES
 
     def __call__(self, image):
         return self.call(self.function, image)
 
+    def call_original(self, image):
+        return self.call(original(self.original), image)
+
+    def follows_original(self, case):
+        return self.original is not None and case not in self.differs
+
     def __str__(self):
-        return f"{self.function.__module__.split('.')[1]}.{self.function.__name__}"
+        packages = self.function.__module__.split(".")[1:]
+        public = [name for name in packages if not name.startswith("_")]
+        return ".".join([*public, self.function.__name__])
 
 
 def rows(module, names, call=lambda f, image: f(image), **options):
-    return [Operator(getattr(module, name), call, **options) for name in names.split()]
+    """Make a row for each name. An `original` that ends in a dot is completed by the name."""
+    operators = [Operator(getattr(module, name), call, **options) for name in names.split()]
+    for operator, name in zip(operators, names.split(), strict=True):
+        if operator.original is not None and operator.original.endswith("."):
+            operator.original += name
+    return operators
 
 
 def given(*args, **kwargs):
