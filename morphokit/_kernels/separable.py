@@ -1,0 +1,212 @@
+"""Separable linear filters with the arithmetic of `scipy.ndimage`.
+
+A filter is a list of passes, each along one axis. A pass computes in doubles, and its result takes
+the dtype of the output before the next pass reads it.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core.arrays import readonly
+from .._core.borders import CONSTANT
+from .._core.checks import check_image
+from .._core.threads import run_slabs, worker_count
+from .._core.typing import Array, Shape
+from .lines import LANES, STEP, blank_lines, line_pitch
+from .sweeps import EVEN, MEAN, ODD, SKIP, Layout, Tile, Window, sweep
+
+#: The pairs of input and output dtypes that get a kernel. NumPy converts the others.
+_COMPILED = {"BB", "Bd", "HH", "Hd", "ff", "dd"}
+#: Doubles in a ring of lines that stays in the cache.
+_RING_SIZE = 1 << 16
+#: Doubles in the ring of a sweep that is free to choose its columns.
+_STRIP_RING_SIZE = 1 << 14
+_NARROWEST_STRIP = 8 * STEP
+
+
+class Pass(NamedTuple):
+    """A filter along one axis."""
+
+    axis: int
+    window: Window
+    weights: Array  # the first half of the kernel, centre included
+
+    @property
+    def size(self) -> int:
+        """The number of samples in the window."""
+        return self.window.before + self.window.after + 1
+
+
+_NO_PASS = Pass(0, Window(SKIP, 0, 0, CONSTANT), np.empty(0))
+
+
+def weighted_pass(axis: int, half: Sequence[float] | Array, border: int, *, odd: bool) -> Pass:
+    """Describe a correlation with an even or odd kernel, given up to its centre."""
+    radius = len(half) - 1
+    window = Window(ODD if odd else EVEN, radius, radius, border)
+    return Pass(axis, window, np.array(half, np.float64))
+
+
+def mean_pass(axis: int, size: int, origin: int, border: int) -> Pass:
+    """Describe a running mean; a positive `origin` moves the window towards lower indices."""
+    before = size // 2 + origin
+    return Pass(axis, Window(MEAN, before, size - 1 - before, border), _NO_PASS.weights)
+
+
+class _Sweep(NamedTuple):
+    """One or two passes that run together, on an array seen as a stack of planes."""
+
+    down: Pass
+    along: Pass
+    planes: int
+    height: int
+    width: int
+    stride: int
+
+
+def _plan(shape: Shape, passes: Sequence[Pass]) -> list[_Sweep]:
+    """Group the passes into sweeps.
+
+    A pass runs along rows if too few elements follow its axis to fill a vector. It then joins a
+    pass along the axis before it, provided that whole rows of that pass fit in the cache.
+    """
+    sweeps: list[_Sweep] = []
+    for current in passes:
+        outer = math.prod(shape[: current.axis])
+        length = shape[current.axis]
+        inner = math.prod(shape[current.axis + 1 :])
+        if inner >= LANES:
+            sweeps.append(_Sweep(current, _NO_PASS, outer, length, inner, 1))
+        elif sweeps and _can_join(sweeps[-1], current):
+            sweeps[-1] = sweeps[-1]._replace(along=current, stride=inner)
+        else:
+            sweeps.append(_Sweep(_NO_PASS, current, 1, outer, length * inner, inner))
+    return sweeps
+
+
+def _can_join(last: _Sweep, along: Pass) -> bool:
+    if last.along is not _NO_PASS or last.down.axis != along.axis - 1:
+        return False
+    # Threads can share a running mean only by planes or by columns.
+    if last.down.window.kind == MEAN and last.planes < worker_count():
+        return False
+    return last.down.size * last.width <= _RING_SIZE
+
+
+def _run_tiles(
+    job: _Sweep, source: Array, target: Array, scale: float, fill: float, tiles: list[Tile]
+) -> None:
+    """Sweep tiles that have the same rows, the widest first."""
+    down = job.down.window
+    rows = tiles[0].bottom - tiles[0].top
+    pitch = line_pitch(tiles[0].count)
+    rotating = job.down.size + 1  # a running mean also reads the row that has just left
+    sums = (rotating + down.after) * pitch
+    margin = line_pitch(job.along.size * job.stride)
+    middle = sums + pitch + margin
+    result = middle + pitch + margin
+    layout = Layout(job.height, job.width, job.stride, pitch, sums, middle, result)
+    lines = blank_lines(result + pitch)
+
+    if job.down is _NO_PASS:
+        down_taps = np.full(rows, middle)
+    else:
+        slots = np.arange(down.before + rows + down.after) % rotating
+        slots[down.before + rows :] = np.arange(rotating, rotating + down.after)
+        down_taps = slots * pitch
+    along_taps = middle + (np.arange(job.along.size) - job.along.window.before) * job.stride
+    rounds = job.down is not _NO_PASS and target.dtype != np.float64
+    filters = down, job.down.weights, down_taps, job.along.window, job.along.weights, along_taps
+    for tile in tiles:
+        sweep(source, target, scale, fill, *filters, layout, tile, lines, rounds)
+
+
+def _run_sweep(job: _Sweep, source: Array, target: Array, scale: float, fill: float) -> None:
+    """Share a sweep among the threads. `source` is `target` or does not overlap it."""
+    in_place = source is target
+    pixels = readonly(source)
+    results = target.reshape(-1)
+    weights = job.down.weights.size + job.along.weights.size
+    row_cost = job.width * (1 + weights / 4)
+    whole = Tile(0, job.planes, 0, job.height, 0, job.width)
+
+    def run(tiles: list[Tile]) -> None:
+        _run_tiles(job, pixels, results, scale, fill, tiles)
+
+    def strips(tile: Tile) -> list[Tile]:
+        if job.along is not _NO_PASS:
+            return [tile]
+        widest = max(_STRIP_RING_SIZE // job.down.size // STEP * STEP, _NARROWEST_STRIP)
+        right = tile.left + tile.count
+        return [
+            tile._replace(left=left, count=min(widest, right - left))
+            for left in range(tile.left, right, widest)
+        ]
+
+    def by_planes(start: int, stop: int) -> None:
+        run(strips(whole._replace(first_plane=start, stop_plane=stop)))
+
+    def by_columns(start: int, stop: int) -> None:
+        run(strips(whole._replace(left=start, count=stop - start)))
+
+    def by_rows(start: int, stop: int) -> None:
+        run([whole._replace(top=start, bottom=stop)])
+
+    is_joined = job.down is not _NO_PASS and job.along is not _NO_PASS
+    needs_whole_columns = in_place or job.down.window.kind == MEAN
+    if job.planes >= 4 * worker_count() or (is_joined and needs_whole_columns):
+        run_slabs(by_planes, job.planes, job.height * row_cost)
+    elif job.along is _NO_PASS:
+        run_slabs(by_columns, job.width, job.planes * job.height * row_cost / job.width)
+    else:
+        run_slabs(by_rows, job.height, job.planes * row_cost)
+
+
+def _run_passes(
+    source: Array, target: Array, passes: Sequence[Pass], scale: float, fill: float
+) -> None:
+    """Filter between contiguous arrays whose dtypes have a kernel."""
+    for job in _plan(source.shape, passes):
+        _run_sweep(job, source, target, scale, fill)
+        source = target
+        scale = 1.0
+
+
+def filter_separably(
+    image: Array, passes: Sequence[Pass], output: Array, fill: float, scale: float = 1.0
+) -> Array:
+    """Apply the passes to ``image * scale``, and return `output`.
+
+    Both arrays may have any layout, and may overlap. `fill` lies beyond a constant border.
+    """
+    if not passes:
+        with np.errstate(invalid="ignore", over="ignore"):
+            output[...] = image if scale == 1 else image * scale
+        return output
+    source = check_image(image)
+    if source.dtype == bool:
+        source = (source.view(np.uint8) != 0).view(np.uint8)
+    target = output.view(np.uint8) if output.dtype == bool else output
+    dtype = target.dtype.newbyteorder("=")
+    if source.dtype.char + dtype.char not in _COMPILED:
+        source = source.astype(np.float64, copy=False)
+
+    if source.dtype.char + dtype.char not in _COMPILED:
+        doubles = np.empty(source.shape)
+        for current in passes:
+            _run_passes(source, doubles, [current], scale, fill)
+            with np.errstate(invalid="ignore", over="ignore"):
+                target[...] = doubles
+            doubles[...] = target
+            source = doubles
+            scale = 1.0
+    elif target.flags.carray and target.dtype.isnative and not np.may_share_memory(source, target):
+        _run_passes(source, np.asarray(target), passes, scale, fill)
+    else:
+        result = np.empty(source.shape, dtype)
+        _run_passes(source, result, passes, scale, fill)
+        target[...] = result
+    return output
