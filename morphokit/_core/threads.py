@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from typing import Generic, TypeVar
 
 from .checks import check_integer
+from .cores import allowed_cores, default_workers
 
 _Result = TypeVar("_Result")
 
@@ -23,15 +24,9 @@ STEP_BUDGET = 1 << 21
 _requested: contextvars.ContextVar[int] = contextvars.ContextVar("workers", default=0)
 
 
-def _usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 def worker_count() -> int:
     """Give the number of threads that the current call may use."""
-    return _requested.get() or _usable_cores()
+    return _requested.get() or default_workers()
 
 
 @contextlib.contextmanager
@@ -40,11 +35,16 @@ def set_workers(n: int) -> Iterator[None]:
 
     The setting belongs to the calling thread. Results never depend on it.
 
+    The default is the number of cores that the process may run on, lowered to
+    ``OMP_NUM_THREADS``, ``NUMBA_NUM_THREADS`` or the CPU quota of its container
+    or batch job (cgroup), whichever is least.
+
     Parameters
     ----------
     n : int
-        Number of threads. A negative value counts back from the number of
-        cores that the process may use, so -1, the default, means all of them.
+        Number of threads. A positive value overrides every limit. A negative
+        one counts back from the default, so -1 means the default and -2 one
+        thread fewer, but at least one.
 
     Examples
     --------
@@ -53,11 +53,10 @@ def set_workers(n: int) -> Iterator[None]:
     ...     morphokit.morphology.erosion([3, 1, 4, 5])
     array([1, 1, 1, 4])
     """
-    cores = _usable_cores()
-    n = check_integer(n, "n", minimum=-cores)
+    n = check_integer(n, "n", minimum=-allowed_cores())
     if n == 0:
         raise ValueError("`n` must be a positive or negative number of threads, got 0")
-    token = _requested.set(n if n > 0 else cores + 1 + n)
+    token = _requested.set(n if n > 0 else max(default_workers() + 1 + n, 1))
     try:
         yield
     finally:
