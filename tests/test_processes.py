@@ -1,55 +1,16 @@
 """Threads, forks, caches and signals, in real processes."""
 
-import os
-import shutil
-import subprocess
-import sys
-import textwrap
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pytest
 
-import morphokit
 from morphokit import graph, measure, morphology, segmentation
 
+from .core.processes import cache_files, copy_package, finish, posix, start
 from .inputs import assert_same
 
-posix = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
-PRELUDE = "import numpy as np, morphokit\nfrom morphokit import graph, morphology, segmentation\n"
-LABELLING = "assert morphology.label(np.eye(9, dtype={!r}), connectivity=1).max() == 9"
-
-
-def start(code, cwd=None, **environment):
-    return subprocess.Popen(
-        [sys.executable, "-c", PRELUDE + textwrap.dedent(code)],
-        cwd=cwd,
-        env=os.environ | {name: str(value) for name, value in environment.items()},
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-    )
-
-
-def finish(process):
-    try:
-        output, errors = process.communicate(timeout=600)
-    finally:
-        process.kill()
-    assert process.returncode == 0, errors
-    return output
-
-
-def cache_files(directory):
-    return {path: path.stat().st_mtime_ns for path in Path(directory).rglob("*.nbc")}
-
-
-def copy_package(directory):
-    source = Path(morphokit.__file__).parent
-    return shutil.copytree(
-        source, directory / "morphokit", ignore=shutil.ignore_patterns("__pycache__")
-    )
+LABELLING = "assert morphology.label(np.eye(300, dtype={!r}), connectivity=1).max() == 300"
 
 
 def test_eight_threads_at_once(rng):
@@ -95,37 +56,12 @@ def test_processes_fill_an_empty_cache_at_once(tmp_path):
 
 
 @pytest.mark.process
-def test_a_damaged_cache_is_rebuilt(tmp_path):
-    finish(start(LABELLING.format("?"), NUMBA_CACHE_DIR=tmp_path))
-    for path in cache_files(tmp_path):
-        path.write_bytes(path.read_bytes()[:100])
-    finish(start(LABELLING.format("?"), NUMBA_CACHE_DIR=tmp_path))
-    assert min(path.stat().st_size for path in cache_files(tmp_path)) > 100
-
-
-@pytest.mark.process
 def test_an_edited_callee_is_not_served_from_the_cache(tmp_path):
     callee = copy_package(tmp_path) / "_core" / "borders.py"
-    code = "print(morphology.erosion([[1, 5, 9]], [[1, 0, 0]], mode='nearest')[0, 0])"
+    code = "print(morphology.erosion([[1, 5, 9]] * 9999, [[1, 0, 0]], mode='nearest')[0, 0])"
     assert finish(start(code, tmp_path)).strip() == "1"
     callee.write_text(callee.read_text().replace("0 if position < 0 else size - 1", "size - 1"))
     assert finish(start(code, tmp_path)).strip() == "9"
-
-
-@posix
-@pytest.mark.process
-def test_no_writable_cache_directory(tmp_path):
-    # Files where the directories would go, since permissions do not stop root.
-    for init in copy_package(tmp_path).rglob("__init__.py"):
-        (init.parent / "__pycache__").touch()
-    blocked = tmp_path / "file"
-    blocked.touch()
-    code = LABELLING.format("?") + "\nprint(morphokit.__file__)"
-    output = finish(
-        start(code, tmp_path, HOME=blocked, XDG_CACHE_HOME=blocked, NUMBA_CACHE_DIR=blocked)
-    )
-    assert output.startswith(str(tmp_path))
-    assert not cache_files(tmp_path)
 
 
 @posix

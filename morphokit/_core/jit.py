@@ -7,73 +7,51 @@ Compiled code differs from plain Numba in two ways:
 * A negative *variable* index does not wrap around; it is out of bounds. The
   wrap-around test would slow every access and keep loops from vectorising.
 
+Both only forbid something, so kernels are also right under plain Numba, to
+which we fall back if its internals have changed.
+
 ``NUMBA_BOUNDSCHECK=1`` checks every access, vector ones included.
 """
 
+import functools
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, NoReturn, TypeVar, cast
 
 import numba
-from numba.core import compiler, compiler_machinery, ir, typed_passes, types
 from numba.extending import register_jitable
 
-from .cache import attach_cache
+from .internals import using_numba_internals
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+_OPTIONS: dict[str, Any] = {"error_model": "numpy"}
+with using_numba_internals():
+    from .pipeline import compiler_options
 
-def _as_unsigned(index: Any) -> Any:
-    """Give the unsigned counterpart of an index type; others stay as they are."""
-    if isinstance(index, types.Integer):
-        return types.uintp
-    if isinstance(index, types.BaseTuple) and all(
-        isinstance(part, types.Integer) for part in index
-    ):
-        return types.UniTuple(types.uintp, len(index))
-    return index
+    _OPTIONS.update(compiler_options())
 
+_attach_cache: Callable[[Any], None] | None = None
+with using_numba_internals():
+    from .cache import attach_cache
 
-@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
-class _UnsignedIndices(compiler_machinery.FunctionPass):
-    """Type every variable array index as unsigned, so that none wraps."""
-
-    _name = "morphokit_unsigned_indices"
-
-    def __init__(self) -> None:
-        super().__init__()
-
-    def run_pass(self, state: Any) -> bool:
-        for node, signature in list(state.calltypes.items()):
-            indexes = isinstance(node, ir.SetItem) or (
-                isinstance(node, ir.Expr) and node.op == "getitem"
-            )
-            if indexes and isinstance(signature.args[0], types.Array):
-                array, index, *value = signature.args
-                del state.calltypes[node]
-                state.calltypes[node] = signature.replace(args=(array, _as_unsigned(index), *value))
-        return True
+    _attach_cache = attach_cache
 
 
-class _Compiler(compiler.CompilerBase):
-    def define_pipelines(self) -> list[Any]:
-        passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
-        passes.add_pass_after(_UnsignedIndices, typed_passes.NopythonTypeInference)
-        passes.finalize()
-        return [passes]
-
-
-_OPTIONS = {
-    "_nrt": False,
-    "error_model": "numpy",
-    "no_cfunc_wrapper": True,
-    "pipeline_class": _Compiler,
-}
+def _refuse_to_interpret(*args: Any, **kwargs: Any) -> NoReturn:
+    raise RuntimeError(
+        "morphokit cannot run while NUMBA_DISABLE_JIT is set, because its kernels use machine "
+        "operations that Python does not have. Unset that variable and start Python again."
+    )
 
 
 def kernel(function: _Function) -> _Function:
     """Compile a function called from Python: lazily, cached, without the GIL."""
+    if numba.config.DISABLE_JIT:
+        return cast(_Function, functools.wraps(function)(functools.partial(_refuse_to_interpret)))
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-    attach_cache(dispatcher, function)
+    if _attach_cache is not None:
+        with using_numba_internals():
+            _attach_cache(dispatcher)
     return cast(_Function, dispatcher)
 
 
