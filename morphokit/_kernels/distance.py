@@ -11,6 +11,7 @@ Kernels see an array as ``(outer, length, inner)`` and work along `length`.
 
 import functools
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -209,16 +210,11 @@ def _normalised(spacing: tuple[float, ...]) -> tuple[list[float], float]:
     return [size / scale for size in spacing], scale
 
 
-def distances(labels: Array, metric: int, spacing: tuple[float, ...], dtype: np.dtype) -> Array:
-    """Give each non-zero pixel's distance to the nearest pixel with another value.
-
-    `labels` is a checked boolean or integer image; `dtype` is float32 or float64.
-    """
+def least_costs(labels: Array, metric: int, sizes: Sequence[float], dtype: np.dtype) -> Array:
+    """Give the costs behind `distances`, for a non-empty image."""
     costs = np.empty(labels.shape, dtype)
-    if costs.size == 0:
-        return costs
-    sizes, scale = _normalised(spacing)
-    flat, by_value = readonly(bits(labels)), labels.dtype != bool
+    flat = readonly(bits(labels))
+    by_value = labels.dtype != bool
     for axis, size in enumerate(sizes):
         # The pass can ignore labels. A pixel of another label offers too much, never too
         # little, and the scan then offers it at no cost.
@@ -226,6 +222,18 @@ def distances(labels: Array, metric: int, spacing: tuple[float, ...], dtype: np.
             _transform_axis(costs, axis, size, metric, exact=set(sizes) == {1})
         if axis == 0 or by_value:
             _scan_axis(flat, costs, axis, by_value, size, metric)
+    return costs
+
+
+def distances(labels: Array, metric: int, spacing: tuple[float, ...], dtype: np.dtype) -> Array:
+    """Give each non-zero pixel's distance to the nearest pixel with another value.
+
+    `labels` is a checked boolean or integer image; `dtype` is float32 or float64.
+    """
+    if labels.size == 0:
+        return np.empty(labels.shape, dtype)
+    sizes, scale = _normalised(spacing)
+    costs = least_costs(labels, metric, sizes, dtype)
     _finish(costs, metric == EUCLIDEAN, scale)
     return costs
 

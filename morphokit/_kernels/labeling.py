@@ -3,13 +3,13 @@
 import functools
 import itertools
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from .._core.arrays import bits, index_dtype, readonly
 from .._core.jit import inline, kernel
-from .._core.neighbors import unit_offsets
+from .._core.neighbors import unit_footprint
 from .._core.simd import VECTOR_BYTES, count_bits, differ, lanes, load, lowest_bit, splat, store
 from .._core.threads import run_slabs, run_tasks, slab_bounds
 from .._core.typing import Array, Scalar, Shape
@@ -157,9 +157,10 @@ class Components(NamedTuple):
     ends: Array
     labels: Array  # of each run
 
-    def paint(self, colors: Array) -> Array:
-        """Make the image with ``colors[label]`` at each pixel."""
-        out = np.empty(self.shape, colors.dtype)
+    def paint(self, colors: Array, out: Array | None = None) -> Array:
+        """Make the image with ``colors[label]`` at each pixel, perhaps in a C-contiguous `out`."""
+        if out is None:
+            out = np.empty(self.shape, colors.dtype)
         if out.size:
             runs = self.width, self.first, self.begins, self.ends, self.labels
             paint = functools.partial(_paint, bits(out).ravel(), *runs, readonly(bits(colors)))
@@ -200,19 +201,52 @@ class Components(NamedTuple):
         return found
 
 
-@functools.lru_cache(maxsize=64)
-def _row_links(sides: Shape, connectivity: int) -> Array:
-    """List the earlier rows that touch a row: distance, diagonal slack, edges that bar it."""
-    outer = len(sides) - 1
-    offsets = unit_offsets(outer, connectivity) if outer else np.empty((0, 0), np.int64)
-    distances = offsets @ np.array([math.prod(sides[axis + 1 : -1]) for axis in range(outer)], int)
-    slack = np.abs(offsets).sum(axis=1) < connectivity
+class Adjacency(NamedTuple):
+    """The earlier rows that a row touches. Within a row, consecutive pixels always touch."""
+
+    offsets: Array  # one line for each such row, along all axes but the last
+    slack: Array  # 1 where diagonal neighbours in that row touch too, else 0
+    edges: Array  # the edges of the image beyond which that row would lie, as in `_join_rows`
+
+
+def row_adjacency(structure: Array) -> Adjacency | None:
+    """Describe a symmetric 3 x ... x 3 structure by rows; give None if runs cannot follow it."""
+    rows = structure.reshape(-1, 3)
+    middle = len(rows) // 2
+    left, straight, right = rows[:middle].T
+    if not rows[middle, 0] or (left != right).any() or (left & ~straight).any():
+        return None
+    outer = structure.ndim - 1
+    every_offset = np.indices(structure.shape[:-1]).reshape(outer, len(rows)).T - 1
+    offsets = every_offset[:middle][straight]
+    slack = left[straight].astype(np.int64)
     edges = ((offsets < 0) + 2 * (offsets > 0)) @ 4 ** np.arange(outer)
-    return np.ascontiguousarray(np.column_stack([distances, slack, edges])[distances < 0])
+    # Near rows first: they make most of the joins, which leaves the others little to do.
+    order = np.argsort(np.abs(offsets).sum(axis=1), kind="stable")
+    return Adjacency(offsets[order], slack[order], edges[order])
+
+
+@functools.cache
+def _unit_adjacency(ndim: int, connectivity: int) -> Adjacency:
+    return cast(Adjacency, row_adjacency(unit_footprint(ndim, connectivity)))
+
+
+def _row_links(sides: Shape, adjacency: Adjacency) -> Array:
+    """List the earlier rows that touch a row: distance, diagonal slack, edges that bar it."""
+    strides = [math.prod(sides[axis + 1 : -1]) for axis in range(len(sides) - 1)]
+    links = np.empty((len(adjacency.offsets), 3), np.int64)
+    links[:, 0] = adjacency.offsets.dot(strides)
+    links[:, 1] = adjacency.slack
+    links[:, 2] = adjacency.edges
+    return links
 
 
 def find_components(
-    image: Array, connectivity: int, *, background: int | None = 0, invert: bool = False
+    image: Array,
+    connectivity: int | Adjacency,
+    *,
+    background: int | None = 0,
+    invert: bool = False,
 ) -> Components:
     """Find the components of a checked boolean or integer image.
 
@@ -220,7 +254,12 @@ def find_components(
     ones. Those of an integer image have one value, other than `background` if
     there is one.
     """
-    sides = tuple(side for side in image.shape if side != 1) or (1,)
+    if isinstance(connectivity, Adjacency):
+        sides = image.shape
+        adjacency = connectivity
+    else:
+        sides = tuple(side for side in image.shape if side != 1) or (1,)
+        adjacency = _unit_adjacency(len(sides), connectivity)
     index, width = index_dtype(image.size), sides[-1]
     rows = image.size // width if image.size else 0
     first, nothing = np.zeros(rows + 1, index), np.empty(0, index)
@@ -231,7 +270,8 @@ def find_components(
     if flat.size <= VECTOR_BYTES:
         flat = readonly(np.concatenate([flat, np.zeros(VECTOR_BYTES, flat.dtype)]))
     blank = bits(np.array([background or 0], image.dtype))[0]
-    links, axes = _row_links(sides, connectivity), np.array(sides)
+    links = _row_links(sides, adjacency)
+    axes = np.array(sides)
     select = _ALL if background is None else _BACKGROUND if invert else _FOREGROUND
     scan = functools.partial(_find_runs, flat, width, blank, select, by_value, first)
 
@@ -250,6 +290,6 @@ def find_components(
     if parent.size:
         run_tasks(label_slab, len(bounds) - 1)
         for start, stop in itertools.pairwise(bounds[1:]):
-            join(start, min(start - int(links[:, 0].min()), stop), 0, start)
+            join(start, min(start - int(links[:, 0].min(initial=0)), stop), 0, start)
     total = number_sets(parent, 1)
     return Components(image.shape, width, total, first, begins, ends, parent)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from .._core.borders import CONSTANT, REPEATING_MODES, WRAP
-from .._core.originals import NotCovered
+from .._core.originals import NotCovered, covered_array
 from .._core.typing import Array, Shape
 
 _BORDERS = {
@@ -75,3 +75,51 @@ def output_array(output: Any, shape: Shape, default: DTypeLike) -> Array:
     if not is_real or output.shape != shape or not output.flags.writeable:
         raise NotCovered
     return output
+
+
+def supported_array(value: Any, name: str, *, tiny: int = 0) -> Array:
+    """Give what `covered_array` gives, except float16, which SciPy's filters refuse."""
+    array = covered_array(value, name, tiny=tiny)
+    if array.dtype.char == "e":
+        raise NotCovered
+    return array
+
+
+def nonzero_pixels(array: Array) -> Array:
+    """Give the C-contiguous boolean array of the non-zero pixels, which include NaN."""
+    return np.ascontiguousarray(array if array.dtype.kind == "b" else array != 0)
+
+
+def spread_over_axes(window: Array, axes: tuple[int, ...], ndim: int) -> Array:
+    """Give a window with an axis for each of `axes` all the `ndim` axes of the image.
+
+    As in SciPy, the window's axes stay in their order, whatever the order of `axes`.
+    """
+    if window.ndim != len(axes) or window.size == 0 or window.dtype.kind not in "biuf":
+        raise NotCovered
+    if window.ndim == ndim:
+        return window
+    sides = iter(window.shape)
+    return window.reshape([next(sides) if axis in axes else 1 for axis in range(ndim)])
+
+
+def window_center(shape: Shape, origin: Any, axes: tuple[int, ...]) -> Shape:
+    """Give the pixel of a window that lies on the output pixel, from an `origin` along `axes`."""
+    center = [side // 2 for side in shape]
+    if type(origin) is int and origin == 0:
+        return tuple(center)
+    origins = per_axis(origin, len(axes))
+    # With every axis chosen, SciPy reads the origins in the order of the image's axes.
+    for axis, shift in zip(sorted(axes) if len(axes) == len(shape) else axes, origins, strict=True):
+        center[axis] += whole_number(shift)
+    return tuple(center)
+
+
+def lies_inside(center: Shape, shape: Shape) -> bool:
+    """Tell whether a window of this shape has such a pixel."""
+    return all([0 <= at < side for at, side in zip(center, shape, strict=True)])
+
+
+def is_direct(output: Array, dtype: np.dtype[Any]) -> bool:
+    """Tell whether a kernel can write values of this dtype straight into an output array."""
+    return type(output) is np.ndarray and output.dtype == dtype and output.flags.carray

@@ -1,0 +1,187 @@
+"""The windows of SciPy's extremum filters and grey operators, and how to apply them."""
+
+import math
+import numbers
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._core.arrays import dtype_range
+from .._core.borders import CONSTANT
+from .._core.checks import check_image
+from .._core.originals import NotCovered, is_tiny
+from .._core.typing import Array, Shape
+from .._kernels.flat import flat_filter
+from ._arguments import (
+    border_of,
+    chosen_axes,
+    is_direct,
+    lies_inside,
+    output_array,
+    per_axis,
+    spread_over_axes,
+    supported_array,
+    whole_number,
+    window_center,
+)
+from ._heights import FLOAT64_EXACT, nonflat_filter
+
+_TINY = 1024
+_LARGEST_BOX = 1 << 16  # a box with more pixels is applied one axis at a time
+
+
+class Window(NamedTuple):
+    """A footprint with all the axes of the image, and how the image continues under it."""
+
+    footprint: Array
+    center: Shape
+    border: int
+    heights: Array | None = None  # float64, if the window is not flat
+
+    def mirrored(self) -> "Window":
+        """Reflect the window through its centre."""
+        sides = self.footprint.shape
+        backwards = (slice(None, None, -1),) * len(sides)
+        center = tuple([side - 1 - at for side, at in zip(sides, self.center, strict=True)])
+        heights = None if self.heights is None else self.heights[backwards]
+        return Window(self.footprint[backwards], center, self.border, heights)
+
+
+def box_windows(shape: Shape, size: Any, mode: Any, origin: Any, axes: Any) -> list[Window]:
+    """Give the windows that, one after another, make a box."""
+    ndim = len(shape)
+    chosen = chosen_axes(axes, ndim)
+    sides = [1] * ndim
+    center = [0] * ndim
+    borders = {}
+    arguments = [per_axis(value, len(chosen)) for value in (size, mode, origin)]
+    for axis, side, its_mode, shift in zip(chosen, *arguments, strict=True):
+        sides[axis] = whole_number(side)
+        center[axis] = sides[axis] // 2 + whole_number(shift)
+        borders[axis] = border_of(its_mode)
+        if not 0 <= center[axis] < sides[axis]:
+            raise NotCovered
+    if not chosen:
+        raise NotCovered
+    fits = all([side <= length for side, length in zip(sides, shape, strict=True)])
+    if fits and len(set(borders.values())) == 1 and math.prod(sides) <= _LARGEST_BOX:
+        return [Window(np.ones(sides, bool), tuple(center), borders[chosen[0]])]
+    lines = []
+    for axis in chosen:
+        # Twice the length of the axis, to either side, already sees all that there is.
+        before = min(center[axis], 2 * shape[axis])
+        after = min(sides[axis] - 1 - center[axis], 2 * shape[axis])
+        line = spread_over_axes(np.ones(before + 1 + after, bool), (axis,), ndim)
+        middle = tuple([before if other == axis else 0 for other in range(ndim)])
+        lines.append(Window(line, middle, borders[axis]))
+    return lines
+
+
+def checked_windows(
+    shape: Shape, size: Any, footprint: Any, structure: Any, mode: Any, origin: Any, axes: Any
+) -> list[Window]:
+    """Combine the arguments that describe a window into windows to apply in turn."""
+    if footprint is None and structure is None:
+        return box_windows(shape, size, mode, origin, axes)
+    if size is not None:
+        raise NotCovered  # SciPy warns that it is ignored
+    chosen = chosen_axes(axes, len(shape))
+    heights = None
+    if structure is not None:
+        heights = supported_array(structure, "structure").astype(np.float64)
+        heights = spread_over_axes(heights, chosen, len(shape))
+    if footprint is None:
+        given = np.ones(np.shape(structure), bool)
+    else:
+        given = supported_array(footprint, "footprint") != 0
+    pixels = spread_over_axes(given, chosen, len(shape))
+    count = np.count_nonzero(pixels)
+    if heights is None and count == pixels.size:
+        return box_windows(shape, given.shape, mode, origin, axes)
+    if count == 0 or (heights is not None and heights.shape != pixels.shape):
+        raise NotCovered
+    if chosen != tuple(sorted(chosen)):
+        raise NotCovered  # SciPy pairs the sides of the footprint with the origins of other axes
+    center = window_center(pixels.shape, origin, chosen)
+    if not lies_inside(center, pixels.shape):
+        raise NotCovered
+    return [Window(pixels, center, border_of(mode), heights)]
+
+
+def _fill_value(cval: Any, windows: list[Window], dtype: np.dtype[Any]) -> Any:
+    """Give the value outside the image, which must be one that the image could hold."""
+    if not isinstance(cval, float | numbers.Real):
+        raise NotCovered
+    if all([window.border != CONSTANT for window in windows]):
+        return 0
+    if dtype.kind == "f":
+        if math.isfinite(cval) and abs(float(cval)) > float(np.finfo(dtype).max):
+            raise NotCovered
+        return float(cval)
+    number = int(cval) if isinstance(cval, numbers.Integral) else float(cval)
+    low, high = dtype_range(dtype)
+    if not low <= number <= high or number != int(number):
+        raise NotCovered
+    return int(number)
+
+
+def _scipy_agrees(image: Array, windows: list[Window], fill: Any) -> bool:
+    """Tell whether SciPy is sure to give our answer."""
+    for window in windows:
+        sides = zip(window.footprint.shape, image.shape, strict=True)
+        if window.heights is not None or any([side > length for side, length in sides]):
+            return False
+    if image.dtype.kind == "f":
+        return not (math.isnan(image.max()) or math.isnan(fill))
+    if image.itemsize < 8:
+        return True
+    return max(int(image.max()), -int(image.min()), abs(fill)) <= FLOAT64_EXACT
+
+
+def _keeps_order(image: Array, fill: Any, dtype: np.dtype[Any]) -> bool:
+    """Tell whether a cast to `dtype` gives the same before a flat filter as after it."""
+    if image.dtype == dtype:
+        return True
+    if image.dtype.kind == "f" and float(image.dtype.type(fill)) != fill:
+        return False
+    if np.can_cast(image.dtype, dtype) or dtype.kind == "f":
+        return True
+    low, high = dtype_range(dtype)
+    values = image.min().item(), image.max().item(), fill
+    return dtype.kind != "b" and all(low <= value <= high for value in values)
+
+
+def apply_windows(
+    image: Array, windows: list[Window], cval: Any, output: Any, *, largest: bool
+) -> Array:
+    """Take the maximum or the minimum under each window in turn, into SciPy's `output`."""
+    fill = _fill_value(cval, windows, image.dtype)
+    if is_tiny(image.size, _TINY) and _scipy_agrees(image, windows, fill):
+        raise NotCovered
+    image = check_image(image, "input")
+    out = output_array(output, image.shape, image.dtype)
+    if windows[0].heights is not None:
+        if "b" in (image.dtype.kind, out.dtype.kind):
+            raise NotCovered
+        footprint, center, border, heights = windows[0]
+        nonflat_filter(image, footprint, heights, center, border, fill, largest, out)
+        return out
+    if not _keeps_order(image, fill, out.dtype):
+        raise NotCovered
+    result = image
+    for window in windows:
+        is_last = window is windows[-1]
+        direct = is_last and is_direct(out, image.dtype) and not np.may_share_memory(out, result)
+        result = flat_filter(
+            result,
+            window.footprint,
+            window.center,
+            largest=largest,
+            border=window.border,
+            fill=fill,
+            out=out if direct else None,
+        )
+    if result is not out:
+        with np.errstate(over="ignore"):
+            out[...] = result
+    return out
