@@ -16,6 +16,7 @@ from .._core.neighbors import Grid
 from .._core.ranks import write_ranks
 from .._core.threads import STEP_BUDGET, run_blocks
 from .._core.typing import Array, Scalar
+from .heap_flooding import flood_through_ties
 from .radix_queue import Buckets, RadixQueue, can_pop, pop, push
 
 # With watershed lines: how a pixel counts when a neighbour looks for rival labels.
@@ -57,6 +58,7 @@ def neighbor(cells: Array, p: int, steps: Array, k: int, wrap: Array | None, ori
 def _enqueue_markers(
     queue: Buckets, cells: Array, steps: Array, positions: Array, keys: Array
 ) -> None:
+    """Push the labelled cells at `positions` with their `keys`, if they can reach anything."""
     for i in range(positions.size):
         p = positions[i]
         for k in range(steps.size):
@@ -116,15 +118,25 @@ def _relief(image: Array, top_label: int) -> tuple[Array, int, int, np.dtype]:
 
 
 def flood_markers(
-    grid: Grid, image: Array, markers: Array, mask: Array | None, lines: bool, wrap: Array | None
+    grid: Grid,
+    image: Array,
+    markers: Array,
+    mask: Array | None,
+    lines: bool,
+    wrap: Array | None,
+    heap_ties: bool = False,
 ) -> Array:
-    """Grow integer markers, which are 0 outside `mask`, over a non-empty checked image."""
+    """Grow integer markers, which are 0 outside `mask`, over a non-empty checked image.
+
+    Marker pixels of equal value start in raster order, or with `heap_ties` in scikit-image's.
+    The latter takes neither `lines` nor `wrap`.
+    """
     least, top_label = int(markers.min()), int(markers.max())
     if least < 0 or top_label >= 1 << 62:
         names = np.unique(np.append(markers[markers != 0], markers.dtype.type(0)))
         names = np.append(names[names == 0], names[names != 0])
         numbers = np.where(markers != 0, np.searchsorted(names[1:], markers) + 1, 0)
-        return np.asarray(names[flood_markers(grid, image, numbers, mask, lines, wrap)])
+        return np.asarray(names[flood_markers(grid, image, numbers, mask, lines, wrap, heap_ties)])
     image, low, base, dtype = _relief(image, top_label)
     cells = grid.empty(dtype, np.iinfo(dtype).max)
     pixels = grid.pixels(cells)
@@ -138,10 +150,16 @@ def flood_markers(
     run_blocks(fill, image.shape)
     queue = RadixQueue(dtype, index_dtype(grid.size))
     queue.reserve(image.size // 4)
-    for start in range(0, image.size, STEP_BUDGET // 8):
-        found = start + np.flatnonzero(markers.ravel()[start : start + STEP_BUDGET // 8] != 0)
+    # Markers go in by blocks, which bounds the memory of their indices; a heap needs them all.
+    block = image.size if heap_ties else STEP_BUDGET // 8
+    for start in range(0, image.size, block):
+        found = start + np.flatnonzero(markers.ravel()[start : start + block] != 0)
+        positions = grid.locate(found)
         keys = (to_keys(image.take(found)) - low).astype(dtype)
-        _enqueue_markers(queue.reserve(found.size), cells, grid.steps, grid.locate(found), keys)
+        if heap_ties:
+            levels, positions = flood_through_ties(grid, cells, base, positions, keys)
+            keys = levels.astype(dtype)
+        _enqueue_markers(queue.reserve(positions.size), cells, grid.steps, positions, keys)
     standing = np.zeros(grid.size, np.uint8) if lines else None
     if standing is not None:
         grid.pixels(standing)[...] = markers != 0

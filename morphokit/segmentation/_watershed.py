@@ -10,6 +10,7 @@ from .._core.arrays import bits, dtype_range
 from .._core.checks import (
     as_numbers,
     check_binary,
+    check_choice,
     check_image,
     check_number,
     check_periodic,
@@ -23,9 +24,11 @@ from .._core.neighbors import (
     unit_footprint,
     unit_offsets,
 )
+from .._core.originals import original
 from .._core.typing import Array
 from .._kernels.compact_flooding import flood_markers_compactly
 from .._kernels.flooding import flood_markers, torus
+from .._kernels.heap_flooding import fits_heap, flood_claims
 from ..morphology._extrema import local_minima
 from ..morphology._flat import erosion
 from ..morphology._label import label
@@ -85,6 +88,7 @@ def watershed(
     watershed_line: bool = False,
     *,
     periodic: bool | Sequence[bool] = False,
+    ties: str = "raster",
 ) -> Array:
     """Flood a relief from markers, and give each pixel the label that reaches it first.
 
@@ -109,6 +113,10 @@ def watershed(
         scikit-image, a compact watershed has no lines.
     periodic : bool or sequence of bool, optional
         Whether the image wraps around, along all axes or along each.
+    ties : {"raster", "scikit-image"}, optional
+        The order in which marker pixels of equal value start. With "scikit-image"
+        the labels are that library's to the pixel. That takes up to a few times as
+        long, and cannot be combined with `periodic`.
 
     Returns
     -------
@@ -118,9 +126,10 @@ def watershed(
     Notes
     -----
     The level of the flood never falls, and within a level pixels are served in
-    the order in which they were reached [1]_. Marker pixels of equal value start
-    in raster order. scikit-image leaves that one order to chance, and otherwise
-    gives the same labels. The time is linear for every dtype.
+    the order in which they were reached [1]_. By default, marker pixels of equal
+    value start in raster order, and the time is linear for every dtype.
+    scikit-image starts them in the order in which they leave a binary heap, and
+    otherwise gives the same labels. Following that heap costs a logarithmic factor.
 
     References
     ----------
@@ -139,6 +148,9 @@ def watershed(
     mask = None if mask is None else check_binary(mask, "mask", shape=image.shape)
     refuse_nan(image, "image", mask)
     wraps = check_periodic(periodic, image.ndim)
+    heap_ties = check_choice(ties, "ties", ("raster", "scikit-image")) == "scikit-image"
+    if heap_ties and any(wraps):
+        raise ValueError('`ties` must be "raster" with `periodic`, which scikit-image has not')
     compactness = check_number(compactness, "compactness", maximum=1e38)
     if connectivity is not None and np.ndim(connectivity):
         footprint = check_footprint(connectivity, image.ndim, "connectivity")
@@ -161,8 +173,15 @@ def watershed(
     grid = make_grid(image.shape, offsets)
     numbers = bits(seeds != 0) if seeds.dtype == bool else seeds
     wrap = torus(grid, wraps)
-    if compactness > 0:
+    by_claims = compactness > 0 or bool(watershed_line)
+    if heap_ties and not fits_heap(grid, by_claims):
+        return original("skimage.segmentation.watershed")(
+            image, seeds, connectivity, offset, mask, compactness, watershed_line
+        )
+    if heap_ties and by_claims:
+        labels = flood_claims(grid, image, numbers, mask, float(compactness))
+    elif compactness > 0:
         labels = flood_markers_compactly(grid, image, numbers, mask, float(compactness), wrap)
     else:
-        labels = flood_markers(grid, image, numbers, mask, bool(watershed_line), wrap)
+        labels = flood_markers(grid, image, numbers, mask, bool(watershed_line), wrap, heap_ties)
     return labels.view(seeds.dtype)
