@@ -5,6 +5,7 @@ from pathlib import Path
 from types import ModuleType
 
 import morphokit
+from morphokit._core.namespaces import native_names
 
 project, release = "morphokit", morphokit.__version__
 extensions = [
@@ -47,7 +48,7 @@ def _write_reference(module: ModuleType) -> None:
     title = "API reference" if module is morphokit else name.removeprefix("morphokit.")
     parts = [f"{title}\n{'=' * len(title)}\n", f".. module:: {name}\n\n{inspect.getdoc(module)}\n"]
     own, borrowed, pages = [], [], []
-    for member in module.__all__:
+    for member in native_names(module):
         if inspect.ismodule(value := getattr(module, member)):
             _write_reference(value)
             pages.append(value.__name__)

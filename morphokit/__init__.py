@@ -1,9 +1,8 @@
 """Fast mathematical morphology in scikit-image's conventions."""
 
-import lazy_loader
-
 from ._core import jit as _jit  # noqa: F401  (loads Numba now, not during the first call)
+from ._core.namespaces import attach as _attach
 
 __version__ = "0.1.0"
 
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_attach(__name__)

@@ -14,6 +14,7 @@ from . import (
     viz,
 )
 from ._core.threads import set_workers
+from ._patch import patch, unpatch
 from ._precompile import precompile
 
 __all__ = [
@@ -26,10 +27,12 @@ __all__ = [
     "measure",
     "morphology",
     "ndimage",
+    "patch",
     "precompile",
     "restoration",
     "segmentation",
     "set_workers",
     "transform",
+    "unpatch",
     "viz",
 ]

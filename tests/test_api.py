@@ -4,6 +4,7 @@ import inspect
 from pathlib import Path
 
 import morphokit
+from morphokit._core.namespaces import native_names
 
 RECORD = Path(__file__).with_name("signatures.txt")
 SPECIAL = "__call__ __len__ __getitem__ __or__ __and__".split()
@@ -22,7 +23,7 @@ def members(kind):
 
 
 def describe(module=morphokit):
-    for name in sorted(module.__all__):
+    for name in native_names(module):
         value, path = getattr(module, name), f"{module.__name__}.{name}"
         if inspect.ismodule(value):
             yield from describe(value)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import morphokit
+from morphokit._core.namespaces import native_names
 
 from .inputs import DTYPES, assert_same, extreme_image, quietly
 from .operators import OPERATORS, OTHER_NAMES
@@ -21,7 +22,7 @@ def sample(operator, rng, dtype=None, shape=(9, 10)):
 
 
 def public_objects(module=morphokit):
-    for name in module.__all__:
+    for name in native_names(module):
         value = getattr(module, name)
         if inspect.ismodule(value):
             yield from public_objects(value)

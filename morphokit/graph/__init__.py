@@ -1,5 +1,5 @@
 """Trees of regions: build, measure and filter them."""
 
-import lazy_loader
+from .._core.namespaces import attach as _attach
 
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_attach(__name__)

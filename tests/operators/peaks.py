@@ -1,4 +1,4 @@
 """The rows of peak detection."""
 
 OPERATORS = []
-OTHER_NAMES = set()
+OTHER_NAMES = {"patch", "unpatch"}

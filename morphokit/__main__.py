@@ -1,0 +1,39 @@
+"""The command line: ``python -m morphokit``."""
+
+import argparse
+import os
+import runpy
+import sys
+
+from ._patch import patch
+
+
+def _run(script: str, arguments: list[str]) -> None:
+    """Run a script as Python would, but patched. Its exceptions and exit status pass through."""
+    sys.argv = [script, *arguments]
+    if not sys.flags.safe_path:
+        # `python -m` put the working directory here; a script gets its own directory.
+        sys.path[0] = os.path.dirname(os.path.realpath(script))
+    patch()
+    runpy.run_path(script, run_name="__main__")
+
+
+def main() -> None:
+    """Read the command line and run."""
+    parser = argparse.ArgumentParser(prog="python -m morphokit")
+    commands = parser.add_subparsers(dest="command", required=True)
+    run = commands.add_parser(
+        "run",
+        help="run a script with morphokit's functions inside scikit-image and scipy.ndimage",
+        usage="python -m morphokit run script [arguments ...]",
+    )
+    run.add_argument("script", help="a Python file; whatever follows it is passed to it")
+    # What follows the script is the script's, even `--help` or `--`.
+    options = parser.parse_args(sys.argv[1:3])
+    if not os.path.exists(options.script):
+        run.error(f"cannot open {options.script!r}: no such file")
+    _run(options.script, sys.argv[3:])
+
+
+if __name__ == "__main__":
+    main()
