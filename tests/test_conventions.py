@@ -1,11 +1,13 @@
 """What every operator promises, whatever it computes."""
 
 import inspect
+import re
 
 import numpy as np
 import pytest
 
 import morphokit
+from morphokit._core import threads
 from morphokit._core.namespaces import native_names
 
 from .inputs import DTYPES, assert_same, extreme_image, quietly
@@ -21,13 +23,43 @@ def sample(operator, rng, dtype=None, shape=(9, 10)):
     return rng.integers(0, 2 if np.dtype(dtype) == bool else 4, shape).astype(dtype)
 
 
+def assert_as_original(operator, image):
+    """Expect the result of the original, or an exception that its handler would catch."""
+    try:
+        expected = quietly(operator.call_original, image.copy())
+    except Exception as error:
+        with pytest.raises(type(error)):
+            quietly(operator, image)
+    else:
+        assert_same(quietly(operator, image), expected)
+
+
+def assert_same_or_as_original(operator, image, expected):
+    """Expect a result, unless the original itself gives another one on this image."""
+    try:
+        assert_same(quietly(operator, image), expected)
+    except Exception:
+        if operator.original is None:
+            raise
+        assert_as_original(operator, image)
+
+
 def public_objects(module=morphokit):
     for name in native_names(module):
         value = getattr(module, name)
         if inspect.ismodule(value):
-            yield from public_objects(value)
-        elif value.__module__.startswith("morphokit"):
+            if value.__name__.startswith("morphokit"):
+                yield from public_objects(value)
+        elif getattr(value, "__module__", "").startswith("morphokit"):
             yield value
+
+
+def documented_parameters(value):
+    """List the names that head the entries of a docstring's section on parameters."""
+    text = inspect.getdoc(value).partition("Parameters\n----------\n")[2]
+    section = re.split(r"\n[\w ]+\n-{3,}\n", text)[0]
+    headings = [line.partition(" :")[0] for line in section.splitlines() if line[:1].strip()]
+    return [name.strip(" *\\") for heading in headings for name in heading.split(",")]
 
 
 def test_the_table_lists_every_public_function():
@@ -42,8 +74,7 @@ def test_the_table_lists_every_public_function():
 @pytest.mark.parametrize("value", list(public_objects()), ids=lambda value: value.__name__)
 def test_docstring_has_an_example_and_names_every_parameter(value):
     assert ">>>" in value.__doc__
-    section = value.__doc__.partition("Parameters")[2]
-    assert [name for name in inspect.signature(value).parameters if name not in section] == []
+    assert sorted(documented_parameters(value)) == sorted(inspect.signature(value).parameters)
 
 
 @each()
@@ -63,27 +94,33 @@ def test_layout_does_not_matter_and_input_is_untouched(operator, rng, tmp_path):
         image.astype(image.dtype.newbyteorder()),
         np.load(tmp_path / "image.npy", mmap_mode="r"),
     ):
+        assert_same_or_as_original(operator, variant, expected)
         result = quietly(operator, variant)
-        assert_same(result, expected)
         np.testing.assert_array_equal(variant, image)
         for part in result if isinstance(result, tuple) else [result]:
             assert not np.shares_memory(part, variant)
-    np.testing.assert_equal(
-        quietly(operator, image.tolist()), quietly(operator, np.array(image.tolist()))
-    )
+
+
+@each()
+def test_a_list_is_an_array(operator, rng):
+    nested = sample(operator, rng).tolist()
+    assert_same_or_as_original(operator, nested, quietly(operator, np.array(nested)))
 
 
 @each(lambda operator: "b" in operator.kinds)
 def test_any_non_zero_byte_is_true(operator, rng):
     mask = sample(operator, rng, bool)  # Pillow makes masks whose true is 255
     odd = (mask * rng.integers(1, 256, mask.shape)).astype(np.uint8).view(bool)
-    assert_same(operator(odd), operator(mask))
+    assert_same_or_as_original(operator, odd, quietly(operator, mask))
 
 
 @each()
 def test_dtypes(operator, rng):
     for dtype in DTYPES:
         image = sample(operator, rng, dtype)
+        if operator.follows_original(dtype.name):
+            assert_as_original(operator, image)
+            continue
         if dtype.kind not in operator.kinds:
             with pytest.raises(TypeError, match=str(dtype)):
                 operator(image)
@@ -106,6 +143,9 @@ def test_extreme_values_behave_as_their_ranks(operator, dtype, rng):
 @each(lambda operator: "f" in operator.kinds)
 def test_infinities_are_values(operator, rng):
     image = extreme_image(rng, (9, 10), "f4")
+    if operator.follows_original("infinities"):
+        assert_as_original(operator, image)
+        return
     if operator.finite:
         with pytest.raises(ValueError, match="finite"):
             operator(image)
@@ -123,6 +163,9 @@ def test_infinities_are_values(operator, rng):
 )
 def test_tiny_shapes(operator, shape, rng):
     image = sample(operator, rng, shape=shape)
+    if operator.follows_original("thin" if image.size else "empty"):
+        assert_as_original(operator, image)
+        return
     if len(shape) not in operator.ndims:
         with pytest.raises(ValueError, match=r"2-?D"):
             operator(image)
@@ -137,7 +180,9 @@ def test_tiny_shapes(operator, shape, rng):
 def test_nan(operator, rng):
     image = sample(operator, rng)
     image[4, 4] = np.nan
-    if operator.nan == "raises":
+    if operator.follows_original("nan"):
+        assert_as_original(operator, image)
+    elif operator.nan == "raises":
         with pytest.raises(ValueError, match="NaN"):
             operator(image)
     else:
@@ -145,20 +190,37 @@ def test_nan(operator, rng):
 
 
 @each()
-@pytest.mark.parametrize(
-    "image",
-    [np.ones((3, 3), complex), np.full((3, 3), "a"), np.full((3, 3), None)],
-    ids=["complex", "text", "object"],
-)
-def test_other_arrays_are_refused(operator, image):
+@pytest.mark.parametrize("case", ["complex", "text", "object"])
+def test_other_arrays_are_refused(operator, case):
+    image = np.full((3, 3), {"complex": 1 + 0j, "text": "a", "object": None}[case])
+    if operator.follows_original(case):
+        assert_as_original(operator, image)
+        return
     with pytest.raises(TypeError, match=r"` must hold booleans, integers or floats"):
         operator(image)
 
 
+@pytest.fixture
+def pool_requests(monkeypatch):
+    """The list of the jobs that were offered to the thread pool."""
+    jobs = []
+    request = threads._pool.request
+
+    def record(work, count):
+        jobs.append(work)
+        request(work, count)
+
+    monkeypatch.setattr(threads._pool, "request", record)
+    return jobs
+
+
 @each()
-def test_threads_do_not_matter(operator, rng):
-    image = sample(operator, rng, shape=(530, 520))
+@pytest.mark.parametrize("regime", ["slabs"], indirect=True)
+def test_threads_do_not_matter(operator, regime, pool_requests, rng):
+    image = sample(operator, rng, shape=operator.split_shape)
     with morphokit.set_workers(1):
         expected = quietly(operator, image)
+    assert not pool_requests
     with morphokit.set_workers(3):
         assert_same(quietly(operator, image), expected)
+    assert pool_requests or operator.serial, "the pool was not reached; see `Operator.split_shape`"
