@@ -1,0 +1,59 @@
+"""Vectors of eight doubles, in which pixels of any dtype are added up."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba.core import types
+from numba.extending import intrinsic
+
+from .._core.simd import _address, _Vector
+
+_DOUBLES = _Vector(types.float64)
+#: The pixels in one vector.
+LANES = _DOUBLES.lanes
+
+
+@intrinsic
+def load_as_doubles(typer: Any, array: Any, at: Any) -> Any:
+    """Read and convert the `LANES` numbers that start at ``array[at]``."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pointer = _address(context, builder, array, args[0], args[1], ir.IntType(64)(LANES))
+        stored = ir.VectorType(context.get_value_type(array.dtype), LANES)
+        values = builder.load(builder.bitcast(pointer, stored.as_pointer()), align=1)
+        if array.dtype == types.float64:
+            return values
+        if array.dtype == types.float32:
+            convert = builder.fpext
+        else:
+            convert = builder.sitofp if array.dtype.signed else builder.uitofp
+        return convert(values, context.get_value_type(_DOUBLES))
+
+    return _DOUBLES(array, types.intp), emit
+
+
+@intrinsic
+def first_lanes(typer: Any, count: Any, chosen: Any, others: Any) -> Any:
+    """Take the first `count` lanes from `chosen`, and the rest from `others`."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        integers = ir.VectorType(ir.IntType(64), LANES)
+        blank = ir.Constant(integers, ir.Undefined)
+        single = builder.insert_element(blank, args[0], ir.IntType(32)(0))
+        zeros = ir.Constant(ir.VectorType(ir.IntType(32), LANES), None)
+        counts = builder.shuffle_vector(single, blank, zeros)
+        taken = builder.icmp_signed("<", ir.Constant(integers, list(range(LANES))), counts)
+        return builder.select(taken, args[1], args[2])
+
+    return _DOUBLES(types.intp, _DOUBLES, _DOUBLES), emit
+
+
+@intrinsic
+def squared_difference(typer: Any, a: Any, b: Any) -> Any:
+    """Give ``(a - b) ** 2`` in each lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        difference = builder.fsub(*args)
+        return builder.fmul(difference, difference)
+
+    return _DOUBLES(_DOUBLES, _DOUBLES), emit
