@@ -2,9 +2,11 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+OLDEST := $(VENV)/oldest
+OLDEST_TESTS := tests/core/test_cache.py tests/core/test_kernels.py tests/test_drop_in.py
 export IMAGE
 
-.PHONY: demo test test-bounds lint doc bench
+.PHONY: demo test test-bounds test-oldest lint doc bench
 .PRECIOUS: $(VENV)/with-%
 
 demo: $(VENV)/with-viz
@@ -15,6 +17,11 @@ test: $(VENV)/with-test
 
 test-bounds: $(VENV)/with-test
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q -n auto -m "not process" tests
+
+# A few minutes of the tests, on the oldest release of each dependency that pyproject.toml allows.
+# Those releases use deprecated names of their own, newer dependencies.
+test-oldest: $(OLDEST)/ready
+	$(OLDEST)/bin/python -m pytest -q -n auto -W ignore::DeprecationWarning $(OLDEST_TESTS)
 
 lint: $(VENV)/with-test
 	$(BIN)/ruff check .
@@ -33,4 +40,12 @@ $(BIN)/python:
 
 $(VENV)/with-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	@touch $@
+
+$(OLDEST)/ready: pyproject.toml .ci/oldest.py | $(BIN)/python
+	$(PYTHON) -m venv --clear $(OLDEST)
+	$(OLDEST)/bin/python .ci/oldest.py > $(OLDEST)/constraints.txt
+	$(OLDEST)/bin/python -m pip install --quiet --disable-pip-version-check \
+		--constraint $(OLDEST)/constraints.txt --editable ".[dask,demo,learn]" \
+		hypothesis pytest pytest-xdist
 	@touch $@
