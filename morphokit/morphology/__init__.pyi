@@ -36,6 +36,17 @@ from ._envelopes import (
 from ._extrema import local_maxima, local_minima
 from ._flat import black_tophat, closing, dilation, erosion, opening, white_tophat
 from ._flood_fill import flood, flood_fill
+from ._footprint_shapes import (
+    ball,
+    diamond,
+    disk,
+    ellipse,
+    footprint_from_sequence,
+    footprint_rectangle,
+    octagon,
+    octahedron,
+    star,
+)
 from ._footprints import cube, footprint_ball, footprint_line, rectangle, square
 from ._geodesic import (
     closing_by_reconstruction,
@@ -64,19 +75,7 @@ from ._pixel_trees import max_tree, max_tree_local_maxima
 from ._profiles import attribute_profile, morphological_profile
 from ._pruning import prune_skeleton
 from ._pseudo_hull import pseudo_convex_hull
-from ._reexports import (
-    ball,
-    diamond,
-    disk,
-    ellipse,
-    footprint_from_sequence,
-    footprint_rectangle,
-    mirror_footprint,
-    octagon,
-    octahedron,
-    pad_footprint,
-    star,
-)
+from ._reexports import mirror_footprint, pad_footprint
 from ._size_filters import area_closing, area_opening, diameter_closing, diameter_opening
 from ._skeletonize import skeletonize
 from ._small_objects import remove_small_holes, remove_small_objects

@@ -9,18 +9,16 @@ from numpy.typing import ArrayLike, DTypeLike
 from .._core.checks import as_numbers, check_dtype, check_integer, check_number, check_spacing
 from .._core.neighbors import MAX_NDIM
 from .._core.typing import Array
+from ._footprint_limit import check_sides
+from ._footprint_shapes import check_box, footprint_rectangle
 
-#: Larger footprints are refused; they nearly always come from a mistake in the units.
-MAX_PIXELS = 1 << 28
 _ROUNDING = 1e-9  # so that 3 pixels of 0.1 still lie within 0.3
 
 
 def _check_extent(radii: list[float], name: str) -> None:
-    if not math.prod(2 * radius + 1 for radius in radii) <= MAX_PIXELS:
-        raise ValueError(
-            f"`{name}` and `spacing` ask for a footprint of more than {MAX_PIXELS} pixels, "
-            f"with radii {radii}"
-        )
+    # An infinite line has a radius of NaN across its course.
+    sides = [math.inf if math.isnan(radius) else 2 * radius + 1 for radius in radii]
+    check_sides(sides, f"`{name}` and `spacing`")
 
 
 def footprint_ball(
@@ -128,11 +126,10 @@ def footprint_line(
     return footprint
 
 
-def _box(shape: tuple[int, ...], dtype: DTypeLike, decomposition: str | None) -> Any:
-    if decomposition is None:
-        return np.ones(shape, dtype)
-    from skimage.morphology import footprint_rectangle
-
+def _box(
+    shape: tuple[int, ...], dtype: DTypeLike, decomposition: str | None, arguments: str
+) -> Any:
+    check_box(shape, decomposition, arguments)
     return footprint_rectangle(shape, dtype=dtype, decomposition=decomposition)
 
 
@@ -144,7 +141,7 @@ def square(width: int, dtype: DTypeLike = np.uint8, *, decomposition: str | None
     width : int
         The length of the sides.
     dtype, decomposition
-        As for `skimage.morphology.footprint_rectangle`.
+        As for `footprint_rectangle`.
 
     Returns
     -------
@@ -156,7 +153,7 @@ def square(width: int, dtype: DTypeLike = np.uint8, *, decomposition: str | None
     >>> square(3).shape
     (3, 3)
     """
-    return _box((width, width), dtype, decomposition)
+    return _box((width, width), dtype, decomposition, "`width`")
 
 
 def rectangle(
@@ -169,7 +166,7 @@ def rectangle(
     nrows, ncols : int
         The lengths of the sides.
     dtype, decomposition
-        As for `skimage.morphology.footprint_rectangle`.
+        As for `footprint_rectangle`.
 
     Returns
     -------
@@ -181,7 +178,7 @@ def rectangle(
     >>> rectangle(1, 3)
     array([[1, 1, 1]], dtype=uint8)
     """
-    return _box((nrows, ncols), dtype, decomposition)
+    return _box((nrows, ncols), dtype, decomposition, "`nrows` and `ncols`")
 
 
 def cube(width: int, dtype: DTypeLike = np.uint8, *, decomposition: str | None = None) -> Any:
@@ -192,7 +189,7 @@ def cube(width: int, dtype: DTypeLike = np.uint8, *, decomposition: str | None =
     width : int
         The length of the sides.
     dtype, decomposition
-        As for `skimage.morphology.footprint_rectangle`.
+        As for `footprint_rectangle`.
 
     Returns
     -------
@@ -204,4 +201,4 @@ def cube(width: int, dtype: DTypeLike = np.uint8, *, decomposition: str | None =
     >>> cube(3).shape
     (3, 3, 3)
     """
-    return _box((width, width, width), dtype, decomposition)
+    return _box((width, width, width), dtype, decomposition, "`width`")
