@@ -1,5 +1,7 @@
 """The size of the largest ball at each pixel."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -8,11 +10,58 @@ from .._core.typing import Array
 from .._kernels.distance import distances
 from .._kernels.envelope import METRICS
 
+_FLOAT = np.dtype(np.float64)
+_ROUNDING = 1e-9  # so that a pixel at a whole number of steps is not put just beyond it
+
+
+def _window(centers: Array, radius: int, steps: tuple[float, ...]) -> tuple[slice, ...]:
+    """Give a box that holds the balls of this radius around the centres."""
+    window = []
+    for axis, step in enumerate(steps):
+        used = np.flatnonzero(centers.any(axis=tuple(set(range(centers.ndim)) - {axis})))
+        reach = int(radius / step) + 1
+        window.append(slice(max(used[0] - reach, 0), used[-1] + reach + 1))
+    return tuple(window)
+
+
+def _odd_diameters(mask: Array, metric: int, steps: tuple[float, ...]) -> Array:
+    """Give the diameter, in steps, of the largest ball over each pixel that is centred on one."""
+    radii = (np.ceil(distances(mask, metric, steps, _FLOAT) - _ROUNDING) - 1).astype(np.intp)
+    diameters = mask.astype(_FLOAT)
+    for radius in np.flatnonzero(np.bincount(radii[mask])[1:]) + 1:
+        centers = radii == radius
+        window = _window(centers, radius, steps)
+        covered = distances(~centers[window], metric, steps, _FLOAT) <= radius + _ROUNDING
+        np.copyto(diameters[window], 2 * radius + 1, where=covered)
+    return diameters
+
+
+def _over_blocks(combine: Callable[[Array, Array], Array], array: Array) -> Array:
+    """Combine the values of each block of 2 along every axis; each side shrinks by one."""
+    for axis in range(array.ndim):
+        before = (slice(None),) * axis
+        array = combine(array[(*before, slice(-1))], array[(*before, slice(1, None))])
+    return np.ascontiguousarray(array)
+
+
+def _even_diameters(mask: Array, metric: int, steps: tuple[float, ...]) -> Array:
+    """Do as `_odd_diameters` for balls that are centred on the corners of pixels.
+
+    Such a ball is an odd one dilated by a block of 2 along every axis. So it fits where the odd
+    one fits among the corners whose whole block is in the mask.
+    """
+    corners = _over_blocks(np.minimum, np.pad(mask, 1, "edge"))
+    return _over_blocks(np.maximum, _odd_diameters(corners, metric, steps) + corners)
+
 
 def local_thickness(
-    image: ArrayLike, *, metric: str = "euclidean", spacing: ArrayLike | None = None
+    image: ArrayLike,
+    *,
+    subpixel: bool = False,
+    metric: str = "euclidean",
+    spacing: ArrayLike | None = None,
 ) -> Array:
-    """Give each pixel the diameter of the largest ball inside the object that holds it.
+    """Compute the local thickness: the diameter of the largest inscribed ball over each pixel.
 
     This is the granulometry as a map: of wall thickness, or on the background of pore size. Radii
     go in steps of the finest spacing, and each costs one distance transform of the part that is
@@ -22,38 +71,36 @@ def local_thickness(
     ----------
     image : array_like
         Non-zero pixels are the objects.
+    subpixel : bool, optional
+        By default balls are centred on pixels, so diameters are odd and a wall 4 pixels wide
+        measures 3. If true, they may also be centred on the corners of pixels, which adds the even
+        diameters and doubles the time. Along an axis with a coarser spacing, a width can still be
+        overestimated by up to one pixel.
     metric, spacing
         As for `morphokit.morphology.distance_transform`; the metric sets the shape of the balls.
 
     Returns
     -------
     thickness : ndarray of float64
-        Twice the radius, plus one step for the centre. 0 on the background, and infinite without
-        one.
+        The number of steps that the ball spans, times the finest spacing. 0 on the background, and
+        infinite without one.
 
     Examples
     --------
     >>> local_thickness([0, 1, 0, 1, 1, 1, 1, 0])
     array([0., 1., 0., 3., 3., 3., 3., 0.])
+    >>> local_thickness([0, 1, 0, 1, 1, 1, 1, 0], subpixel=True)
+    array([0., 1., 0., 4., 4., 4., 4., 0.])
     """
     mask = check_binary(image) != 0
-    code, sizes = (
-        METRICS[check_choice(metric, "metric", METRICS)],
-        check_spacing(spacing, mask.ndim),
-    )
+    code = METRICS[check_choice(metric, "metric", METRICS)]
+    sizes = check_spacing(spacing, mask.ndim)
     if mask.all():
         return np.full(mask.shape, np.inf)
-    unit, floats = min(sizes), np.dtype(np.float64)
+    unit = min(sizes)
     steps = tuple(size / unit for size in sizes)
-    radii = (np.ceil(distances(mask, code, steps, floats) - 1e-9) - 1).astype(np.intp)
-    out = mask * unit
-    for radius in np.flatnonzero(np.bincount(radii[mask])[1:]) + 1:
-        centers, window = radii == radius, []
-        for axis, step in enumerate(steps):
-            used = np.flatnonzero(centers.any(axis=tuple(set(range(mask.ndim)) - {axis})))
-            window.append(
-                slice(max(used[0] - int(radius / step) - 1, 0), used[-1] + int(radius / step) + 2)
-            )
-        covered = distances(~centers[tuple(window)], code, steps, floats) <= radius + 1e-9
-        np.copyto(out[tuple(window)], (2 * radius + 1) * unit, where=covered)
-    return out
+    thickness = _odd_diameters(mask, code, steps)
+    if subpixel:
+        np.maximum(thickness, _even_diameters(mask, code, steps), out=thickness)
+    thickness *= unit
+    return thickness

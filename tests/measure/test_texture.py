@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy import ndimage as ndi
-from scipy import stats
+from scipy import signal, stats
 
 from morphokit import data, measure
 from morphokit.measure import texture
@@ -66,6 +66,29 @@ def test_local_thickness_is_the_largest_opening_that_keeps_a_pixel(rng, metric, 
         np.testing.assert_allclose(
             measure.local_thickness(mask, metric=metric, spacing=0.3), 0.3 * expected
         )
+
+
+@pytest.mark.parametrize("ndim", [1, 2, 3])
+@pytest.mark.parametrize("metric", ["euclidean", "chessboard", "cityblock"])
+def test_subpixel_thickness_of_a_wall_is_its_width(ndim, metric):
+    profile = np.concatenate([[0] + [width] * width + [0] for width in range(1, 9)])
+    for axis in range(ndim):
+        walls = np.moveaxis(np.tile(profile, [*[5, 1][: ndim - 1], 1]), -1, axis)
+        found = measure.local_thickness(walls, subpixel=True, metric=metric, spacing=0.5)
+        assert_same(found, walls * 0.5)
+
+
+@pytest.mark.parametrize(("metric", "order"), [("euclidean", 2), ("chessboard", np.inf)])
+def test_subpixel_thickness_adds_the_openings_by_even_balls(rng, metric, order):
+    for shape in (30, 34), (10, 11, 12):
+        mask = np.pad(ndi.gaussian_filter(rng.normal(size=shape), 2) > -0.02, 1)
+        expected = np.zeros(mask.shape)
+        for radius in range(16 if mask.ndim == 2 else 6):
+            odd = ball(radius, mask.ndim, order)
+            even = signal.convolve(odd.astype(int), np.ones((2,) * mask.ndim, int)) > 0
+            for footprint in odd, even:
+                expected[ndi.binary_opening(mask, footprint)] = len(footprint)
+        assert_same(measure.local_thickness(mask, subpixel=True, metric=metric), expected)
 
 
 def test_covariance_and_variogram_sum_over_pairs(rng, regime):
