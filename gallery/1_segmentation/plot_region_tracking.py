@@ -27,7 +27,7 @@ objects = [truth[0]]
 for t in range(1, 10):
     regions = segmentation.watershed(filters.morphological_gradient(frames[t], channel_axis=-1))
     shift = measure.motion.region_shifts(frames[t], frames[t - 1], regions, 4, channel_axis=-1)
-    objects.append(segmentation.assign_regions(regions, objects[-1], shift=shift))
+    objects.append(segmentation.assign_regions(regions, objects[-1], shift=shift, mode="nearest"))
 viz.panels(
     {
         "Fig. 1a: a frame": frames[-1],

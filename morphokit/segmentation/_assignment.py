@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import check_number
+from .._core.checks import check_choice, check_number
 from .._core.typing import Array
 from .._kernels.gather import gather
 from .._kernels.motion import motion_sources, source_inside
@@ -11,7 +11,12 @@ from .._kernels.regions import check_regions, group_pairs
 
 
 def assign_regions(
-    labels: ArrayLike, reference: ArrayLike, *, shift: ArrayLike = 0, threshold: float = 0.5
+    labels: ArrayLike,
+    reference: ArrayLike,
+    *,
+    shift: ArrayLike = 0,
+    threshold: float = 0.5,
+    mode: str = "constant",
 ) -> Array:
     """Snap rough objects to a fine partition: each region joins the object that covers it.
 
@@ -26,10 +31,14 @@ def assign_regions(
         The objects; 0 is the background.
     shift : array_like, optional
         The motion since the reference: one vector, or a field from
-        `morphokit.measure.motion.region_shifts`. Pixels that came from outside overlap nothing.
+        `morphokit.measure.motion.region_shifts`.
     threshold : float, optional
         The least share of a region that an object must cover. If several do, the
         greatest overlap wins, and then the lowest label.
+    mode : {"constant", "nearest"}, optional
+        What a pixel that came from outside the frame overlaps: nothing, or the object at the
+        nearest pixel inside. Use "nearest" for tracking, or an object that the frame cuts loses
+        a strip each time it moves inwards.
 
     Returns
     -------
@@ -45,15 +54,18 @@ def assign_regions(
     --------
     >>> assign_regions([1, 1, 1, 2, 2, 2], [0, 7, 7, 7, 0, 0])
     array([7, 7, 7, 0, 0, 0])
+    >>> assign_regions([1, 2, 3, 4], [7, 7, 0, 0], shift=1, mode="nearest")
+    array([7, 7, 7, 0])
     """
     regions = check_regions(labels)
-    shape, threshold = (
-        regions.numbers.shape,
-        check_number(threshold, "threshold", minimum=0, maximum=1),
-    )
+    shape = regions.numbers.shape
+    threshold = check_number(threshold, "threshold", minimum=0, maximum=1)
+    mode = check_choice(mode, "mode", ("constant", "nearest"))
     objects = check_regions(reference, "reference", shape)
     before = objects.numbers[motion_sources(shift, shape)]
-    counts = source_inside(shift, shape) & (objects.labels != 0)[before]
+    counts = (objects.labels != 0)[before]
+    if mode == "constant":
+        counts &= source_inside(shift, shape)
     region, found = regions.numbers[counts], before[counts]
     order, starts = group_pairs(region, found, objects.areas.size)
     region, found = region[order[starts]], found[order[starts]]

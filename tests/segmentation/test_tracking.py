@@ -36,6 +36,20 @@ def test_assignment_follows_equations_4_and_11(rng):
     assert_same(s.assign_regions(result, result), result)
 
 
+def test_an_object_that_the_frame_cuts_is_kept(rng):
+    pixels = np.arange(6).reshape(3, 2)
+    whole = np.ones((3, 2), int)
+    assert s.assign_regions(pixels, whole, shift=(1, 0)).tolist() == [[0, 0], [1, 1], [1, 1]]
+    assert_same(s.assign_regions(pixels, whole, shift=(1, 0), mode="nearest"), whole)
+    pixels = np.arange(72).reshape(8, 9)
+    reference = rng.integers(0, 3, (8, 9))
+    for shift in (2, -3), (-1, 1), (20, 0):
+        expected = ndi.shift(reference, shift, order=0, mode="nearest")
+        assert_same(s.assign_regions(pixels, reference, shift=shift, mode="nearest"), expected)
+    with pytest.raises(ValueError, match="`mode`"):
+        s.assign_regions(pixels, reference, mode="wrap")
+
+
 def test_assignment_is_not_increasing():
     truth = [0, 0, 0, 1, 1, 1]  # background, shoulders, head
     assert s.assign_regions([1, 1, 1, 2, 2, 3], truth).tolist() == truth
