@@ -73,6 +73,21 @@ def test_codes_do_not_change_under_their_group(invariance, matrix):
     assert len(contours.shape_elements(9 * CIRCLE, invariance=invariance)[0]) == 0
 
 
+def test_every_piece_hangs_on_a_line_that_touches_the_curve_twice():
+    outline = max(contours.level_lines(~data.horse()[::2, ::2], 0.5), key=len)
+    lines = contours.level_lines(data.camera()[::2, ::2], [60.5, 150.5], min_length=100)
+    curves = [contours.smooth(line, 3) for line in [outline, *lines]]
+    assert len(contours.shape_elements(curves[0], min_area=30)[1]) == 9
+    for curve in curves:
+        points = curve[:-1] @ [1, 1j]
+        for piece in contours.shape_elements(curve, min_area=15)[1]:
+            ends = piece[[0, -1]] @ [1, 1j]
+            for end in ends:
+                at = np.argmin(np.abs(points - end))
+                edges = points.take([at - 1, at + 1], mode="wrap") - end
+                assert np.prod((edges / (ends[1] - ends[0])).imag) > -1e-12
+
+
 def test_pieces_match_beside_an_occlusion():
     hidden = contours.shape_elements(LEAF[LEAF[:, 0] < 20] @ SHEAR)[0]
     assert 0 < len(contours.match(contours.shape_elements(LEAF)[0], hidden, max_distance=1e-6)) < 5

@@ -11,32 +11,33 @@ from ..._core.typing import Array
 from ._curves import as_rows, check_contour, cross, inflexions
 
 _MAX_ROUNDS = 20
+_COLLINEAR = 1e-9  # the sine of an angle that is only rounding
+
+
+def _touches(ring: Array, vertex: int, chord: complex, side: float) -> bool:
+    """Tell whether the curve stays on one side of the line along `chord` through a vertex."""
+    edges = ring[[vertex - 1, vertex + 1]] - ring[vertex]
+    return bool((side * cross(chord, edges) >= -_COLLINEAR * np.abs(chord * edges)).all())
 
 
 def _bitangents(ring: Array, breaks: Array) -> Iterator[tuple[int, int]]:
-    """For each arc between inflexions, find the lid that touches the arcs before and after it."""
+    """For each arc between inflexions, find the lid that touches the arcs before and after it.
+
+    Each end of the lid moves in turn to the vertex of its arc that turns the lid furthest out. If
+    it comes to rest at an end of the arc, the lid may cut the curve there instead of touching it.
+    """
     for before, first, last, after in np.lib.stride_tricks.sliding_window_view(breaks, 4).tolist():
         i, j = first, last + 1
         side = np.sign(cross(ring[j] - ring[i], ring[i:j] - ring[i]).sum())
         for _ in range(_MAX_ROUNDS):
             old = i, j
-            j = (
-                last
-                + 1
-                + int(
-                    np.argmin(
-                        side
-                        * np.angle((ring[last + 1 : after + 2] - ring[i]) / (ring[j] - ring[i]))
-                    )
-                )
-            )
-            i = before + int(
-                np.argmax(
-                    side * np.angle((ring[before : first + 1] - ring[j]) / (ring[i] - ring[j]))
-                )
-            )
+            turns = np.angle((ring[last + 1 : after + 2] - ring[i]) / (ring[j] - ring[i]))
+            j = last + 1 + int(np.argmin(side * turns))
+            turns = np.angle((ring[before : first + 1] - ring[j]) / (ring[i] - ring[j]))
+            i = before + int(np.argmax(side * turns))
             if (i, j) == old:
-                if before < i and j <= after and j - i < ring.size // 3:
+                is_within = before < i and j <= after and j - i < ring.size // 3
+                if is_within and all(_touches(ring, end, ring[j] - ring[i], side) for end in old):
                     yield i, j
                 break
 
