@@ -50,7 +50,7 @@ for ax, (name, page) in zip(axes, pages.items(), strict=True):
         "JPEG": [saved(unseen, "JPEG", quality=q) for q in (50, 75, 90, 96)],
     }
     for stage in (5, (4, 4, 4)), (4, (16, 8, 8)), (3, (8, 8, 4)), (2, (4, 4, 4)):
-        coder = coding.DocumentCoder(16, text=stage, halftone=stage).fit(seen)
+        coder = coding.DocumentCoder(16, text=stage, halftone=stage, adaptive=False).fit(seen)
         results["mixture"].append((len(coder.encode(unseen)), coder.clean(unseen)))
         results["PNG"].append(saved(coder.clean(unseen), "PNG"))
     for label, runs in results.items():

@@ -12,8 +12,10 @@ import numpy as np
 from .._core.checks import check_integer
 from .._core.typing import Shape
 
-_MAGIC, _VERSION = b"\x8dMK", 1
+_MAGIC = b"\x8dMK"
 METHODS = "context", "thesis", "document"
+#: The format of a document in the adaptive model. Every other stream has format 1.
+ADAPTIVE_FORMAT = 2
 DTYPES = [np.dtype(code) for code in "? u1 i1 u2 i2 u4 i4 u8 i8".split()]
 #: The default limit of a decoder, and the limit of the format.
 MAX_PIXELS, FORMAT_PIXELS = 1 << 28, (1 << 31) - 2
@@ -23,12 +25,12 @@ MAX_NDIM = 8
 class Writer:
     """A stream in the making."""
 
-    def __init__(self, method: str, dtype: np.dtype[Any], shape: Shape) -> None:
+    def __init__(self, method: str, dtype: np.dtype[Any], shape: Shape, version: int = 1) -> None:
         if math.prod(max(side, 1) for side in shape) > FORMAT_PIXELS or len(shape) > MAX_NDIM:
             raise ValueError(
                 f"`image` may have {FORMAT_PIXELS} pixels in {MAX_NDIM} dimensions, got {shape}"
             )
-        self.data = bytearray([*_MAGIC, _VERSION, METHODS.index(method) << 4 | DTYPES.index(dtype)])
+        self.data = bytearray([*_MAGIC, version, METHODS.index(method) << 4 | DTYPES.index(dtype)])
         self.numbers(len(shape), *shape)
 
     def numbers(self, *numbers: int) -> None:
@@ -57,8 +59,10 @@ class Reader:
         if not _MAGIC.startswith(self.data[:3]):
             raise ValueError("`data` is not a morphokit stream")
         *_, version, kind = self._take(5)
-        if version != _VERSION:
+        is_document = kind >> 4 == METHODS.index("document")
+        if version != 1 and not (version == ADAPTIVE_FORMAT and is_document):
             raise ValueError(f"`data` is corrupt, or in format {version}, for a later morphokit")
+        self.version = version
         self.require(kind >> 4 < len(METHODS) and kind & 15 < len(DTYPES))
         self.method, self.dtype = METHODS[kind >> 4], DTYPES[kind & 15]
         self.shape = tuple(self.number() for _ in range(self.number(MAX_NDIM)))

@@ -15,11 +15,15 @@ from .._core.typing import Array
 from ..restoration import pyramid_flatten
 from ..segmentation import halftone_mask
 from ._arithmetic import ONE, Coder, code_bit
-from ._container import MAX_PIXELS, Reader, Writer
+from ._container import ADAPTIVE_FORMAT, MAX_PIXELS, Reader, Writer
 from ._layers import ContextModel
+from ._prediction import code_adaptively
 
 _BATCH, _SAMPLES_PER_COMPONENT, _MAX_CONTEXT = 1 << 14, 200, 24
 _COST_UNIT, _COST_LIMIT = 16, 320  # costs are sixteenths of a nat; beyond the limit, no weight
+# The adaptive stream is chosen below this share of the mixtures' size. So scans like the examples
+# stay in format 1, which every release reads.
+_ADAPTIVE_SHARE = 0.8
 
 
 @kernel
@@ -78,6 +82,10 @@ class DocumentCoder(Estimator):
     coder gives the same bytes everywhere. A stream needs the coder that made it. The time follows
     the pixels times the components; fitting needs the ``learn`` extra.
 
+    The mixtures know only the grey levels of their examples. A scan unlike those, such as one on
+    paper of another brightness, is coded instead by an adaptive model of the differences between
+    neighbours, whenever that saves a fifth of the bytes or more.
+
     Parameters
     ----------
     n_components : int, optional
@@ -90,6 +98,8 @@ class DocumentCoder(Estimator):
         The width of the noise that smooths the examples, in steps of the cleaned values.
     rng : int or numpy.random.Generator, optional
         The seed of the fit.
+    adaptive : bool, optional
+        If false, `encode` always uses the mixtures, as in the paper. `decode` reads either kind.
 
     Attributes
     ----------
@@ -109,6 +119,8 @@ class DocumentCoder(Estimator):
     True
     """
 
+    adaptive = False  # for a coder that was pickled without this parameter, so its bytes stay
+
     def __init__(
         self,
         n_components: int = 64,
@@ -118,9 +130,15 @@ class DocumentCoder(Estimator):
         context: ArrayLike = ((0, -1), (-1, -1), (-1, 0), (-1, 1)),
         dither: float = 0.5,
         rng: Any = 0,
+        adaptive: bool = True,
     ) -> None:
-        self.n_components, self.text, self.halftone = n_components, text, halftone
-        self.context, self.dither, self.rng = context, dither, rng
+        self.n_components = n_components
+        self.text = text
+        self.halftone = halftone
+        self.context = context
+        self.dither = dither
+        self.rng = rng
+        self.adaptive = adaptive
 
     def _tables(self, samples: Array, step: int, generator: Any) -> tuple[Array, Array]:
         count = check_integer(self.n_components, "n_components", minimum=1, maximum=1024)
@@ -214,24 +232,29 @@ class DocumentCoder(Estimator):
         )
         return zlib.crc32(b"".join(table.astype("<i4").tobytes() for table in tables))
 
-    def _code(self, coder: Coder, image: Array, mask: Array) -> Array:
+    def _code(self, coder: Coder, image: Array, mask: Array, version: int) -> Array:
+        """Code the halftone mask, and then the pixels in place by the model of that format."""
         if image.size:
             mask = ContextModel(image.shape, 1).code(coder, mask, np.zeros_like(mask), 0, True)
-        shifts, weights = (
-            np.array([n for n, _ in self.stages_]),
-            np.empty(self.sums_.shape[-1], np.int64),
-        )
+        shifts = np.array([n_bits for n_bits, _ in self.stages_])
+        if version == ADAPTIVE_FORMAT:
+            code_adaptively(coder, image, mask, shifts)
+            return image
+        weights = np.empty(self.sums_.shape[-1], np.int64)
         tables = shifts, self.context_, self.costs_, self.sums_, self.decay_, weights
         for start in range(0, image.size, _BATCH):
-            _code_pixels(
-                *coder.room(8 * _BATCH),
-                image,
-                mask,
-                *tables,
-                start,
-                min(start + _BATCH, image.size),
-            )
+            stop = min(start + _BATCH, image.size)
+            _code_pixels(*coder.room(8 * _BATCH), image, mask, *tables, start, stop)
         return image
+
+    def _stream(self, cleaned: Array, mask: Array, version: int) -> bytes:
+        out = Writer("document", cleaned.dtype, cleaned.shape, version)
+        coder = Coder()
+        self._code(coder, cleaned, mask, version)
+        out.numbers(self._signature())
+        out.block(coder.finish())
+        out.seal()
+        return bytes(out.data)
 
     def clean(self, image: ArrayLike) -> Array:
         """Apply the lossy stage to a 2-D uint8 `image`: give what its stream decodes to."""
@@ -240,12 +263,11 @@ class DocumentCoder(Estimator):
     def encode(self, image: ArrayLike) -> bytes:
         """Clean and compress a 2-D uint8 `image`. See :doc:`/streams` for the format."""
         cleaned, mask = self._split(image)
-        out, coder = Writer("document", cleaned.dtype, cleaned.shape), Coder()
-        self._code(coder, cleaned, mask)
-        out.numbers(self._signature())
-        out.block(coder.finish())
-        out.seal()
-        return bytes(out.data)
+        learnt = self._stream(cleaned, mask, 1)
+        if not self.adaptive:
+            return learnt
+        adaptive = self._stream(cleaned, mask, ADAPTIVE_FORMAT)
+        return adaptive if len(adaptive) < _ADAPTIVE_SHARE * len(learnt) else learnt
 
     def decode(self, data: bytes, *, max_pixels: int = MAX_PIXELS) -> Array:
         """Give the cleaned image back; `data` and `max_pixels` are as for `skeleton_decode`."""
@@ -260,7 +282,8 @@ class DocumentCoder(Estimator):
         reader.check_end()
         if signature != self._signature():
             raise ValueError("`data` was made by a coder that had learnt something else")
-        return self._code(Coder(payload), *np.zeros((2, *reader.shape), np.uint8))
+        image, mask = np.zeros((2, *reader.shape), np.uint8)
+        return self._code(Coder(payload), image, mask, reader.version)
 
 
 def _with_context(image: Array, context: Array) -> Array:

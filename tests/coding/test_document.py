@@ -1,11 +1,13 @@
 """The two-stage coder for scans."""
 
+import io
 import pickle
 import zlib
 from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 from scipy import ndimage as ndi
 from skimage import data
 
@@ -65,9 +67,39 @@ def test_unseen_scans_decode_to_their_cleaned_version(rng, coder):
     assert len(coder.encode(unseen)) < len(zlib.compress(coder.clean(unseen).tobytes(), 9))
 
 
-def test_wrong_streams_are_refused(rng, coder):
+def png_size(image):
+    file = io.BytesIO()
+    Image.fromarray(image).save(file, "PNG")
+    return file.tell()
+
+
+@pytest.mark.parametrize(("scan", "brightening"), [("text", 0), ("text", 48), ("page", 0)])
+def test_paper_of_another_brightness_costs_less_than_png(scan, brightening):
+    seen, unseen = np.hsplit(getattr(data, scan)(), 2)  # the right half of the page is brighter
+    unseen = unseen + brightening
+    coder = DocumentCoder(8).fit(seen)
+    stream = coder.encode(unseen)
+    assert len(stream) < png_size(coder.clean(unseen))
+    assert_same(coder.decode(stream), coder.clean(unseen))
+
+
+@pytest.mark.parametrize("n_bits", [0, 3, 7])
+def test_both_formats_hold_any_pixels(rng, n_bits):
+    coder = DocumentCoder(1, text=(n_bits, ()), halftone=(2, ())).fit(data.page()[:20])
+    for shape in (130, 131), (1, 9), (9, 1), (0, 4):
+        kinds = rng.integers(0, 2, shape, np.uint8)
+        shifts = np.uint8([n_bits, 2])[kinds]
+        cleaned = rng.integers(0, 256, shape, np.uint8) >> shifts << shifts
+        for version in 1, 2:
+            assert_same(coder.decode(coder._stream(cleaned.copy(), kinds, version)), cleaned)
+
+
+@pytest.mark.parametrize(("adaptive", "version"), [(False, 1), (True, 2)])
+def test_wrong_streams_are_refused(rng, adaptive, version):
+    coder = DocumentCoder(2, adaptive=adaptive).fit(data.page()[:90] // 4)
     image = data.page()[:12, :40]
     stream = coder.encode(image)
+    assert stream[3] == version
     for call, message in (
         (lambda: DocumentCoder(2).fit(image).decode(stream), "learnt something else"),
         (lambda: DocumentCoder(context=[(0, 1)]).fit(image), "`context`"),
@@ -89,8 +121,10 @@ def test_wrong_streams_are_refused(rng, coder):
             assert coder.decode(forged).shape == image.shape
 
 
-def test_a_coder_and_a_stream_of_format_1():
-    sample = Path(__file__).parents[1] / "samples" / "document-1.pickle"
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_coder_and_its_stream(version):
+    sample = Path(__file__).parents[1] / "samples" / f"document-{version}.pickle"
     stored, image, stream = pickle.loads(sample.read_bytes())
+    assert stream[3] == version
     assert stored.encode(image) == stream
     assert_same(stored.decode(stream), stored.clean(image))
