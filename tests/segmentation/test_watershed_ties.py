@@ -77,7 +77,8 @@ def test_claims_that_multiply_along_a_line_do_not_hang(monkeypatch):
     markers[0, 0, [0, 2]] = 1, 2
     options = {"connectivity": 3, "watershed_line": True}
     labels = watershed(image, markers, ties="scikit-image", **options)
-    assert_same(labels[:, :, 1], np.zeros((24, 24), int))
+    assert np.unique(labels).tolist() == [0, 1, 2]
+    assert not (ndi.binary_dilation(labels == 1, np.ones((3, 3, 3))) & (labels == 2)).any()
     assert_same(labels, watershed(image, markers, **options))
     image[-1, -1, -2:] = markers[-1, -1, -2:] = 3  # a tie that is settled after all the rest
     with pytest.warns(UserWarning, match="exponential"):
