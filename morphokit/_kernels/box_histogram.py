@@ -6,25 +6,22 @@ four bits of the level, and a fine vector for each coarse bin. All hold running 
 comparison finds a rank. The window brings a fine vector up to date only when it needs it.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._core.arrays import aligned_empty, bits
 from .._core.jit import inline, kernel
-from .._core.simd import count_bits, exceed, load, splat, store
+from .._core.simd import store
 from .._core.typing import Array
 from .level_tiles import CORNER, HEIGHT, TARGET, TILE, WIDTH, Tiles, Tiling
-from .rank_vectors import minus, plus
+from .rank_vectors import BINS, count_at_most, load_bins, minus, plus
 from .windows import Windows, flat_offsets
 
-_BINS = 16  # of a vector
-_UNCOUNTED = _BINS  # the fine vector that absent pixels go to
+_UNCOUNTED = BINS  # the fine vector that absent pixels go to
 _COARSE = _UNCOUNTED + 1
 _VECTORS = _COARSE + 1
 _LEAST_TILE_SIDE = 256
-#: Row k adds one to the totals from bin k on; the last row adds nothing.
-_INCREMENTS = np.triu(np.ones((_BINS + 1, _BINS), np.int32)).ravel()
 
 
 class _Box(NamedTuple):
@@ -33,12 +30,14 @@ class _Box(NamedTuple):
     height: int
     width: int
     planes: Array  # the offsets of the window's planes, one in two dimensions
-    increments: Array
-    columns: Array  # vector v of column x starts at ``(v * capacity + x) * _BINS``
+    increments: Array  # vector k adds one to the totals from bin k on; the last is all zeros
+    columns: Array  # vector v of column x starts at ``(v * capacity + x) * BINS``
     capacity: int
-    fine: Array  # the window's fine vectors
+    fine: Array  # the window's fine vectors, as `_fine_totals` gives them
     fine_at: Array  # the column at which each was last right
-    coarse: Array  # a zero, and then the window's coarse vector
+    coarse: Array  # a vector of zeros, and then the window's coarse vector
+    highs: Array  # for each window of a row, the coarse bin of its result
+    ranks: Array  # and the rank of the result within that bin
 
 
 @inline
@@ -50,52 +49,72 @@ def _count_row(tiles: Tiles, box: _Box, start: int, length: int, entering: bool)
             level = tiles.levels[first + x]
             high = _UNCOUNTED if level == tiles.absent else level >> 4
             for vector, bin_ in ((_COARSE, high), (high, level & 15)):
-                at = (vector * box.capacity + x) * _BINS
-                totals = load(box.columns, at)
-                ones = load(box.increments, bin_ * _BINS)
+                at = (vector * box.capacity + x) * BINS
+                totals = load_bins(box.columns, at)
+                ones = load_bins(box.increments, bin_ * BINS)
                 store(box.columns, at, plus(totals, ones) if entering else minus(totals, ones))
 
 
 @inline
-def _fine_bin(box: _Box, high: int, x: int, rank: int) -> int:
-    """Find `rank` among the pixels of one coarse bin, in the window that starts at column `x`."""
-    first = high * box.capacity
-    if 2 * (x - box.fine_at[high]) > box.width:
-        totals = splat(box.fine, 0)
-        for column in range(first + x, first + x + box.width):
-            totals = plus(totals, load(box.columns, column * _BINS))
-    else:
-        totals = load(box.fine, high * _BINS)
-        for column in range(first + box.fine_at[high], first + x):
-            entering = load(box.columns, (column + box.width) * _BINS)
-            totals = plus(totals, minus(entering, load(box.columns, column * _BINS)))
-    store(box.fine, high * _BINS, totals)
-    box.fine_at[high] = x
-    return _BINS - count_bits(exceed(totals, splat(box.fine, rank)))
+def _add_columns(box: _Box, vector: int, start: int, stop: int) -> Any:
+    """Give the sum of one vector over a range of columns."""
+    totals = load_bins(box.increments, BINS * BINS)
+    for column in range(vector * box.capacity + start, vector * box.capacity + stop):
+        totals = plus(totals, load_bins(box.columns, column * BINS))
+    return totals
 
 
 @inline
-def _select_row(
-    box: _Box, width: int, ranks: Array, values: Array, out: Array, at: int, step: int
-) -> None:
-    """Write a row of `width` results, `step` apart, from columns that are up to date."""
-    first = _COARSE * box.capacity
-    totals = splat(box.fine, 0)
-    for column in range(first, first + box.width - 1):
-        totals = plus(totals, load(box.columns, column * _BINS))
-    for high in range(_BINS):
-        box.fine_at[high] = -box.width
+def _find_coarse_bins(box: _Box, width: int, ranks: Array) -> None:
+    """Fill `box.highs` and `box.ranks` for a row of windows; rank -1 gives `_UNCOUNTED`."""
+    totals = _add_columns(box, _COARSE, 0, box.width - 1)
     for x in range(width):
-        totals = plus(totals, load(box.columns, (first + x + box.width - 1) * _BINS))
-        store(box.coarse, 1, totals)
-        rank = ranks[box.coarse[_BINS]]
-        if rank < 0:
+        column = _COARSE * box.capacity + x
+        totals = plus(totals, load_bins(box.columns, (column + box.width - 1) * BINS))
+        store(box.coarse, BINS, totals)
+        rank = ranks[box.coarse[2 * BINS - 1]]
+        high = count_at_most(totals, rank)  # unsigned, so -1 exceeds every total
+        box.highs[x] = high
+        box.ranks[x] = rank - box.coarse[BINS - 1 + high]
+        totals = minus(totals, load_bins(box.columns, column * BINS))
+    box.highs[width] = -1  # ends the last run of equal bins
+
+
+@inline
+def _fine_totals(box: _Box, high: int, x: int) -> Any:
+    """Give a fine vector of the window that starts at column `x`, without its last column."""
+    since = box.fine_at[high]
+    last = box.width - 1
+    if 2 * (x - since) > last:
+        return _add_columns(box, high, x, x + last)
+    totals = load_bins(box.fine, high * BINS)
+    for column in range(high * box.capacity + since, high * box.capacity + x):
+        entering = load_bins(box.columns, (column + last) * BINS)
+        totals = plus(totals, minus(entering, load_bins(box.columns, column * BINS)))
+    return totals
+
+
+@inline
+def _write_row(box: _Box, width: int, values: Array, out: Array, at: int, step: int) -> None:
+    """Write a row of `width` results, `step` apart, by runs that share a coarse bin."""
+    for high in range(BINS):
+        box.fine_at[high] = -box.width
+    x = 0
+    while x < width:
+        high = box.highs[x]
+        if high == _UNCOUNTED:
             out[at + x * step] = 0
-        else:
-            high = _BINS - count_bits(exceed(totals, splat(box.fine, rank)))
-            low = _fine_bin(box, high, x, rank - box.coarse[high])
-            out[at + x * step] = values[high * _BINS + low]
-        totals = minus(totals, load(box.columns, (first + x) * _BINS))
+            x += 1
+            continue
+        totals = _fine_totals(box, high, x)
+        while box.highs[x] == high:
+            column = high * box.capacity + x
+            totals = plus(totals, load_bins(box.columns, (column + box.width - 1) * BINS))
+            out[at + x * step] = values[high * BINS + count_at_most(totals, box.ranks[x])]
+            totals = minus(totals, load_bins(box.columns, column * BINS))
+            x += 1
+        store(box.fine, high * BINS, totals)
+        box.fine_at[high] = x
 
 
 @kernel
@@ -112,7 +131,8 @@ def _select_in_boxes(tiles: Tiles, box: _Box, ranks: Array, out: Array) -> None:
             _count_row(tiles, box, corner + (y + box.height - 1) * tiles.pitch, length, True)
             if y >= 0:
                 at = tiles.patches[patch, TARGET] + y * tiles.row_step
-                _select_row(box, width, ranks, values, out, at, tiles.column_step)
+                _find_coarse_bins(box, width, ranks)
+                _write_row(box, width, values, out, at, tiles.column_step)
                 _count_row(tiles, box, corner + y * tiles.pitch, length, False)
 
 
@@ -126,18 +146,22 @@ def box_filter(image: Array, windows: Windows, mask: Array | bool | None, ranks:
     height, width = tiling.footprint.shape[-2:]
     planes = flat_offsets(tiling.footprint[..., :1, :1], tiling.tile_shape)
     capacity = int(tiling.tile_shape[-1]) | 1  # odd, so that vectors spread over the cache
+    counter = np.dtype(np.uint16 if tiling.footprint.size < 1 << 16 else np.uint32)
+    increments = np.triu(np.ones((BINS + 1, BINS), counter)).ravel()
 
     def select(tiles: Tiles) -> None:
         box = _Box(
             height,
             width,
             planes,
-            _INCREMENTS,
-            columns=aligned_empty(_VECTORS * capacity * _BINS, _INCREMENTS.dtype),
+            increments,
+            columns=aligned_empty(_VECTORS * capacity * BINS, counter),
             capacity=capacity,
-            fine=np.empty(_BINS * _BINS, np.int32),
-            fine_at=np.empty(_BINS, np.int64),
-            coarse=np.zeros(_BINS + 1, np.int32),
+            fine=np.empty(BINS * BINS, counter),
+            fine_at=np.empty(BINS, np.int64),
+            coarse=np.zeros(2 * BINS, counter),
+            highs=np.empty(capacity + 1, np.int64),
+            ranks=np.empty(capacity, counter),
         )
         _select_in_boxes(tiles, box, ranks, bits(out).ravel())
 

@@ -23,7 +23,7 @@ BIN_GROUP = 64
 #: The columns of `Tiles.patches`.
 TILE, CORNER, TARGET, HEIGHT, WIDTH = range(5)
 
-_BATCH = 1 << 16  # tile pixels prepared at once, which stay in cache
+_BATCH = 1 << 18  # tile pixels prepared at once
 _UPDATES_PER_CALL = 1 << 27  # of a histogram, before a kernel returns to Python
 
 

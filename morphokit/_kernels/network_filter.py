@@ -21,7 +21,7 @@ from .sorting_networks import selection_network, share_wires
 from .windows import Windows, count_runs
 
 _WIRE_BYTES = 2 * VECTOR_BYTES  # enough to hide the cost of reading an exchange
-_BLOCK_BYTES = 1 << 18  # of results, which stay in cache until their padding is cut off
+_BLOCK = 1 << 17  # results that stay in cache until their padding is cut off
 _UNROLLED_ROWS = 2  # of results, from one run of a compiled network
 
 _median_of_9 = unrolled_median(3, _UNROLLED_ROWS)
@@ -152,16 +152,18 @@ def _interpret(
     out: Array,
     pitch: int,
     length: int,
+    start: int,
+    stop: int,
 ) -> None:
-    """Run a network on the first `length` positions of rows that are `pitch` apart.
+    """Run a network on the columns from `start` to `stop` of rows that are `pitch` apart.
 
     `source` and `out` have the same layout, and `offsets` leads from a position to the pixels that
-    the network reads. One run gives a row for each of the `results`. `wires` is scratch space, and
-    `length` is at least the width of a wire.
+    the network reads. One run gives a row for each of the `results`. `wires` is scratch space.
+    The rows have `length` columns, at least as many as a wire is wide.
     """
     half = lanes(wires)
     for row in range(0, out.size, results.size * pitch):
-        for column in range(0, length, 2 * half):
+        for column in range(start, stop, 2 * half):
             at = row + min(column, length - 2 * half)
             for k in range(offsets.size):
                 store(wires, 2 * k * half, load(source, at + offsets[k]))
@@ -183,18 +185,31 @@ def _windows_per_run(size: int, runs: int) -> int:
     return 1 if runs == size else 2 if size < 4 * runs else 4 if size < 10 * runs else 8
 
 
-def estimated_exchanges(size: int, runs: int) -> float:
-    """Estimate the exchanges per pixel, for a footprint of `size` pixels in as many `runs`."""
+def estimated_exchanges(footprint: Array) -> float:
+    """Estimate the exchanges per pixel of a median, by a fit to disks, balls and boxes."""
+    size = np.count_nonzero(footprint)
+    unshared = min(count_runs(footprint)[:-1]) / size
     sorting = size * math.log2(size) ** 2 / 4.5
-    return sorting * min(0.25 + 1.5 * runs / size, 1)
+    return sorting * min(0.16 + 1.3 * unshared, 1)
+
+
+def _first_axis(shape: Shape, runs: list[int], width: int) -> int:
+    """Choose the axis along which windows share a network; the other axes make up a row."""
+
+    def drawbacks(axis: int) -> tuple[bool, bool, bool, int]:
+        has_short_rows = math.prod(shape) < width * shape[axis]
+        needs_transposing = axis == len(shape) - 1
+        return has_short_rows, needs_transposing, shape[axis] < 8, runs[axis]
+
+    return min(range(len(shape)), key=drawbacks)
 
 
 def network_filter(image: Array, windows: Windows, rank: int) -> Array:
     """Give the value of `rank` in each window of an image of two or more dimensions."""
     out = np.empty(image.shape, image.dtype)
-    # The first axis is the one along which windows share most. The last stays, if it can.
     runs = count_runs(windows.footprint)
-    first = min(range(image.ndim - 1), key=lambda axis: (image.shape[axis] < 8, runs[axis]))
+    width = _WIRE_BYTES // image.itemsize
+    first = _first_axis(image.shape, runs, width)
     axes = [first, *(axis for axis in range(image.ndim) if axis != first)]
     image = image.transpose(axes)
     windows = windows.transposed(axes)
@@ -202,7 +217,6 @@ def network_filter(image: Array, windows: Windows, rank: int) -> Array:
 
     footprint = windows.footprint
     group = _windows_per_run(np.count_nonzero(footprint), runs[first])
-    width = _WIRE_BYTES // image.itemsize
     program = _program(footprint.tobytes(), footprint.shape, rank, group, width)
     groups = -(-len(image) // group)
     shape = [groups * group, *image.shape[1:]]
@@ -212,18 +226,21 @@ def network_filter(image: Array, windows: Windows, rank: int) -> Array:
     offsets = np.ravel_multi_index(tuple(program.pixels.T), padded.shape)
     pitch = padded[0].size
     length = int(np.ravel_multi_index([size - 1 for size in shape[1:]], padded.shape[1:])) + 1
+    # A pixel takes as long as this many in a simple pass.
+    effort = image.itemsize * (1 + program.exchanges.size / group / 64)
 
     def filter_groups(start: int, stop: int) -> None:
-        wires = aligned_empty(max(program.scratch, 8192), image.dtype)
         block = np.empty(((stop - start) * group, *padded.shape[1:]), image.dtype)
         source = padded[start * group :].ravel()
-        _interpret(
-            source, offsets, program.exchanges, program.results, wires, block.ravel(), pitch, length
-        )
+
+        def filter_columns(left: int, right: int) -> None:
+            wires = aligned_empty(max(program.scratch, 8192), image.dtype)
+            network = offsets, program.exchanges, program.results
+            _interpret(source, *network, wires, block.ravel(), pitch, length, left, right)
+
+        run_slabs(filter_columns, length, len(block) * effort)  # splits only very long rows
         rows = target[start * group : stop * group]
         rows[...] = block[tuple(map(slice, rows.shape))]
 
-    effort = 1 + program.exchanges.size / group / 64  # per byte, in pixels of a simple pass
-    cost = group * pitch * image.itemsize * effort
-    run_slabs(filter_groups, groups, cost, int(_BLOCK_BYTES * effort))
+    run_slabs(filter_groups, groups, group * pitch * effort, int(_BLOCK * effort))
     return out

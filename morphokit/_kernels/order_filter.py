@@ -1,7 +1,7 @@
 """The value of a given rank in each window, by whichever method should be quickest.
 
 Images are checked, not empty, of a dtype that kernels can compare, and hold no NaN. Footprints are
-not empty. Costs are in processor cycles per pixel, as timed with AVX2.
+not empty. Costs are in nanoseconds per pixel, as timed with AVX2.
 """
 
 import math
@@ -21,7 +21,9 @@ from .sliding_histogram import Histogram, Walk, histogram_filter, level_of_rank,
 from .windows import Windows, count_runs
 
 _LARGEST_NETWORK = 400  # pixels of a footprint; the wires of a larger one overflow the L1 cache
-_BUILDING_COST = 50_000  # of a network, for each exchange that it runs per pixel
+_BUILDING_COST = (
+    25_000  # of a network, for each exchange that it runs per pixel; half, as it is kept
+)
 
 
 @inline
@@ -46,22 +48,21 @@ def sliding_filter(
 
 
 def _sliding_cost(image: Array, footprint: Array) -> float:
-    ranking = 0 if image.itemsize == 1 else 40 if image.itemsize == 2 else 120
-    return 40 + ranking + 4 * min(count_runs(footprint))
+    ranking = {1: 0, 2: 35}.get(image.itemsize, 60) * (image.ndim - 1)
+    return 30 + ranking + 1.4 * min(count_runs(footprint))
 
 
 def _box_cost(image: Array, footprint: Array) -> float:
     if image.itemsize > 1 or not footprint.all():
         return math.inf
-    return 25 + 12 * math.prod(sorted(footprint.shape)[:-2])
+    return 9 + 3 * math.prod(sorted(footprint.shape)[:-2])
 
 
 def _network_is_quickest(image: Array, footprint: Array) -> bool:
-    size = np.count_nonzero(footprint)
-    if size > _LARGEST_NETWORK:
+    if np.count_nonzero(footprint) > _LARGEST_NETWORK:
         return False
-    exchanges = estimated_exchanges(size, min(count_runs(footprint)[:-1]))
-    cost = exchanges * (image.itemsize / 14 + _BUILDING_COST / max(image.size, 1 << 16))
+    exchanges = estimated_exchanges(footprint)
+    cost = exchanges * (image.itemsize / 36 + _BUILDING_COST / max(image.size, 1 << 16))
     return cost < min(_sliding_cost(image, footprint), _box_cost(image, footprint))
 
 

@@ -84,6 +84,8 @@ def ranked(
     image = check_image(image)
     if image.dtype.kind == "f" and np.isnan(image.max()):
         raise NotCovered
+    if image.dtype == bool:
+        image = image.view(np.uint8) != 0  # any non-zero byte is True
 
     windows = Windows(footprint, center, border, fill)
     filtered = order_filter(computable(image), windows, rank).view(image.dtype)

@@ -5,16 +5,57 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba.core import types
-from numba.extending import intrinsic
+from numba.extending import intrinsic, register_model
 
-from .._core.simd import _address, _compare
+from .._core.simd import _address, _compare, _Vector, _VectorModel
 from .sorting_networks import selection_network
 
 #: The width of an unrolled network. With wider vectors, AVX2 would run out of registers.
 UNROLLED_BYTES = 32
 
+#: The bins of a histogram in one vector.
+BINS = 16
+
 _I32 = ir.IntType(32)
 _I64 = ir.IntType(64)
+
+
+class _Bins(_Vector):
+    """A vector of `BINS` counts, of any width."""
+
+    def __init__(self, dtype: Any) -> None:
+        super().__init__(dtype)
+        self.lanes = BINS
+        self.name = f"Bins({dtype})"
+
+
+register_model(_Bins)(_VectorModel)
+
+
+@intrinsic
+def load_bins(typer: Any, counts: Any, at: Any) -> Any:
+    """Read the `BINS` counts that start at ``counts[at]``."""
+    vector = _Bins(counts.dtype)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pointer = _address(context, builder, counts, args[0], args[1], _I64(BINS))
+        kind = context.get_value_type(vector)
+        return builder.load(builder.bitcast(pointer, kind.as_pointer()), align=1)
+
+    return vector(counts, types.intp), emit
+
+
+@intrinsic
+def count_at_most(typer: Any, vector: Any, limit: Any) -> Any:
+    """Count the lanes that do not exceed a number, which is converted to their type."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        first = builder.insert_element(args[0], args[1], _I32(0))
+        limits = _shuffle(builder, first, [0] * vector.lanes)
+        flags = _compare(builder, vector.dtype, "<=", args[0], limits)
+        return builder.ctpop(builder.zext(builder.bitcast(flags, ir.IntType(vector.lanes)), _I64))
+
+    return types.int64(vector, vector.dtype), emit
 
 
 @intrinsic

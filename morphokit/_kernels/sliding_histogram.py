@@ -18,12 +18,10 @@ from .._core.jit import inline
 from .._core.simd import count_bits, exceed, load, lowest_bit, splat
 from .._core.typing import Array, Shape
 from .level_tiles import BIN_GROUP, CORNER, HEIGHT, TARGET, TILE, WIDTH, Tiles, Tiling
-from .rank_vectors import running_totals, total
+from .rank_vectors import BINS, count_at_most, running_totals, total
 from .windows import Windows, flat_offsets, run_ends
 
-#: The bins in one vector.
-BLOCK = 16
-
+_LISTED_AT_ONCE = 8
 _RIGHT, _LEFT, _DOWN = range(3)
 _START, _BELOW = range(2)  # of the cursor: its first level, and the pixels of lower levels
 
@@ -111,18 +109,17 @@ def level_of_rank(histogram: Histogram, rank: int) -> int:
     start = histogram.cursor[_START]
     below = histogram.cursor[_BELOW]
     while below > rank:
-        start -= BLOCK
+        start -= BINS
         below -= total(load(counts, start))
     while True:
         inside = total(load(counts, start))
         if below + inside > rank:
             break
-        start += BLOCK
+        start += BINS
         below += inside
     histogram.cursor[_START] = start
     histogram.cursor[_BELOW] = below
-    beyond = exceed(running_totals(load(counts, start)), splat(counts, rank - below))
-    return start + BLOCK - count_bits(beyond)
+    return start + count_at_most(running_totals(load(counts, start)), rank - below)
 
 
 @inline
@@ -132,14 +129,14 @@ def count_below(histogram: Histogram, level: int) -> int:
     start = histogram.cursor[_START]
     below = histogram.cursor[_BELOW]
     while start > level:
-        start -= BLOCK
+        start -= BINS
         below -= total(load(counts, start))
-    while start + BLOCK <= level:
+    while start + BINS <= level:
         below += total(load(counts, start))
-        start += BLOCK
+        start += BINS
     histogram.cursor[_START] = start
     histogram.cursor[_BELOW] = below
-    for k in range(BLOCK):
+    for k in range(BINS):
         below += counts[start + k] * (start + k < level)
     return below
 
@@ -170,12 +167,16 @@ def list_levels(histogram: Histogram) -> int:
     found = 0
     for start in range(0, histogram.used, BIN_GROUP):
         occupied = 0
-        for lane in range(0, BIN_GROUP, BLOCK):
+        for lane in range(0, BIN_GROUP, BINS):
             occupied |= exceed(load(counts, start + lane), zeros) << lane
+        # Writing some entries too many costs less than a mispredicted end of the loop.
+        at = found
+        found += count_bits(occupied)
         while occupied:
-            histogram.listed[found] = start + lowest_bit(occupied)
-            found += 1
-            occupied &= occupied - 1
+            for k in range(_LISTED_AT_ONCE):
+                histogram.listed[at + k] = start + lowest_bit(occupied)
+                occupied &= occupied - 1
+            at += _LISTED_AT_ONCE
     return found
 
 
@@ -208,7 +209,7 @@ def histogram_filter(
         counts = aligned_empty(max(tiles.absent + BIN_GROUP, 8192), np.dtype(np.int32))
         counts.fill(0)
         cursor = np.empty(2, np.int64)
-        listed = np.empty(tiles.absent, np.int32)
+        listed = np.empty(tiles.absent + _LISTED_AT_ONCE, np.int32)
         walk = Walk(window, changes, directions, counts, cursor, listed)
         statistic(tiles, walk, make_settings(), out.ravel())
 

@@ -14,6 +14,7 @@ from .._kernels.rank_rules import covered_footprint, ranked
 from . import rank
 
 _BORDERS = {**REPEATING_MODES, "constant": CONSTANT}
+_MOST_AXES_OF_A_BOX = 8
 
 
 @falls_back_to("skimage.filters.median")
@@ -69,7 +70,7 @@ def median(
 
     array = covered_array(image, "image", tiny=0)
     if footprint is None:
-        if not hasattr(image, "ndim"):
+        if array.ndim > _MOST_AXES_OF_A_BOX:
             raise NotCovered
         footprint = np.ones((3,) * array.ndim, bool)
     flags = covered_footprint(footprint, array.ndim)

@@ -13,6 +13,7 @@ from skimage.morphology import ball, disk
 import morphokit
 from morphokit._core import originals
 from morphokit.filters import rank
+from morphokit.filters.rank import _comparisons
 
 from ..reference.rank import STATISTICS
 
@@ -89,6 +90,14 @@ def test_random_options_give_the_original_results(name):
         assert_same(name, image, footprint, rng.choice([None, "u1", "u2", "f4", "f8"]), **options)
 
 
+@pytest.mark.parametrize(
+    "name", ["equalize", "noise_filter", *(n for n in NAMES if "bilateral" in n)]
+)
+def test_histograms_agree_with_comparisons(name, monkeypatch):
+    monkeypatch.setattr(_comparisons, "SMALL_FOOTPRINT", -1)
+    test_random_options_give_the_original_results(name)
+
+
 @pytest.mark.parametrize("name", NAMES)
 def test_each_window_follows_the_definition(name):
     rng = np.random.default_rng(1)
@@ -132,7 +141,7 @@ def test_median_of_a_large_image(footprint, workers):
             assert_array_equal(rank.median(image), theirs("median", image))
 
 
-def test_sums_of_a_large_window_do_not_overflow():
+def test_sums_and_counts_of_a_large_window_do_not_overflow():
     image = np.full((190, 190), 65535, np.uint16)
     image[::2, ::3] = 9
     footprint = np.ones((379, 379))
@@ -140,6 +149,8 @@ def test_sums_of_a_large_window_do_not_overflow():
     assert (rank.sum(image, footprint, out=out) == image.sum()).all()
     assert (rank.pop(image, footprint, out=out) == image.size).all()
     assert (rank.median(image, footprint) == 65535).all()
+    bytes_ = np.tile(np.array([[9, 200, 200]], np.uint8), (260, 87))
+    assert (rank.median(bytes_, np.ones((521, 521))) == 200).all()
 
 
 @pytest.mark.parametrize("n_bins", [None, 1, 5, 200])

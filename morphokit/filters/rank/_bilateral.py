@@ -1,10 +1,13 @@
 """Rank filters of the pixels of each window that resemble the one it is on."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..._core.arrays import readonly
 from ..._core.originals import falls_back_to
 from ..._core.typing import Array
+from ._comparisons import BEYOND_RANGE, add_similar, from_comparisons, is_small
 from ._request import Request, covered_integer, documented, read_request
 from ._statistics import (
     COUNT,
@@ -16,9 +19,17 @@ from ._statistics import (
 )
 
 _TOLERANCES = range(-(2**31), 2**31)
+_FORMULAS: dict[int, Callable[[Array, Array], Array]] = {
+    COUNT: lambda sums, counts: counts,
+    SUM: lambda sums, counts: sums,
+    MEAN: lambda sums, counts: np.floor(sums / np.maximum(counts, 1)),
+}
 
 
 def _of_similar(request: Request, above: int, below: int, report: int) -> Array:
+    if is_small(request):
+        limits = np.clip([-below, above], -BEYOND_RANGE, BEYOND_RANGE).astype(np.int32)
+        return from_comparisons(request, add_similar, limits, _FORMULAS[report])
     similarity = Similarity(readonly(request.image), above, below, report)
     return request.deliver(measure(request, summarize_similar, lambda: similarity, np.int64))
 

@@ -6,6 +6,7 @@ from ..._core.arrays import readonly
 from ..._core.originals import NotCovered, falls_back_to
 from ..._core.typing import Array
 from ..._kernels.sliding_histogram import histogram_filter
+from ._comparisons import count_darker, find_nearest, from_comparisons, is_small
 from ._request import covered_integer, documented, read_request
 from ._statistics import (
     EntropyTerms,
@@ -51,7 +52,15 @@ def equalize(
     array([[127, 255, 170, 255, 170, 127]], dtype=uint8)
     """
     request = read_request(image, footprint, out, mask, shift_x, shift_y, shift_z)
-    scale = Scale(readonly(request.image), request.white())
+    white = request.white()
+    if is_small(request):
+        return from_comparisons(
+            request,
+            count_darker,
+            None,
+            lambda darker, counts: white * darker / np.maximum(counts, 1),
+        )
+    scale = Scale(readonly(request.image), white)
     return request.deliver(measure(request, equalize_windows, lambda: scale, np.float64))
 
 
@@ -245,7 +254,14 @@ def noise_filter(
     ----------
     {any_image}
 
-    {returns}
+    Returns
+    -------
+    distances : ndarray
+        `out`, or a new array like `image`.
+
+    Notes
+    -----
+    The time per pixel grows with the area of a small footprint, and the rows of a large one.
 
     Examples
     --------
@@ -259,7 +275,11 @@ def noise_filter(
         image, footprint, out, mask, shift_x, shift_y, shift_z, keep_tiny=np.ndim(image) == 3
     )
     request.windows.footprint[request.windows.center] = False  # the request has its own copy
-    scale = Scale(readonly(request.image), request.white())
+    white = request.white()
+    if is_small(request):
+        limits = np.array([white], np.int32)
+        return from_comparisons(request, find_nearest, limits, lambda distances, _: distances)
+    scale = Scale(readonly(request.image), white)
     return request.deliver(measure(request, measure_isolation, lambda: scale, np.uint16))
 
 

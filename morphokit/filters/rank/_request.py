@@ -71,7 +71,7 @@ documented = with_passages(
 
         Notes
         -----
-        The time per pixel grows at most with the number of rows in the footprint.
+        For large footprints, the time per pixel grows at most with their number of rows.
     """,
     returns_by_levels="""
         Returns

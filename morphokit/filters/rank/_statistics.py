@@ -14,8 +14,8 @@ from ..._core.jit import inline, kernel
 from ..._core.simd import differ, load, lowest_bit, splat
 from ..._core.typing import Array
 from ..._kernels.level_tiles import Tiles
+from ..._kernels.rank_vectors import BINS
 from ..._kernels.sliding_histogram import (
-    BLOCK,
     Histogram,
     Walk,
     count_below,
@@ -153,9 +153,9 @@ def _mode(histogram: Histogram, settings: None, out: Array, at: int) -> None:
     most = np.int32(0)
     for level in range(histogram.used):
         most = max(most, counts[level])
-    for start in range(0, histogram.used, BLOCK):
+    for start in range(0, histogram.used, BINS):
         lane = lowest_bit(~differ(load(counts, start), splat(counts, most)))
-        if lane < BLOCK:
+        if lane < BINS:
             out[at] = histogram.values[start + lane] if most else 0
             break
 
