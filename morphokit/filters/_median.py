@@ -70,7 +70,7 @@ def median(
 
     array = covered_array(image, "image", tiny=0)
     if footprint is None:
-        if array.ndim > _MOST_AXES_OF_A_BOX:
+        if not hasattr(image, "ndim") or array.ndim > _MOST_AXES_OF_A_BOX:
             raise NotCovered
         footprint = np.ones((3,) * array.ndim, bool)
     flags = covered_footprint(footprint, array.ndim)

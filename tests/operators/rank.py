@@ -13,16 +13,7 @@ def with_box(**options):
 
 
 def of_scipy(function, call, original):
-    exact = "SciPy rounds 64-bit integers to doubles"
-    return Operator(
-        function,
-        call,
-        nan="accepts",
-        keeps_dtype=True,
-        order_only=True,
-        original=original,
-        differs={"int64": exact, "uint64": exact},
-    )
+    return Operator(function, call, nan="accepts", keeps_dtype=True, original=original)
 
 
 def of_family(name):
