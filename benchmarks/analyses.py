@@ -26,7 +26,7 @@ class Outcome(NamedTuple):
 
 def nuclei(ski: ModuleType, ndi: ModuleType, image: np.ndarray) -> Outcome:
     """Count and measure touching nuclei."""
-    smooth = ski.filters.gaussian(image, sigma=2)
+    smooth = ski.filters.gaussian(image, sigma=1.5)
     mask = ndi.binary_fill_holes(smooth > ski.filters.threshold_otsu(smooth))
     mask = ski.morphology.remove_small_objects(mask, max_size=50)
     distance = ndi.distance_transform_edt(mask)
@@ -96,9 +96,12 @@ def _mirrored_to_size(image: np.ndarray) -> np.ndarray:
 
 
 def nuclei_image() -> np.ndarray:
-    """Give the fluorescence micrograph of mahotas, at half size and repeated."""
+    """Give the fluorescence micrograph of mahotas, at a third of its size and repeated.
+
+    Its few dividing cells are dimmed, or Otsu's threshold would find nothing else.
+    """
     micrograph = skimage.io.imread(_bundled("mahotas", "mahotas/demos/data/nuclear.png"))
-    return _mirrored_to_size(micrograph[::2, ::2, 0])
+    return _mirrored_to_size(np.minimum(micrograph[::3, ::3, 0], 64))
 
 
 def porous_volume(side: int = VOLUME_SIDE) -> np.ndarray:

@@ -1,26 +1,26 @@
 """The marker watershed: first in, first out within a level, and the level never falls.
 
-One array of cells holds the whole state, so a pixel costs one cache line. A
-cell below `base` is free and holds its key. Otherwise it holds ``base + label``,
-where label 0 is masked out; the border holds the greatest value.
+The state of a flood is a `Relief`. Floods in separate components of a mask run side by side.
 """
 
-import functools
+import math
 
 import numpy as np
 
-from .._core.arrays import dtype_range, index_dtype
+from .._core.arrays import index_dtype
 from .._core.jit import inline, kernel, subroutine
-from .._core.keys import key_range, to_keys
 from .._core.neighbors import Grid
-from .._core.ranks import write_ranks
-from .._core.threads import STEP_BUDGET, run_blocks
+from .._core.threads import STEP_BUDGET, run_tasks, slab_bounds
 from .._core.typing import Array, Scalar
 from .heap_flooding import flood_through_ties
+from .labeling import find_components
 from .radix_queue import Buckets, RadixQueue, can_pop, pop, push
+from .relief import Relief, make_relief, nonzero_pixels
 
 # With watershed lines: how a pixel counts when a neighbour looks for rival labels.
 _WAITING, _SETTLED, _LINE = range(3)
+# Most pixels of the image for one group of components, whose cells should stay in the cache.
+_GROUP_PIXELS = 1 << 20
 
 
 def torus(grid: Grid, periodic: tuple[bool, ...]) -> Array | None:
@@ -78,8 +78,11 @@ def _flood(
     wrap: Array | None,
     origin: int,
 ) -> None:
-    # A pixel takes the label of the first neighbour to reach it. Lines do not stop the
-    # flood: they only blank the later of two touching pixels with different labels.
+    """Go on with a flood: each free cell takes the label of the first neighbour to reach it.
+
+    Every queued cell has its label. With lines, the output `standing` marks the later of two
+    touching cells with different labels; that does not stop the flood.
+    """
     for _ in range(STEP_BUDGET):
         if not can_pop(queue, steps.size):
             break
@@ -98,23 +101,54 @@ def _flood(
             standing[p] = _LINE if contested else _SETTLED
 
 
-@functools.cache
-def _float_keys(dtype: np.dtype) -> tuple[int, int]:
-    return key_range(np.array(dtype_range(dtype), dtype))
+def _marker_groups(grid: Grid, mask: Array | None, found: Array, wraps: bool) -> list[Array]:
+    """Split the ascending flat indices of marker pixels into groups whose floods cannot meet."""
+    count = len(slab_bounds(math.prod(grid.shape), largest=_GROUP_PIXELS)) - 1
+    if mask is None or wraps or count == 1 or max(grid.reach) != 1:
+        return [found]
+    components = find_components(mask, int(np.count_nonzero(grid.offsets, axis=1).max()))
+    # Components are numbered in raster order, so those of a group lie together in memory.
+    areas = components.areas()
+    before = np.cumsum(areas) - areas
+    group_of = (before * count // max(areas.sum(), 1))[components.at(found)]
+    return [found[group_of == group] for group in np.flatnonzero(np.bincount(group_of))]
 
 
-def _relief(image: Array, top_label: int) -> tuple[Array, int, int, np.dtype]:
-    """Give an image, the least of its keys, `base`, and a dtype with room for the labels."""
-    if image.dtype.kind == "f":
-        low, high = _float_keys(image.dtype)
-    else:
-        low, high = key_range(image)
-    for dtype in np.uint32, np.uint64:
-        if high - low + 1 + top_label < np.iinfo(dtype).max:
-            return image, low, high - low + 1, np.dtype(dtype)
-    ranks = np.empty(image.shape, index_dtype(image.size))
-    write_ranks(image, ranks)
-    return _relief(ranks, top_label)
+def _flood_from(
+    relief: Relief,
+    markers: Array,
+    found: Array,
+    standing: Array | None,
+    wrap: Array | None,
+    heap_ties: bool,
+) -> None:
+    """Place the marker pixels with the flat indices `found`, and flood from them."""
+    grid, cells = relief.grid, relief.cells
+    queue = RadixQueue(cells.dtype, index_dtype(grid.size))
+    queue.reserve(markers.size // 4)
+    # Markers go in by blocks, which bounds the memory of their indices; a heap needs them all.
+    block = markers.size if heap_ties else STEP_BUDGET // 8
+    for start in range(0, found.size, block):
+        pixels = found[start : start + block]
+        positions = grid.locate(pixels)
+        keys = relief.place(positions, markers.take(pixels))
+        if standing is not None:
+            standing[positions] = _SETTLED
+        if heap_ties:
+            levels, positions = flood_through_ties(grid, cells, relief.base, positions, keys)
+            keys = levels.astype(keys.dtype)
+        _enqueue_markers(queue.reserve(positions.size), cells, grid.steps, positions, keys)
+    base = cells.dtype.type(relief.base)
+    queue.drain(
+        _flood, grid.steps.size, cells, grid.steps, grid.row, base, standing, wrap, grid.origin
+    )
+
+
+def _numbered(markers: Array) -> tuple[Array, Array]:
+    """Number the labels from 1; also give the label of each number, 0 first."""
+    names = np.unique(markers[markers != 0])
+    numbers = np.where(markers != 0, np.searchsorted(names, markers) + 1, 0)
+    return numbers, np.insert(names, 0, 0)
 
 
 def flood_markers(
@@ -131,47 +165,22 @@ def flood_markers(
     Marker pixels of equal value start in raster order, or with `heap_ties` in scikit-image's.
     The latter takes neither `lines` nor `wrap`.
     """
-    least, top_label = int(markers.min()), int(markers.max())
-    if least < 0 or top_label >= 1 << 62:
-        names = np.unique(np.append(markers[markers != 0], markers.dtype.type(0)))
-        names = np.append(names[names == 0], names[names != 0])
-        numbers = np.where(markers != 0, np.searchsorted(names[1:], markers) + 1, 0)
+    found = nonzero_pixels(markers)
+    labels = markers.take(found)
+    top_label = int(labels.max(initial=0))
+    if labels.min(initial=0) < 0 or top_label >= 1 << 62:
+        numbers, names = _numbered(markers)
         return np.asarray(names[flood_markers(grid, image, numbers, mask, lines, wrap, heap_ties)])
-    image, low, base, dtype = _relief(image, top_label)
-    cells = grid.empty(dtype, np.iinfo(dtype).max)
-    pixels = grid.pixels(cells)
-
-    def fill(rows: slice) -> None:
-        block = pixels[rows]
-        block[...] = to_keys(image[rows]) - low
-        taken = markers[rows] != 0 if mask is None else (markers[rows] != 0) | ~mask[rows]
-        np.add(markers[rows], base, out=block, where=taken, dtype=dtype, casting="unsafe")
-
-    run_blocks(fill, image.shape)
-    queue = RadixQueue(dtype, index_dtype(grid.size))
-    queue.reserve(image.size // 4)
-    # Markers go in by blocks, which bounds the memory of their indices; a heap needs them all.
-    block = image.size if heap_ties else STEP_BUDGET // 8
-    for start in range(0, image.size, block):
-        found = start + np.flatnonzero(markers.ravel()[start : start + block] != 0)
-        positions = grid.locate(found)
-        keys = (to_keys(image.take(found)) - low).astype(dtype)
-        if heap_ties:
-            levels, positions = flood_through_ties(grid, cells, base, positions, keys)
-            keys = levels.astype(dtype)
-        _enqueue_markers(queue.reserve(positions.size), cells, grid.steps, positions, keys)
+    del labels
+    relief = make_relief(grid, image, mask, top_label)
     standing = np.zeros(grid.size, np.uint8) if lines else None
+    groups = [found] if heap_ties else _marker_groups(grid, mask, found, wrap is not None)
+
+    def flood_group(number: int) -> None:
+        _flood_from(relief, markers, groups[number], standing, wrap, heap_ties)
+
+    run_tasks(flood_group, len(groups))
+    out = relief.labels(markers.dtype)
     if standing is not None:
-        grid.pixels(standing)[...] = markers != 0
-    arguments = cells, grid.steps, grid.row, dtype.type(base), standing, wrap, grid.origin
-    queue.drain(_flood, grid.steps.size, *arguments)
-    del queue
-    out = np.empty(image.shape, markers.dtype)
-
-    def read(rows: slice) -> None:
-        np.subtract(np.maximum(pixels[rows], base), base, out=out[rows], casting="unsafe")
-        if standing is not None:
-            np.copyto(out[rows], markers[rows], where=grid.pixels(standing)[rows] == _LINE)
-
-    run_blocks(read, image.shape)
+        np.copyto(out, markers, where=grid.pixels(standing) == _LINE)
     return out

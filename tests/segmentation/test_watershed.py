@@ -107,3 +107,15 @@ def test_nan_may_lie_outside_the_mask(markers, compactness):
     image = np.array([0, 1, np.nan, 1, 0])
     labels = segmentation.watershed(image, markers, mask=~np.isnan(image), compactness=compactness)
     assert labels.tolist() == [1, 1, 0, 2, 2]
+
+
+@pytest.mark.parametrize("lines", [False, True])
+@pytest.mark.parametrize("connectivity", [1, 2])
+def test_components_of_a_mask_flood_side_by_side(lines, connectivity, regime, rng):
+    image = rng.integers(0, 4, (40, 50))
+    mask = rng.random(image.shape) < (0.55, 0.38)[connectivity - 1]
+    markers = random_markers(rng, image.shape)
+    assert_same(
+        segmentation.watershed(image, markers, connectivity, mask=mask, watershed_line=lines),
+        flooding.watershed(image, markers, connectivity, mask, 0, lines, False),
+    )
