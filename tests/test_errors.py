@@ -77,7 +77,7 @@ MISTAKES = [
     ("morphology.remove_objects_by_distance", (GREY, -1), {}, "min_distance", YES),
     ("morphology.remove_objects_by_distance", (MASK, 1), {}, "label_image", YES),
     ("morphology.remove_objects_by_distance", (GREY, 1), {"priority": np.ones(3)}, "priority", YES),
-    ("morphology.remove_objects_by_distance", (GREY, 1), {"spacing": (1, -1)}, "spacing", YES),
+    ("morphology.remove_objects_by_distance", (GREY, 1), {"spacing": (1, 0)}, "spacing", YES),
     ("morphology.thin", (MASK[0],), {}, "image", YES),
     ("morphology.medial_axis", (MASK[0],), {}, "image", YES),
     ("morphology.footprint_ball", (-1,), {}, "radius", NO),

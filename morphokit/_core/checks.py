@@ -21,19 +21,37 @@ from .typing import Array, Shape
 from .warning import warn_caller
 
 
+def is_masked_array(value: Any) -> bool:
+    """Tell a masked array from anything else, without importing `numpy.ma` for a plain one."""
+    is_subclass = type(value) is not np.ndarray and isinstance(value, np.ndarray)
+    return is_subclass and isinstance(value, np.ma.MaskedArray)
+
+
+def any_array(value: Any, name: str) -> Array:
+    """Convert to a masked array if the value has a mask in any form, and else to a plain one."""
+    if is_masked_array(getattr(value, "_meta", None)):  # Dask's own conversion drops the mask
+        value = value.compute()
+    try:
+        is_nested = isinstance(value, list | tuple) and value and np.ndim(value[0]) > 0
+        if is_nested and any(map(is_masked_array, value)):
+            value = np.ma.stack(value)
+        array = np.asanyarray(value)
+    except ValueError as error:
+        raise ValueError(f"`{name}` must be a rectangular array: {error}") from None
+    return array if is_masked_array(array) else np.asarray(array)
+
+
 def plain_array(value: Any, name: str) -> Array:
     """Convert to an array of any dtype; warn if that drops the mask of a masked array."""
     if type(value) is np.ndarray:
         return value
-    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+    array = any_array(value, name)
+    if is_masked_array(array) and np.ma.is_masked(array):
         warn_caller(
             f"`{name}` is a masked array, but this function cannot honour a mask and reads the "
             f"values under it as data; choose them with `{name}.filled(value)`"
         )
-    try:
-        return np.asarray(value)
-    except ValueError as error:
-        raise ValueError(f"`{name}` must be a rectangular array: {error}") from None
+    return np.asarray(array)
 
 
 def as_numbers(value: Any, name: str) -> Array:
@@ -98,7 +116,9 @@ def check_channels(
 
 def restore_channels(array: Array, channel_axis: Any) -> Array:
     """Undo `check_channels`."""
-    return array[..., 0] if channel_axis is None else np.moveaxis(array, -1, channel_axis)
+    if channel_axis is None:
+        return array[..., 0]
+    return np.moveaxis(array, -1, check_axis(channel_axis, "channel_axis", array.ndim))
 
 
 def check_finite(array: Array, name: str, limit: float = math.inf) -> Array:
@@ -118,31 +138,45 @@ def check_shape(array: Array, name: str, shape: Shape) -> None:
         raise ShapeMismatchError(f"`{name}` must have shape {shape}, got {array.shape}")
 
 
-def refuse_nan(array: Array, name: str, mask: Array | None = None) -> None:
+def refuse_nan(
+    array: Array,
+    name: str,
+    mask: Array | None = None,
+    *,
+    remedy: str = "replace it first, for example with numpy.nan_to_num",
+) -> None:
     """Refuse NaN, which has no place in an order, except outside `mask`."""
     if array.dtype.kind != "f" or array.size == 0 or not np.isnan(array.max()):
         return
     if mask is None or (np.isnan(array) & mask).any():
         where = "" if mask is None else " inside `mask`"
-        raise ValueError(
-            f"`{name}` must not contain NaN{where}; replace it first, for example with "
-            "numpy.nan_to_num"
-        )
+        raise ValueError(f"`{name}` must not contain NaN{where}; {remedy}")
 
 
 def check_out(out: Any, shape: Shape, name: str = "out") -> None:
     """Refuse an array that cannot take a result of this shape."""
     if not isinstance(out, np.ndarray):
         raise TypeError(f"`{name}` must be a NumPy array, got {type(out).__name__}")
-    check_shape(as_numbers(out, name), name, shape)
+    check_shape(as_numbers(np.asarray(out), name), name, shape)
     if not out.flags.writeable:
         raise ValueError(f"`{name}` must be writable, got a read-only array")
+
+
+def as_scalar(value: Any) -> Any:
+    """Unwrap a NumPy scalar or anything like an array without axes; leave the rest as it is."""
+    if not hasattr(value, "__array__"):
+        return value
+    array = np.asanyarray(value)
+    if array.ndim or (is_masked_array(array) and np.ma.is_masked(array)):
+        return value
+    return array.item()
 
 
 def check_integer(
     value: Any, name: str, *, minimum: int | None = None, maximum: int | None = None
 ) -> int:
     """Give a Python integer within the inclusive bounds. Whole floats pass."""
+    value = as_scalar(value)
     if isinstance(value, float | np.floating) and float(value).is_integer():
         value = int(value)
     try:
@@ -157,8 +191,7 @@ def check_number(
     value: Any, name: str, *, minimum: float | None = None, maximum: float | None = None
 ) -> float:
     """Give a Python number, not NaN, within the inclusive bounds. Integers stay exact."""
-    if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
-        value = value.item()
+    value = as_scalar(value)
     if not isinstance(value, numbers.Real):
         raise TypeError(f"`{name}` must be a real number, got {value!r}")
     number = int(value) if isinstance(value, numbers.Integral) else float(value)
@@ -197,7 +230,10 @@ def check_dtype(dtype: DTypeLike, name: str = "dtype") -> np.dtype[Any]:
 
 
 def check_spacing(spacing: ArrayLike | None, ndim: int) -> tuple[float, ...]:
-    """Give one positive, finite pixel size per axis."""
+    """Give one positive, finite pixel size per axis.
+
+    The sign of a step is dropped: a north-up raster has a negative one along its first axis.
+    """
     if spacing is None:
         return (1.0,) * ndim
     given = as_numbers(spacing, "spacing")
@@ -205,9 +241,10 @@ def check_spacing(spacing: ArrayLike | None, ndim: int) -> tuple[float, ...]:
         raise ShapeMismatchError(
             f"`spacing` must be one number, or one for each of the {ndim} axes; got {spacing!r}"
         )
-    sizes = tuple(map(float, given)) if given.ndim else (float(given),) * ndim
+    steps = given.tolist() if given.ndim else [given.item()] * ndim
+    sizes = tuple([abs(float(step)) for step in steps])
     if not all(0 < size < math.inf for size in sizes):
-        raise ValueError(f"`spacing` must be positive and finite, got {spacing!r}")
+        raise ValueError(f"`spacing` must be finite and not zero, got {spacing!r}")
     return sizes
 
 
@@ -232,8 +269,34 @@ def check_labels(labels: ArrayLike, name: str, *, allow_bool: bool = True) -> Ar
     return array
 
 
+def check_marker_labels(markers: ArrayLike, name: str = "markers") -> Array:
+    """Check labelled markers. Whole floats, as written into `numpy.zeros`, become int64."""
+    array = check_image(markers, name)
+    if array.dtype.kind != "f":
+        return array
+    is_whole = (np.trunc(array) == array) & (np.abs(array) < np.float64(2**63))
+    if not is_whole.all():
+        example = array[~is_whole][0]
+        raise LabelTypeError(
+            f"`{name}` must hold integers, or finite floats without a fraction; "
+            f"got {'NaN' if np.isnan(example) else example}"
+        )
+    return array.astype(np.int64)
+
+
+def warn_if_all_border(shape: Shape, name: str = "image") -> None:
+    """Warn of a slice that is stored with an axis of length 1, and so has no inner pixel."""
+    if len(shape) > 2 and 1 in shape and sum(side > 2 for side in shape) >= 2:
+        axis = shape.index(1)
+        warn_caller(
+            f"`{name}` of shape {shape} has length 1 along axis {axis}, so every pixel lies on "
+            f"the border; to treat it as a slice, pass `{name}.squeeze(axis={axis})`"
+        )
+
+
 def check_fill_value(value: Any, name: str, dtype: np.dtype[Any]) -> Any:
     """Convert a value to paint with; an integer image drops its fraction, as in NumPy."""
+    value = as_scalar(value)
     if dtype.kind == "f" and isinstance(value, float | np.floating) and value != value:
         return dtype.type(value)
     number = check_number(value, name)

@@ -6,19 +6,23 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arrays import dtype_range, saturate
+from .._core.arrays import bits, dtype_range, saturate, store_clipped
 from .._core.borders import CONSTANT, REPEATING_MODES
 from .._core.checks import (
     as_numbers,
+    as_scalar,
     check_axis,
     check_choice,
     check_image,
     check_integer,
     check_number,
     check_out,
+    is_masked_array,
 )
+from .._core.gaps import NO_GAPS, Gaps
 from .._core.neighbors import check_footprint, unit_footprint
 from .._core.typing import Array, FootprintLike, Shape
+from .._core.warning import warn_caller
 from .flat import flat_filter
 
 _MODES = (*REPEATING_MODES, "constant", "max", "min", "ignore")
@@ -88,12 +92,37 @@ def check_footprints(footprints: Any, name: str = "footprints") -> list[Any]:
 
 
 def deliver(result: Array, out: Array | None) -> Array:
-    """Give the result, in the caller's checked array if there is one."""
-    if out is None:
+    """Give the result, in the caller's checked array if there is one: clipped, with its mask."""
+    if out is None or out is result:
         return result
-    if out is not result:
-        np.copyto(out, result, casting="unsafe")
+    values = np.asarray(result)
+    if values.dtype.kind == "f" and out.dtype.kind in "iu":
+        if np.isnan(np.ma.filled(result, 0)).any():
+            raise ValueError(f"`out` must hold floats for a result with NaN, got {out.dtype}")
+        values = np.where(np.isnan(values), 0, values)
+    store_clipped(values, np.asarray(out))
+    if is_masked_array(out):
+        out.mask = np.ma.getmaskarray(result)  # type: ignore[attr-defined]
+    elif is_masked_array(result) and np.ma.is_masked(result):
+        warn_caller("`out` is not a masked array, so the result loses the mask of the image")
     return out
+
+
+def deliver_labels(labels: Array, out: Array | None) -> Array:
+    """Do as `deliver`, but refuse an array in which labels would be clipped or rounded."""
+    if out is not None and out.dtype != labels.dtype and out.dtype != bool and labels.size:
+        if out.dtype.kind != "f":
+            low, high = dtype_range(out.dtype)
+        elif labels.dtype.kind == "f" and out.itemsize >= labels.itemsize:
+            low, high = dtype_range(labels.dtype)
+        else:
+            high = 2 ** (np.finfo(out.dtype).nmant + 1)
+            low = -high
+        present = np.ma.filled(labels, 0)
+        for label in present.min().item(), present.max().item():
+            if not low <= label <= high:
+                raise ValueError(f"`out` must hold the label {label}, got dtype {out.dtype}")
+    return deliver(labels, out)
 
 
 def _one_pass(image: Array, step: Pass, largest: bool, mode: str, cval: Any, out: Any) -> Array:
@@ -116,6 +145,29 @@ def _one_pass(image: Array, step: Pass, largest: bool, mode: str, cval: Any, out
     return out
 
 
+def _repeat_until_cycle(image: Array, step: Pass, largest: bool, mode: str, cval: Any) -> Array:
+    """Repeat a pass, leaving out the repetitions that change nothing or go round in a cycle.
+
+    A footprint without its centre can move the image round and round. Brent's method finds that:
+    each result is compared with a landmark, which is renewed at doubling intervals.
+    """
+    landmark = image
+    landmark_at = 0
+    done = 0
+    while done < step.repetitions:
+        before = image
+        image = _one_pass(before, step, largest, mode, cval, None)
+        done += 1
+        if np.array_equal(bits(image), bits(before)):
+            break
+        if np.array_equal(bits(image), bits(landmark)):
+            done = step.repetitions - (step.repetitions - done) % (done - landmark_at)
+        if done > 2 * landmark_at:
+            landmark = image
+            landmark_at = done
+    return image
+
+
 def run_passes(
     image: Array,
     passes: list[Pass],
@@ -125,12 +177,18 @@ def run_passes(
     out: Array | None = None,
 ) -> Array:
     """Filter a checked image, in C or Fortran order, by each pass in turn."""
+    if is_masked_array(out):
+        return deliver(run_passes(image, passes, largest, mode, cval), out)
     if not image.flags.c_contiguous:
         passes = [Pass(step.footprint.T, step.center[::-1], step.repetitions) for step in passes]
         result = run_passes(image.T, passes, largest, mode, cval, None if out is None else out.T)
         return result.T if out is None else out
     result, left = image, sum([step.repetitions for step in passes])
     for step in passes:
+        if step.repetitions > 1 and step.repetitions > max(image.shape):
+            result = _repeat_until_cycle(result, step, largest, mode, cval)
+            left -= step.repetitions
+            continue
         for _ in range(step.repetitions):
             left -= 1
             direct = (
@@ -144,8 +202,26 @@ def run_passes(
     return deliver(image.copy() if result is image else result, out)
 
 
+def run_between_gaps(image: Array, gaps: Gaps, passes: list[Pass], largest: bool) -> Array:
+    """Do `run_passes`, ignoring the gaps and the outside. The result has 0 in the gaps."""
+    return gaps.fill(run_passes(gaps.skip(image, largest), passes, largest), 0)
+
+
+def with_blind_spots(gaps: Gaps, passes: list[Pass], mode: str) -> Gaps:
+    """Add the pixels whose window holds gaps but no data, as only one without its centre can."""
+    if not gaps or all(step.footprint[step.center] for step in passes):
+        return gaps
+    outside_is_data = mode in ("constant", "max", "min")
+    sees_data = run_passes(~gaps.absent, passes, True, "max" if outside_is_data else mode)
+    sees_gap = run_passes(gaps.absent, passes, True, "min" if outside_is_data else mode)
+    return gaps.widened(sees_gap & ~sees_data)
+
+
 class FlatCall:
-    """The checked arguments of a flat operator."""
+    """The checked arguments of a flat operator.
+
+    Its filters pass over `gaps`, and add their blind spots to them. `finish` masks the result.
+    """
 
     def __init__(
         self,
@@ -155,7 +231,9 @@ class FlatCall:
         mode: str = "ignore",
         cval: float = 0,
         channel_axis: int | None = None,
+        gaps: Gaps = NO_GAPS,
     ) -> None:
+        self.gaps = gaps
         image = as_numbers(image, "image")
         self.image = check_image(image.T).T if image.flags.fnc else check_image(image)
         if out is not None:
@@ -163,6 +241,7 @@ class FlatCall:
         self._mode = check_choice(mode, "mode", _MODES)
         self._cval: Any = 0
         if mode == "constant":
+            cval = as_scalar(cval)
             is_nan = isinstance(cval, float | np.floating) and cval != cval
             skipped = is_nan and image.dtype.kind == "f"
             self._cval = cval if skipped else saturate(check_number(cval, "cval"), image.dtype)
@@ -180,7 +259,15 @@ class FlatCall:
     ) -> Array:
         """Take the extremum under the footprint, of an array like the image."""
         passes = [step.mirrored() for step in self._passes] if mirror else self._passes
+        if self.gaps is not NO_GAPS:
+            image = self.gaps.skip(image, largest)
+            out = None  # it may be the caller's image, which `finish` still needs
+            self.gaps = with_blind_spots(self.gaps, passes, self._mode)
         return run_passes(image, passes, largest, self._mode, self._cval, out)
+
+    def finish(self, result: Array, out: Array | None) -> Array:
+        """Give a result to the caller."""
+        return deliver(self.gaps.restore(result), out)
 
     def compose(self, closing: bool, out: Array | None = None) -> Array:
         """Give the opening or the closing of the image."""

@@ -3,9 +3,10 @@
 import numpy as np
 
 from .._core.arrays import index_dtype
+from .._core.gaps import NO_GAPS, Gaps, with_room
 from .._core.jit import kernel
 from .._core.keys import key_range, write_keys
-from .._core.neighbors import make_grid
+from .._core.neighbors import Grid, make_grid
 from .._core.simd import VECTOR_BYTES, lanes
 from .._core.threads import STEP_BUDGET, run_slabs
 from .._core.typing import Array
@@ -52,11 +53,30 @@ def _drain_plateaus(
     return p, top
 
 
-def regional_maxima(image: Array, offsets: Array, reverse: bool, allow_borders: bool) -> Array:
+def _beside_gaps(grid: Grid, gaps: Gaps) -> Array:
+    """Mark the pixels that have a neighbour in a gap."""
+    absent = grid.empty(bool, False)
+    grid.pixels(absent)[...] = gaps.absent
+    beside = np.zeros(grid.size, bool)
+    for step in grid.steps.tolist():
+        beside[grid.origin : grid.stop] |= absent[grid.origin + step : grid.stop + step]
+    return grid.pixels(beside)
+
+
+def regional_maxima(
+    image: Array, offsets: Array, reverse: bool, allow_borders: bool, gaps: Gaps = NO_GAPS
+) -> Array:
     """Mark the maxima of a non-empty checked image, or with `reverse` its minima.
 
-    As in scikit-image, a plateau at the image's lowest value is none.
+    As in scikit-image, a plateau at the image's lowest value is none. Gaps lie below that,
+    so a flat island is a maximum unless all the data is constant. They count as border, and
+    the result in them means nothing.
     """
+    if gaps:
+        data = gaps.data(image)
+        if data.size == 0 or data.min() == data.max():
+            return np.zeros(image.shape, bool)
+        image = gaps.sink(with_room(image), reverse)
     grid = make_grid(image.shape, offsets)
     low, high = key_range(image, reverse)
     if low == high:
@@ -79,6 +99,8 @@ def regional_maxima(image: Array, offsets: Array, reverse: bool, allow_borders: 
         for axis in range(image.ndim):
             edges = pixels.swapaxes(0, axis)
             edges[0] = edges[-1] = 0
+        if gaps:
+            pixels[_beside_gaps(grid, gaps)] = 0
     stack, p, top = np.empty(image.size, index_dtype(grid.size)), grid.origin, 0
     while p < grid.stop or top:
         p, top = _drain_plateaus(keys, grid.steps, flags, stack, p, top, grid.stop)

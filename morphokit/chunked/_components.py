@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 
 from .. import morphology
-from .._core.checks import check_labels, check_ordered
+from .._core.checks import check_integer, check_labels, check_number, check_ordered
 from .._core.jit import kernel
 from .._core.neighbors import lenient_connectivity
 from .._core.typing import Array
 from .._kernels.labeling import find_components
 from .._kernels.union_find import number_sets, unite_pairs
-from ..morphology._label import value_components
-from ..morphology._small_objects import largest_removed, tabulate_objects
+from ..morphology._label import background_value, holds_background, value_components
+from ..morphology._small_objects import largest_removed, tabulate_objects, warn_if_one_label
+from ._gaps import split_lazily
 from ._layout import Block, Layout
 from ._passes import Lazy, Round, check_arrays, run, sample
 
@@ -95,15 +96,24 @@ def label(
     >>> label(da.from_array([True, True, True, False, True], chunks=2)).compute()
     array([1, 1, 1, 0, 2], dtype=int32)
     """
-    (image,) = check_arrays(label_image=label_image)
+    image, gaps = split_lazily(check_arrays(label_image=label_image)[0])
     dtype = morphology.label(sample(image), background, connectivity=connectivity).dtype
     by_column = image.ndim == 3 and image.shape[2] == 1 and image.dtype != bool  # as scikit-image
-    options = image.ndim if connectivity is None else int(connectivity), background or 0
-    step = Round(partial(_find_firsts, *options), partial(_number, options[0], dtype))
+    near = image.ndim if connectivity is None else check_integer(connectivity, "connectivity")
+    background = 0 if background is None else check_number(background, "background")
+    if gaps:
+        if not holds_background(image.dtype, background):
+            raise ValueError(
+                f"in chunks, `background` must fit the dtype {image.dtype} of a masked array, "
+                f"got {background}; convert the array first"
+            )
+        image = gaps.fill(image, background_value(image.dtype, background))
+    options = near, background
+    step = Round(partial(_find_firsts, *options), partial(_number, near, dtype))
     labels, count = run(
         "label", [image.T if by_column else image], [step], partial(_paint, *options), dtype
     )
-    labels = labels.T if by_column else labels
+    labels = gaps.blank(labels.T if by_column else labels)
     return (labels, count) if return_num else labels
 
 
@@ -136,9 +146,12 @@ def _count_labels(block: Block, chunk: Array) -> tuple[Array, Array]:
 
 def _choose_labels(limit: float, layout: Layout, summaries: list[Any]) -> list[Array]:
     labels, counts = map(np.concatenate, zip(*summaries, strict=True))
-    which = np.unique(labels, return_inverse=True)[1]
+    distinct, which = np.unique(labels, return_inverse=True)
+    areas = np.bincount(which, counts)
+    if limit != 0:
+        warn_if_one_label(distinct, areas)
     return np.split(
-        np.bincount(which, counts)[which] > limit,
+        areas[which] > limit,
         np.cumsum([len(x) for x, _ in summaries[:-1]], dtype=int),
     )
 
@@ -149,21 +162,19 @@ def _keep_labels(block: Block, large: Array, chunk: Array) -> Array:
 
 
 def _remove_small(ar: Lazy, limit: float, connectivity: int, holes: bool) -> Lazy:
-    (image,) = check_arrays(ar=ar)
+    image, gaps = split_lazily(check_arrays(ar=ar)[0])
     dtype, near = (
         check_labels(sample(image), "ar").dtype,
         lenient_connectivity(connectivity, image.ndim),
     )
     if holes or dtype.kind == "b":
         step = Round(partial(_measure, near, holes), partial(_choose, near, limit))
-        return run("remove-small", [image], [step], partial(_keep, near, holes), bool)[0]
-    return run(
-        "remove-small",
-        [image],
-        [Round(_count_labels, partial(_choose_labels, limit))],
-        _keep_labels,
-        dtype,
-    )[0]
+        filled = gaps.fill(image, holes)
+        return gaps.blank(
+            run("remove-small", [filled], [step], partial(_keep, near, holes), bool)[0]
+        )
+    step = Round(_count_labels, partial(_choose_labels, limit))
+    return gaps.restore(run("remove-small", [image], [step], _keep_labels, dtype)[0])
 
 
 def remove_small_objects(

@@ -14,6 +14,7 @@ from .._kernels.distance import distances, lowest_envelope
 from .._kernels.envelope import CHESSBOARD, CITYBLOCK, EUCLIDEAN
 from ..morphology import dilation
 from ..morphology._distance import check_distance_options
+from ._gaps import split_lazily
 from ._layout import Block, Layout
 from ._passes import Lazy, Round, check_arrays, run
 
@@ -127,7 +128,9 @@ def distance_transform(
     >>> distance_transform(da.arange(5, chunks=2)).compute()
     array([0., 1., 2., 3., 4.])
     """
-    arrays = check_arrays(image=image)
+    image, gaps = split_lazily(check_arrays(image=image)[0])
+    arrays = [gaps.fill(image, 1)]
     code, sizes, checked = check_distance_options(metric, spacing, dtype, arrays[0].ndim)
     step = Round(partial(_summarize, code, sizes), partial(_share, code, sizes))
-    return run("distance", arrays, [step], partial(_finish, code, sizes, checked), checked)[0]
+    finish = partial(_finish, code, sizes, checked)
+    return gaps.blank(run("distance", arrays, [step], finish, checked)[0])

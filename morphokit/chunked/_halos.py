@@ -10,12 +10,29 @@ from typing import Any
 import numpy as np
 
 from .. import filters, morphology
+from .._core.checks import as_scalar, plain_array
+from .._core.gaps import masked_like
 from .._core.typing import Array
 from .._kernels.flat_passes import parse_footprint
-from ._passes import Lazy, alone, check_arrays, da, make_array, make_gate, read_again, sample
+from ._gaps import split_lazily
+from ._geodesic import finish_opening
+from ._passes import (
+    Lazy,
+    alone,
+    check_arrays,
+    da,
+    is_masked,
+    make_array,
+    make_gate,
+    read_again,
+    sample,
+)
 
 #: Gives the reach along each axis, from the arguments by name and the dimensions but the channels.
 Reach = Callable[[dict[str, Any], int], Any]
+
+#: The options that are used here as well as in memory.
+_NUMBERS = "length", "channel_axis"
 
 _DOCSTRING = """Apply `{source}` to a Dask array, lazily and with the same result.
 
@@ -54,11 +71,19 @@ def _facing(side: int, depth: int) -> slice:
 
 
 def _filter(
-    apply: Any, depths: list[int], sides: Any, channel: int | None, chunk: Array, *edges: Any
+    apply: Any,
+    depths: list[int],
+    sides: Any,
+    channel: int | None,
+    masked: bool,
+    chunk: Array,
+    *edges: Any,
 ) -> Array:
     """Filter a chunk with the edges of its neighbours, which lie on these `sides`."""
     before, after = (np.multiply(depths, [way in x for x in sides]) for way in (-1, 1))
     padded, ends = np.empty(before + chunk.shape + after, chunk.dtype), before + chunk.shape
+    if masked:
+        padded = masked_like(padded, np.zeros(padded.shape, bool), np.ma.asarray(chunk))
     for offset, held in zip(itertools.product(*sides), edges, strict=True):
         target = [
             slice(*(0, a, b, None)[side + 1 : side + 3])
@@ -66,11 +91,12 @@ def _filter(
         ]
         axis = int(np.argmax(np.abs(offset)))
         source = held[axis, offset[axis]] if any(offset) else chunk
-        padded[tuple(target)] = source[tuple(map(_facing, offset, depths))]
+        piece = source[tuple(map(_facing, offset, depths))]
+        padded[tuple(target)] = piece if masked else plain_array(piece, "image")
     result, window = apply(padded), list(map(slice, before, ends))
     if channel is not None and result.ndim < chunk.ndim:
         del window[channel]
-    return np.asarray(result[tuple(window)])
+    return np.asanyarray(result[tuple(window)])
 
 
 def _overlap(
@@ -104,14 +130,19 @@ def _overlap(
                 for at, x, n in zip(place, sides, counts, strict=True)
             )
         )
-        task = functools.partial(alone, _filter, apply, depths, sides, channel)
+        task = functools.partial(alone, _filter, apply, depths, sides, channel, is_masked(image))
         tasks[(name, *(place[axis] for axis in kept))] = (
             task,
             (again.name, *place),
             *((gate.key, numbers[x]) for x in around),
         )
     result = make_array(
-        name, tasks, [again, gate], tuple(merged.chunks[axis] for axis in kept), meta.dtype
+        name,
+        tasks,
+        [again, gate],
+        tuple(merged.chunks[axis] for axis in kept),
+        meta.dtype,
+        is_masked(image),
     )
     return result.rechunk(tuple(image.chunks[axis] for axis in kept))
 
@@ -128,7 +159,10 @@ def with_halo(
 
     def chunked(*args: Any, **kwargs: Any) -> Lazy:
         (bound := signature.bind(*args, **kwargs)).apply_defaults()
-        options = dict(bound.arguments)
+        options = {
+            name: as_scalar(value) if name in _NUMBERS else value
+            for name, value in bound.arguments.items()
+        }
         (image,), channel = check_arrays(image=options.pop("image")), options.get("channel_axis")
         if options.get("out") is not None:
             raise ValueError(
@@ -137,7 +171,7 @@ def with_halo(
         apply = functools.partial(function, **options)
         apply(sample(image))
         if image.size == 0:
-            return da.from_array(apply(np.zeros(image.shape, image.dtype)))
+            return da.from_array(apply(image.compute()))
         far = (
             np.broadcast_to(
                 reach(options, image.ndim - (channel is not None)),
@@ -145,8 +179,8 @@ def with_halo(
             )
             * times
         )
-        if "max_missing" in options and not _holds_path(image.shape, options):
-            return _level(image, function is morphology.path_closing)
+        if "max_missing" in options:
+            return _path_filter(image, apply, far, options, function is morphology.path_closing)
         channel = None if channel is None else channel % image.ndim
         return _overlap(
             image,
@@ -174,6 +208,18 @@ def _holds_path(shape: tuple[int, ...], options: dict[str, Any]) -> bool:
 def _level(image: Lazy, greatest: bool) -> Lazy:
     """Give the image's least or greatest value everywhere, as where no path fits."""
     return da.broadcast_to(image.max() if greatest else image.min(), image.shape, image.chunks)
+
+
+def _path_filter(
+    image: Lazy, apply: Callable[[Array], Array], far: Array, options: dict[str, Any], closing: bool
+) -> Lazy:
+    image, gaps = split_lazily(image)
+    sunk = gaps.sink(image, closing)
+    if _holds_path(image.shape, options):
+        opened = _overlap(sunk, apply, far, False, None)
+    else:
+        opened = _level(sunk, closing)
+    return finish_opening(opened, image, gaps, image.ndim, closing)
 
 
 def _flat_reach(options: dict[str, Any], ndim: int) -> Any:

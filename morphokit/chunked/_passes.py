@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .._core.checks import check_image
+from .._core.checks import any_array, check_image, is_masked_array
 from .._core.estimator import require
 from .._core.threads import set_workers
 from .._core.typing import Array, Shape
@@ -22,6 +22,7 @@ _graphs, _bind = (
     require("dask.highlevelgraph", "dask").HighLevelGraph,
     require("dask.graph_manipulation", "dask").bind,
 )
+_clone = require("dask.graph_manipulation", "dask").clone
 _Delayed = require("dask.delayed", "dask").Delayed
 
 #: A Dask array, or what `dask.array.asarray` takes.
@@ -42,7 +43,10 @@ def check_arrays(**arrays: Lazy) -> list[Lazy]:
     """Give Dask arrays of one shape, chunked like the first and without empty chunks."""
     checked: list[Lazy] = []
     for name, given in arrays.items():
-        array = da.asarray(given if hasattr(given, "dtype") else check_image(given, name))
+        if not hasattr(given, "dtype"):
+            given = any_array(given, name)
+            check_image(np.asarray(given), name)
+        array = da.asarray(given)
         if any(map(math.isnan, array.shape)):
             raise ValueError(f"`{name}` has unknown chunk sizes; call its compute_chunk_sizes()")
         check_image(sample(array), name)
@@ -51,6 +55,11 @@ def check_arrays(**arrays: Lazy) -> list[Lazy]:
         chunks = tuple(tuple(filter(None, sizes)) or (0,) for sizes in array.chunks)
         checked.append(array.rechunk(checked[0].chunks if checked else chunks))
     return checked
+
+
+def is_masked(array: Lazy) -> bool:
+    """Tell whether a Dask array declares that its chunks are masked arrays."""
+    return is_masked_array(array._meta)
 
 
 def sample(array: Lazy) -> Array:
@@ -88,11 +97,23 @@ def read_again(array: Lazy, gate: Any) -> Lazy:
     return _bind(array, gate)
 
 
+def read_apart(*arrays: Lazy) -> tuple[Lazy, ...]:
+    """Copy the tasks of several arrays, so that Dask holds no chunk for both copy and original."""
+    return tuple(_clone(list(arrays)))
+
+
 def make_array(
-    name: str, tasks: dict[Any, Any], needs: list[Any], chunks: Any, dtype: DTypeLike
+    name: str,
+    tasks: dict[Any, Any],
+    needs: list[Any],
+    chunks: Any,
+    dtype: DTypeLike,
+    masked: bool = False,
 ) -> Lazy:
     """Give the array whose chunks are these tasks."""
-    return da.Array(_graphs.from_collections(name, tasks, needs), name, chunks, dtype)
+    meta = np.empty((0,) * len(chunks), dtype)
+    graph = _graphs.from_collections(name, tasks, needs)
+    return da.Array(graph, name, chunks, meta=np.ma.asarray(meta) if masked else meta)
 
 
 def run(

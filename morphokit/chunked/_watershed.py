@@ -21,8 +21,9 @@ from .._kernels.labeling import find_components
 from .._kernels.union_find import find, number_sets, unite_pairs
 from ..segmentation._watershed import check_markers
 from ._bottlenecks import Summary, settle, spread, summarize_seeds
+from ._gaps import split_lazily
 from ._layout import Block, Layout
-from ._passes import Lazy, Round, check_arrays, run, sample
+from ._passes import Lazy, Round, check_arrays, is_masked, run, sample
 
 _HALO, _PIXEL, _MARKER = range(3)
 _NO_EXIT = np.iinfo(np.int64).max
@@ -209,6 +210,10 @@ def watershed(image: Lazy, markers: Lazy, connectivity: int = 1, *, mask: Lazy =
     if np.ndim(markers) == 0:
         raise ValueError(f"in chunks, `markers` must be an array of labels, got {markers!r}")
     arrays = check_arrays(image=image, markers=markers, **({} if mask is None else {"mask": mask}))
+    if is_masked(arrays[0]):
+        image, gaps = split_lazily(arrays[0])
+        outside = split_lazily(arrays[0], mask)[1].absent
+        return gaps.blank(watershed(image, arrays[1], connectivity, mask=~outside))
     near, dtype = (
         lenient_connectivity(connectivity, arrays[0].ndim),
         segmentation.watershed(sample(arrays[0]), sample(arrays[1])).dtype,

@@ -7,10 +7,17 @@ from numpy.typing import ArrayLike
 
 from .._core.arrays import gap
 from .._core.checks import check_choice, check_image, check_integer, check_number
+from .._core.gaps import Gaps, split_gaps
 from .._core.typing import Array, FootprintLike
-from .._kernels.flat_passes import FlatCall, centered_footprint, check_footprints, run_passes
+from .._kernels.flat_passes import (
+    FlatCall,
+    centered_footprint,
+    check_footprints,
+    run_between_gaps,
+)
 from .._kernels.gather import gather
 from .._kernels.labeling import find_components
+from ..morphology import _flat
 from ..morphology._geodesic import closing_by_reconstruction, opening_by_reconstruction
 
 
@@ -48,10 +55,8 @@ def alternating_sequential_filter(
     >>> alternating_sequential_filter([5, 5, 5, 9, 5, 5, 0, 5, 5, 5], [[1, 1], [1, 1, 1]])
     array([5, 5, 5, 5, 5, 5, 5, 5, 5, 5])
     """
-    result, first = (
-        check_image(image),
-        check_choice(start, "start", ("opening", "closing")) == "closing",
-    )
+    first = check_choice(start, "start", ("opening", "closing")) == "closing"
+    result = image
     for footprint in check_footprints(footprints):
         for closing in first, not first:
             if by_reconstruction:
@@ -59,8 +64,9 @@ def alternating_sequential_filter(
                     result, footprint
                 )
             else:
-                result = FlatCall(result, footprint).compose(closing)
-    return result
+                plain_filter = _flat.closing if closing else _flat.opening
+                result = plain_filter(result, footprint, mode="ignore")
+    return np.asanyarray(result)
 
 
 def morphological_center(image: ArrayLike, footprint: FootprintLike | None = None) -> Array:
@@ -86,17 +92,22 @@ def morphological_center(image: ArrayLike, footprint: FootprintLike | None = Non
     >>> morphological_center([5, 5, 5, 9, 5, 5, 5, 0, 5, 5, 5])
     array([5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5])
     """
+    image, gaps = split_gaps(image)
     low = high = image = check_image(image)
     for turn in range(3):
-        low = FlatCall(low, footprint).compose(turn == 1)
-        high = FlatCall(high, footprint).compose(turn != 1)
-    return np.asarray(np.fmin(np.fmax(image, low), high))
+        low = FlatCall(low, footprint, gaps=gaps).compose(turn == 1)
+        high = FlatCall(high, footprint, gaps=gaps).compose(turn != 1)
+    return gaps.restore(np.fmin(np.fmax(image, low), high))
 
 
-def _extremes(image: ArrayLike, footprint: ArrayLike | None) -> tuple[Array, Array, Array]:
+def _extremes(
+    image: ArrayLike, gaps: Gaps, footprint: ArrayLike | None
+) -> tuple[Array, Array, Array]:
     image = check_image(image)
     passes = [centered_footprint(footprint, image.ndim)]
-    return run_passes(image, passes, False), image, run_passes(image, passes, True)
+    low = run_between_gaps(image, gaps, passes, False)
+    high = run_between_gaps(image, gaps, passes, True)
+    return low, image, high
 
 
 def toggle_contrast(
@@ -126,14 +137,14 @@ def toggle_contrast(
     >>> toggle_contrast([0, 0, 1, 8, 9, 9])
     array([0, 0, 0, 9, 9, 9])
     """
-    result = image
+    result, gaps = split_gaps(image)
     for _ in range(check_integer(max_num_iter, "max_num_iter", minimum=1)):
-        low, before, high = _extremes(result, footprint)
+        low, before, high = _extremes(result, gaps, footprint)
         down, up = gap(before, low), gap(high, before)
         result = np.where(down < up, low, np.where(up < down, high, before))
         if np.array_equal(result, before, equal_nan=True):
             break
-    return np.asarray(result)
+    return gaps.restore(result)
 
 
 def morphological_laplace(image: ArrayLike, footprint: ArrayLike | None = None) -> Array:
@@ -157,10 +168,11 @@ def morphological_laplace(image: ArrayLike, footprint: ArrayLike | None = None) 
     >>> morphological_laplace([0.0, 0.0, 5.0, 5.0])
     array([ 0.,  5., -5.,  0.])
     """
-    low, image, high = _extremes(image, footprint)
+    image, gaps = split_gaps(image)
+    low, image, high = _extremes(image, gaps, footprint)
     up, down = gap(high, image), gap(image, low)
     dtype = np.promote_types(up.dtype, np.int8)
-    return np.asarray(
+    return gaps.blank(
         np.subtract(up, down, out=np.zeros(up.shape, dtype), where=up != down, dtype=dtype)
     )
 

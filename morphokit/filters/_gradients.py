@@ -7,7 +7,9 @@ from numpy.typing import ArrayLike
 
 from .._core.arrays import float_result, gap
 from .._core.checks import (
+    any_array,
     as_numbers,
+    check_axis,
     check_channels,
     check_choice,
     check_finite,
@@ -15,31 +17,44 @@ from .._core.checks import (
     check_spacing,
     refuse_nan,
 )
+from .._core.gaps import Gaps, split_gaps
 from .._core.typing import Array, FootprintLike
 from .._kernels.adjacency import color_distance
 from .._kernels.color_order import ORDERS, rank_colors
-from .._kernels.flat_passes import Pass, centered_footprint, parse_footprint, run_passes
+from .._kernels.flat_passes import (
+    Pass,
+    centered_footprint,
+    parse_footprint,
+    run_between_gaps,
+)
 from ..morphology._footprints import footprint_ball
 
-#: Takes a grey image or ranks, and a function that gives the distance between two such images.
-_Gradient = Callable[[Array, Callable[[Array, Array], Array]], Array]
+_Distance = Callable[[Array, Array], Array]
+#: Takes a grey image or ranks, its gaps, and the distance between two such images.
+_Gradient = Callable[[Array, Gaps, _Distance], Array]
 
 
 def _combined(
     image: ArrayLike, channel_axis: int | None, combine: str, gradient: _Gradient
 ) -> Array:
+    image, gaps = split_gaps(image)
     pixels = check_channels(image, channel_axis, allow_nan=True)
     check_choice(combine, "combine", ("max", "mean", *ORDERS))
     if channel_axis is None:
-        return gradient(pixels[..., 0], gap)
+        return gaps.blank(gradient(pixels[..., 0], gaps, gap))
+    gaps = gaps.of_pixels(check_axis(channel_axis, "channel_axis", pixels.ndim))
+    return gaps.blank(_of_colors(pixels, gaps, combine, gradient))
+
+
+def _of_colors(pixels: Array, gaps: Gaps, combine: str, gradient: _Gradient) -> Array:
     if combine in ORDERS:
         refuse_nan(pixels, "image")
         colors = rank_colors(pixels, combine == "interleaved")
         floats = colors._replace(palette=colors.palette.astype(float_result(pixels.dtype)))
         return gradient(
-            colors.ranks, lambda a, b: color_distance(floats.decode(a), floats.decode(b))
+            colors.ranks, gaps, lambda a, b: color_distance(floats.decode(a), floats.decode(b))
         )
-    each = np.array([gradient(channel.copy(), gap) for channel in np.moveaxis(pixels, -1, 0)])
+    each = np.array([gradient(channel.copy(), gaps, gap) for channel in np.moveaxis(pixels, -1, 0)])
     if combine == "max":
         return np.asarray(np.fmax.reduce(each))
     with np.errstate(over="ignore"):
@@ -103,14 +118,17 @@ def morphological_gradient(
     if direction is not None and footprint is not None:
         raise ValueError("give `footprint` or `direction`, not both")
 
-    def gradient(grey: Array, distance: Callable[[Array, Array], Array]) -> Array:
+    def gradient(grey: Array, gaps: Gaps, distance: _Distance) -> Array:
         passes = (
             parse_footprint(footprint, grey.ndim)
             if direction is None
             else [_along(direction, grey.shape)]
         )
-        low = grey if kind == "external" else np.fmin(run_passes(grey, passes, False), grey)
-        high = grey if kind == "internal" else np.fmax(run_passes(grey, passes, True), grey)
+        low = high = grey
+        if kind != "external":
+            low = np.fmin(run_between_gaps(grey, gaps, passes, False), grey)
+        if kind != "internal":
+            high = np.fmax(run_between_gaps(grey, gaps, passes, True), grey)
         result = distance(high, low)
         return result.view(bool) if grey.dtype == bool else result
 
@@ -160,20 +178,27 @@ def multiscale_gradient(
     """
     count = check_integer(n_scales, "n_scales", minimum=1, maximum=256)
     by_opening = check_choice(method, "method", ("eroded", "opened")) == "opened"
-    dtype = float_result(as_numbers(image, "image").dtype)
+    image = any_array(image, "image")
+    dtype = float_result(image.dtype)
 
-    def gradient(grey: Array, distance: Callable[[Array, Array], Array]) -> Array:
+    def gradient(grey: Array, gaps: Gaps, distance: _Distance) -> Array:
+        def erode(values: Array, passes: list[Pass]) -> Array:
+            return run_between_gaps(values, gaps, passes, False)
+
+        def dilate(values: Array, passes: list[Pass]) -> Array:
+            return run_between_gaps(values, gaps, passes, True)
+
         total = np.zeros(grey.shape, dtype)
         for radius in range(1, count + 1):
             if by_opening:
                 disk = [centered_footprint(footprint_ball(radius, ndim=grey.ndim), grey.ndim)]
-                grey = run_passes(run_passes(grey, disk, False), disk, True)
-                wide = distance(run_passes(grey, disk, True), run_passes(grey, disk, False))
-                terms = [wide, gap(wide, run_passes(run_passes(wide, disk, False), disk, True))]
+                grey = dilate(erode(grey, disk), disk)
+                wide = distance(dilate(grey, disk), erode(grey, disk))
+                terms = [wide, gap(wide, dilate(erode(wide, disk), disk))]
             else:
                 box, inner = (box_passes(grey.ndim, 2 * radius + k) for k in (1, -1))
-                wide = distance(run_passes(grey, box, True), run_passes(grey, box, False))
-                terms = [run_passes(wide, inner, False)]
+                wide = distance(dilate(grey, box), erode(grey, box))
+                terms = [erode(wide, inner)]
             with np.errstate(over="ignore"):
                 total += sum(term.astype(dtype) for term in terms)
         return total / count

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.special import fdtrc
 
 from .._core.arrays import readonly
-from .._core.checks import check_choice, check_finite, check_image, check_number
+from .._core.checks import any_array, check_choice, check_finite, check_image, check_number
 from .._core.jit import kernel
 from .._core.neighbors import check_connectivity
 from .._core.typing import Array
@@ -158,7 +158,7 @@ def select_cut(
     array([1, 1, 1, 2, 2, 2], dtype=int32)
     """
     nodes, leaves = check_hierarchy(hierarchy)._nodes(), hierarchy.n_leaves
-    pixels = check_finite(nodes.pixels(np.asarray(image), channel_axis), "image")
+    pixels = check_finite(nodes.pixels(any_array(image, "image"), channel_axis), "image")
     connectivity = check_connectivity(connectivity, nodes.ndim)
     sign = -1 if check_choice(score, "score", SCORES) == "contrast" else 1
     if n_regions is None:
@@ -209,7 +209,7 @@ def hotelling_levels(
     >>> hotelling_levels(graph.alpha_tree(image), image)
     array([2])
     """
-    pixels = check_hierarchy(hierarchy)._nodes().pixels(np.asarray(image), channel_axis)
+    pixels = check_hierarchy(hierarchy)._nodes().pixels(any_array(image, "image"), channel_axis)
     alpha, leaves = check_number(alpha, "alpha", minimum=0, maximum=1), hierarchy.n_leaves
     check_finite(pixels, "image")
     if leaves < 2:

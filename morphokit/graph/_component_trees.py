@@ -3,9 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import check_choice, check_number, check_ordered
+from .._core.checks import check_choice, check_number
+from .._core.gaps import split_ordered
 from .._core.neighbors import check_connectivity
 from .._core.typing import Array
+from .._core.warning import warn_caller
 from .._kernels.component_tree import build_tree
 from .._kernels.flat_passes import centered_footprint
 from ._connectivities import clustered_tree, flatten_zones, opened_tree
@@ -20,9 +22,10 @@ def _component_tree(
     cluster: ArrayLike | None,
     split: ArrayLike | None,
     split_method: str,
+    mask: ArrayLike | None,
     reverse: bool,
 ) -> Tree:
-    image = check_ordered(image)
+    image, gaps = split_ordered(image, mask)
     connectivity = check_connectivity(connectivity, image.ndim)
     tolerance = check_number(tolerance, "tolerance", minimum=0)
     check_choice(split_method, "split_method", ("distance", "gradient", "opening"))
@@ -32,18 +35,44 @@ def _component_tree(
         raise ValueError("`split_method` needs a footprint as `split`, got none")
     if image.size == 0:
         return empty_tree(image)
+    if not gaps:
+        return Tree._adopt(
+            *_build(image, connectivity, tolerance, cluster, split, split_method, reverse)
+        )
+    data = gaps.data(image)
+    if data.size:
+        image = gaps.fill(image, data.max() if reverse else data.min())
+    if (tolerance or split is not None) and data.size < image.size:
+        warn_caller(
+            "`tolerance` and `split` cannot honour `mask` or a masked array in full: they read "
+            f"no-data as the {'highest' if reverse else 'lowest'} value of the data"
+        )
+    arrays = _build(image, connectivity, tolerance, cluster, split, split_method, reverse)
+    return Tree._adopt(*arrays, gaps.absent)
+
+
+def _build(
+    image: Array,
+    connectivity: int,
+    tolerance: float,
+    cluster: ArrayLike | None,
+    split: ArrayLike | None,
+    split_method: str,
+    reverse: bool,
+) -> tuple[Array, Array, Array]:
+    """Give the parents, levels and node map of a checked, non-empty image."""
     if tolerance:
         image = flatten_zones(image, tolerance, connectivity, reverse)
     if cluster is not None:
         step = centered_footprint(cluster, image.ndim, "cluster")
-        return Tree._adopt(*clustered_tree(image, step, connectivity, reverse))
+        return clustered_tree(image, step, connectivity, reverse)
     if split is None:
-        return Tree._adopt(*build_tree(image, connectivity, reverse))
+        return build_tree(image, connectivity, reverse)
     step = centered_footprint(split, image.ndim, "split")
     if split_method == "opening":
-        return Tree._adopt(*opened_tree(image, step, connectivity, reverse))
+        return opened_tree(image, step, connectivity, reverse)
     by_gradient = split_method == "gradient"
-    return Tree._adopt(*watershed_tree(image, step, connectivity, reverse, by_gradient))
+    return watershed_tree(image, step, connectivity, reverse, by_gradient)
 
 
 def empty_tree(image: Array) -> Tree:
@@ -59,6 +88,7 @@ def max_tree(
     cluster: ArrayLike | None = None,
     split: ArrayLike | None = None,
     split_method: str = "distance",
+    mask: ArrayLike | None = None,
 ) -> Tree:
     """Build the tree of the connected components of ``image >= t``, for all t.
 
@@ -85,6 +115,11 @@ def max_tree(
         ultimate erosion. They take a pass over the image for each level, and
         refuse more than 4096 levels. "opening" (eq. 4) is as quick as a plain tree,
         but makes a node of each pixel that the opening removes.
+    mask : array_like of bool, optional
+        Where there is data. The other pixels, and the masked ones of a masked array,
+        are absent: they may be NaN and belong to no node. The root joins all the
+        islands of data, at their lowest value. With `tolerance` or `split`, no-data
+        acts on its neighbours as that value would, which a warning says.
 
     Returns
     -------
@@ -109,7 +144,9 @@ def max_tree(
     >>> tree.level, tree.attribute("area")
     (array([0, 1, 2, 3, 3]), array([5, 4, 3, 1, 1]))
     """
-    return _component_tree(image, connectivity, tolerance, cluster, split, split_method, False)
+    return _component_tree(
+        image, connectivity, tolerance, cluster, split, split_method, mask, False
+    )
 
 
 def min_tree(
@@ -120,6 +157,7 @@ def min_tree(
     cluster: ArrayLike | None = None,
     split: ArrayLike | None = None,
     split_method: str = "distance",
+    mask: ArrayLike | None = None,
 ) -> Tree:
     """Build the tree of the connected components of ``image <= t``, for all t.
 
@@ -127,7 +165,7 @@ def min_tree(
 
     Parameters
     ----------
-    image, connectivity, tolerance, cluster, split, split_method
+    image, connectivity, tolerance, cluster, split, split_method, mask
         As for `max_tree`.
 
     Returns
@@ -140,4 +178,4 @@ def min_tree(
     >>> min_tree([1, 3, 2, 3, 0]).level
     array([3, 2, 1, 0])
     """
-    return _component_tree(image, connectivity, tolerance, cluster, split, split_method, True)
+    return _component_tree(image, connectivity, tolerance, cluster, split, split_method, mask, True)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import check_choice, check_labels, check_ordered
+from .._core.checks import check_choice, check_marker_labels, check_ordered
 from .._core.jit import kernel
 from .._core.ranks import sort_pixels
 from .._core.threads import STEP_BUDGET
@@ -76,7 +76,7 @@ def shortest_path_forest(
     >>> shortest_path_forest([(0, 1), (1, 2), (2, 3)], [1, 5, 2], [7, 0, 0, 9])[:2]
     (array([7, 7, 9, 9]), array([0., 1., 2., 0.]))
     """
-    markers = check_labels(markers, "markers")
+    markers = check_marker_labels(markers)
     if markers.ndim != 1:
         raise ValueError(f"`markers` must have one label per vertex, got shape {markers.shape}")
     pairs = check_pairs(edges, markers.size).astype(np.int64)

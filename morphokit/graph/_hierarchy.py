@@ -11,6 +11,7 @@ from .._core.checks import (
     check_image,
     check_integer,
     check_labels,
+    check_marker_labels,
     check_number,
     check_ordered,
     check_shape,
@@ -198,7 +199,7 @@ class Hierarchy(Tree):
         if sum(given is not None for given in (n_regions, threshold, markers)) != 1:
             raise ValueError("give exactly one of `n_regions`, `threshold` and `markers`")
         if markers is not None:
-            seeds = check_labels(markers, "markers")
+            seeds = check_marker_labels(markers)
             check_shape(seeds, "markers", self._node_map.shape)
             arrays = self._edges, len(self) - self.n_leaves, self._node_map
             return self._paint_leaves(cut_by_markers(*arrays, seeds))

@@ -6,7 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.arrays import bits, computable, dtype_range, gap
-from .._core.checks import check_channels
+from .._core.checks import (
+    any_array,
+    check_channels,
+    check_ordered,
+)
 from .._core.typing import Array
 from .._kernels.gather import gather
 from .._kernels.tree_walks import MIN, SUM, accumulate, branch_tops, own_areas, reduce_pixels
@@ -33,7 +37,10 @@ def sum_dtype(values: Array, operation: int) -> np.dtype:
 class Nodes:
     """What is known about a tree for the length of one call."""
 
-    def __init__(self, parent: Array, level: Array, node_map: Array) -> None:
+    def __init__(
+        self, parent: Array, level: Array, node_map: Array, absent: Array | None = None
+    ) -> None:
+        self.absent = absent  # the pixels without data, if any
         self.parent, self.level, self.node_map = parent, level, node_map
         self.size, self.shape, self.ndim = parent.size, node_map.shape, node_map.ndim
 
@@ -61,7 +68,15 @@ class Nodes:
             if channel_axis is not None:
                 raise ValueError("`channel_axis` needs an `image`, got none")
             return gather(self.level, self.node_map)[..., np.newaxis]
-        return check_channels(image, channel_axis, shape=self.shape)
+        if self.absent is None:
+            return check_channels(image, channel_axis, shape=self.shape)
+        # NaN and masked pixels do no harm where the tree's own image had no data.
+        given = any_array(image, "image")
+        values = check_channels(np.asarray(given), channel_axis, shape=self.shape, allow_nan=True)
+        masked = check_channels(np.ma.getmaskarray(given), channel_axis)
+        absent = self.absent[..., np.newaxis]
+        values = np.where(absent, values.dtype.type(0), values)
+        return check_ordered(np.ma.MaskedArray(values, masked & ~absent))
 
     def reduce(self, pixels: Array, operation: int) -> Array:
         """Combine, channel by channel, the values of all the pixels of each node."""

@@ -3,6 +3,7 @@
 from typing import Any
 
 from .._core.checks import check_choice
+from .._core.gaps import NO_GAPS, Gaps
 from .._core.typing import Array
 from ._attributes import INCREASING, OF_VALUES
 from ._component_trees import max_tree, min_tree
@@ -13,16 +14,20 @@ _COMPONENT_OPTIONS = "tolerance", "cluster", "split", "split_method"
 
 
 def structure_tree(
-    image: Array, structures: str, connectivity: int, options: dict[str, Any]
+    image: Array, structures: str, connectivity: int, options: dict[str, Any], gaps: Gaps = NO_GAPS
 ) -> tuple[Tree, dict[str, Any]]:
-    """Build the tree of the bright, the dark or both structures; give the options left."""
+    """Build the tree of the bright, the dark or both structures; give the options left.
+
+    The tree of both cannot honour `gaps`.
+    """
     check_choice(structures, "structures", ("bright", "dark", "both"))
     own = ("cval",) if structures == "both" else _COMPONENT_OPTIONS
     taken = {name: value for name, value in options.items() if name in own}
     left = {name: value for name, value in options.items() if name not in own}
     if structures != "both":
         build = max_tree if structures == "bright" else min_tree
-        return build(image, connectivity=connectivity, **taken), left
+        present = ~gaps.absent if gaps else None
+        return build(image, connectivity=connectivity, mask=present, **taken), left
     if connectivity != 1:
         raise ValueError(f"`connectivity` must be 1 for both structures, got {connectivity}")
     return tree_of_shapes(image, **taken), left

@@ -7,7 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.arrays import index_dtype
-from .._core.checks import check_choice, check_finite, check_image, check_ordered, refuse_nan
+from .._core.checks import (
+    any_array,
+    check_binary,
+    check_choice,
+    check_finite,
+    check_image,
+    check_ordered,
+    refuse_nan,
+)
 from .._core.display import describe_image, summary_html
 from .._core.typing import Array
 from .._kernels.gather import gather
@@ -18,6 +26,9 @@ from ._rules import RULES, decide, subtracted_levels
 
 _OPERATIONS = {"sum": SUM, "min": MIN, "max": MAX}
 _PICKLE_VERSION = 1
+_PICKLE_VERSION_WITH_GAPS = 2  # so that a release that knows no gaps refuses the file
+#: The attributes that follow from the parents and levels alone.
+_OF_LINKS = "children", "depth", "level", "parent"
 
 
 class Tree:
@@ -27,6 +38,10 @@ class Tree:
     with `attribute`, and turn a choice of nodes back into an image with `filter`.
     `reduce`, `accumulate`, `propagate` and `inherit` make further attributes
     without a loop. A tree cannot be changed, and it can be pickled.
+
+    In the tree of an image with no-data, the root holds all the data. The other
+    pixels count in no attribute, and they are masked in the images that the tree
+    paints. `node_map` has 0 for them.
 
     Parameters
     ----------
@@ -48,7 +63,7 @@ class Tree:
     array([0, 0, 0, 3, 3, 3])
     """
 
-    __slots__ = ("_level", "_node_map", "_parent")
+    __slots__ = ("_absent", "_level", "_node_map", "_parent")
 
     def __init__(self, parent: ArrayLike, level: ArrayLike, node_map: ArrayLike) -> None:
         parent, node_map = check_image(parent, "parent"), check_image(node_map, "node_map")
@@ -64,15 +79,19 @@ class Tree:
         self._hold(parent.astype(index), level.copy(), node_map.astype(index))
 
     @classmethod
-    def _adopt(cls, parent: Array, level: Array, node_map: Array) -> "Tree":
+    def _adopt(
+        cls, parent: Array, level: Array, node_map: Array, absent: Array | None = None
+    ) -> "Tree":
         """Take over a builder's arrays, without checking or copying them."""
         tree = cls.__new__(cls)
         tree._hold(parent, level, node_map)
+        tree._absent = absent
         return tree
 
     def _hold(self, parent: Array, level: Array, node_map: Array) -> None:
         # Kernels trust these indices, so they must not change.
         self._parent, self._level, self._node_map = parent, level, node_map
+        self._absent: Array | None = None
         for array in parent, level, node_map:
             array.setflags(write=False)
 
@@ -113,18 +132,52 @@ class Tree:
 
     def __getstate__(self) -> dict[str, Any]:
         arrays = {"parent": self._parent, "level": self._level, "node_map": self._node_map}
+        if self._absent is not None:
+            return {"version": _PICKLE_VERSION_WITH_GAPS, "absent": self._absent, **arrays}
         return {"version": _PICKLE_VERSION, **arrays}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state["version"] != _PICKLE_VERSION:
+        if state["version"] not in (_PICKLE_VERSION, _PICKLE_VERSION_WITH_GAPS):
             raise ValueError(
-                f"this tree is stored in format {state['version']}, but only format "
-                f"{_PICKLE_VERSION} is known; upgrade morphokit"
+                f"this tree is stored in format {state['version']}, but only formats up to "
+                f"{_PICKLE_VERSION_WITH_GAPS} are known; upgrade morphokit"
             )
         Tree.__init__(self, state["parent"], state["level"], state["node_map"])
+        if "absent" in state:
+            self._absent = check_binary(state["absent"], "absent", shape=self._node_map.shape)
 
     def _nodes(self) -> Nodes:
         return Nodes(self._parent, self._level, self._node_map)
+
+    def _nodes_of_data(self) -> tuple[Nodes, int]:
+        """Give nodes to measure, and how many to drop from the front of the result.
+
+        No-data goes to an extra root above the tree's own.
+        """
+        if self._absent is None:
+            return self._nodes(), 0
+        parent = np.insert(self._parent + 1, 0, 0)
+        parent[1] = 0
+        level = np.insert(self._level, 0, self._level[0])
+        node_map = np.where(self._absent, 0, self._node_map + 1)
+        return Nodes(parent, level, node_map, self._absent), 1
+
+    def _measure(self, names: Any, options: dict[str, Any], argument: str) -> dict[str, Array]:
+        nodes, extra = self._nodes_of_data()
+        measured = measure(nodes, names, options, argument)
+        if extra:
+            measured = {name: values[extra:] for name, values in measured.items()}
+            of_links = [name for name in measured if name in _OF_LINKS]
+            measured.update(measure(self._nodes(), of_links, {}, argument))
+        return measured
+
+    def _mask_gaps(self, painted: Array) -> Array:
+        if self._absent is None:
+            return painted
+        absent = self._absent.reshape(
+            self._absent.shape + (1,) * (painted.ndim - self._absent.ndim)
+        )
+        return np.ma.MaskedArray(painted, np.broadcast_to(absent, painted.shape).copy())
 
     def _per_node(self, values: ArrayLike, name: str, *, rows: bool = False) -> Array:
         array = check_image(values, name)
@@ -144,7 +197,7 @@ class Tree:
     def _values(self, attribute: Any, options: dict[str, Any]) -> Array:
         """Give one number per node, from a name, a function of the tree or an array."""
         if isinstance(attribute, str):
-            values = measure(self._nodes(), [attribute], options, "attribute")[attribute]
+            values = self._measure([attribute], options, "attribute")[attribute]
         elif options:
             raise TypeError(f"`{min(options)}` is an option of named attributes only")
         else:
@@ -220,7 +273,7 @@ class Tree:
         .. [1] P. Salembier, A. Oliveras and L. Garrido, "Antiextensive connected
                operators for image and sequence processing", 1998.
         """
-        return measure(self._nodes(), [name], options, "name")[name]
+        return self._measure([name], options, "name")[name]
 
     def table(
         self, names: Iterable[str] = ("parent", "level", "area"), **options: Any
@@ -242,7 +295,7 @@ class Tree:
         """
         names = [names] if isinstance(names, str) or not isinstance(names, Iterable) else names
         columns = {}
-        for name, values in measure(self._nodes(), names, options, "names").items():
+        for name, values in self._measure(names, options, "names").items():
             if values.ndim == 1:
                 columns[name] = values
             else:
@@ -288,9 +341,10 @@ class Tree:
         values : ndarray
             One value, or one row of channels, per node.
         """
-        code, nodes = _OPERATIONS[check_choice(operation, "operation", _OPERATIONS)], self._nodes()
-        pixels = nodes.pixels(np.asarray(image), channel_axis)
-        values = nodes.reduce(summable(pixels, "image", code), code)
+        code = _OPERATIONS[check_choice(operation, "operation", _OPERATIONS)]
+        nodes, extra = self._nodes_of_data()
+        pixels = nodes.pixels(any_array(image, "image"), channel_axis)
+        values = nodes.reduce(summable(pixels, "image", code), code)[extra:]
         values = values if code == SUM else values.astype(pixels.dtype, copy=False)
         return values[:, 0] if channel_axis is None else values
 
@@ -416,14 +470,14 @@ class Tree:
         kept, level = self.decide(keep, rule=rule, weights=weights), self._level
         if rule == "subtractive":
             level = subtracted_levels(self._parent, level, kept)
-        flat = self.reconstruct(self.inherit(level, kept))
+        flat = _look_up(self.inherit(level, kept), self._node_map)
         if image is None and behind is None:
-            return flat
+            return self._mask_gaps(flat)
         shown, hidden = (
             flat if source is None else check_image(source, name, shape=flat.shape)
             for source, name in ((image, "image"), (behind, "behind"))
         )
-        return np.where(self.reconstruct(kept), shown, hidden)
+        return self._mask_gaps(np.where(_look_up(kept, self._node_map), shown, hidden))
 
     def reconstruct(self, values: ArrayLike | None = None) -> Array:
         """Paint a value of each node on its own pixels.
@@ -441,7 +495,7 @@ class Tree:
             `values`.
         """
         table = self._level if values is None else self._per_node(values, "values", rows=True)
-        return _look_up(table, self._node_map)
+        return self._mask_gaps(_look_up(table, self._node_map))
 
 
 def _look_up(table: Array, nodes: Array) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.arrays import index_dtype
-from .._core.checks import check_fill_value, check_number, check_ordered
+from .._core.checks import check_fill_value, check_number, check_ordered, warn_if_all_border
 from .._core.jit import kernel
 from .._core.keys import from_keys
 from .._core.neighbors import Grid, make_grid, unit_offsets
@@ -151,6 +151,7 @@ def tree_of_shapes(image: ArrayLike, *, cval: float | None = None) -> Tree:
         raise ValueError(f"`image` may have at most {_MAX_NDIM} dimensions here, got {image.ndim}")
     if image.size == 0:
         return empty_tree(image)
+    warn_if_all_border(image.shape)
     if cval is None:
         outside = _border_median(image)
     else:

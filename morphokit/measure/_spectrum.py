@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import check_finite, check_ordered
+from .._core.checks import as_scalar, check_finite, check_ordered
 from .._core.typing import Array
 from ..graph._structures import node_values, structure_tree
 from ..graph._tree import Tree
@@ -64,6 +64,7 @@ def pattern_spectrum(
     tree, left = structure_tree(image, structures, connectivity, options)
     values = np.array([node_values(tree, image, one, left)[1:] for one in attributes], float).T
     volumes = tree.attribute("area", spacing=left.get("spacing")) * tree.attribute("contrast")
+    bins = as_scalar(bins)
     try:
         spectrum, edges = np.histogramdd(values, bins if is_joint else [bins], weights=volumes[1:])
     except (ValueError, TypeError) as error:

@@ -9,16 +9,26 @@ from numpy.typing import ArrayLike
 
 from .._core.arrays import difference
 from .._core.checks import check_choice, check_integer, check_number, check_ordered
+from .._core.gaps import NO_GAPS, Gaps, split_ordered
 from .._core.neighbors import check_connectivity
 from .._core.ranks import sort_pixels
 from .._core.typing import Array
 from .._kernels.area_filter import area_filter
+from .._kernels.islands import finish_opening, island_floor
 from .._kernels.tree_walks import branch_tops
 from ..graph._structures import check_increasing, node_values, structure_tree
 from ..graph._tree import Tree
 from ._direct_openings import ATTRIBUTES, direct_opening
 
 Attribute = str | Callable[[Tree], ArrayLike]
+
+
+def _keep_islands(keep: Array, tree: Tree, gaps: Gaps, connectivity: int) -> Array:
+    """Also keep the node that holds each whole island, as the root is kept in a plain image."""
+    if gaps and len(tree):
+        connectivity = check_connectivity(connectivity, gaps.absent.ndim)
+        keep[gaps.data(island_floor(tree.node_map, gaps, connectivity))] = True
+    return keep
 
 
 def attribute_filter(
@@ -30,6 +40,7 @@ def attribute_filter(
     structures: str = "bright",
     rule: str = "direct",
     connectivity: int = 1,
+    mask: ArrayLike | None = None,
     **options: Any,
 ) -> Array:
     """Keep the structures whose attribute lies in a range, and flatten the others.
@@ -53,6 +64,10 @@ def attribute_filter(
         its distance from the nearer limit.
     connectivity : int, optional
         Neighbours differ along at most this many axes. It is 1 for "both".
+    mask : array_like of bool, optional
+        Where there is data. The other pixels, and the masked ones of a masked array,
+        are absent: they may be NaN, and they keep their values. Each island of data
+        keeps its own lowest level. Not for "both".
     **options
         Those of the attribute, such as `spacing`, and of the tree, such as
         `tolerance`, `cluster` or `split` of `morphokit.graph.max_tree`. With a
@@ -75,26 +90,35 @@ def attribute_filter(
     array([[0, 0, 0, 0, 0, 0],
            [0, 0, 0, 3, 3, 3]])
     """
-    image = check_ordered(image)
+    if structures != "both":
+        image, gaps = split_ordered(image, mask)
+    elif mask is None:
+        image = check_ordered(image)
+        gaps = NO_GAPS
+    else:
+        raise ValueError("`mask` is for bright or dark structures; the tree of shapes has none")
     if low is None and high is None:
         raise ValueError("give `low` or `high`, the limits of the attribute to keep")
     least = -math.inf if low is None else check_number(low, "low")
     most = math.inf if high is None else check_number(high, "high", minimum=least)
+    if gaps and gaps.absent.all():
+        return gaps.restore(image)
 
     def run(options: dict[str, Any], behind: Array | None = None) -> Array:
-        tree, left = structure_tree(image, structures, connectivity, options)
+        tree, left = structure_tree(image, structures, connectivity, options, gaps)
         values, weights = node_values(tree, image, attribute, left), None
         if rule == "viterbi":
             margins = (
                 difference(values.astype(float), np.array(end, float)) for end in (least, most)
             )
             weights = np.minimum(*map(np.abs, margins)).clip(max=1e100)
-        keep, shown = (values >= least) & (values <= most), None if behind is None else image
-        return tree.filter(keep, rule=rule, weights=weights, image=shown, behind=behind)
+        keep = _keep_islands((values >= least) & (values <= most), tree, gaps, connectivity)
+        shown = None if behind is None else image
+        return np.asarray(tree.filter(keep, rule=rule, weights=weights, image=shown, behind=behind))
 
     if check_number(options.get("tolerance", 0), "tolerance"):
-        return run(options, behind=run({**options, "tolerance": 0}))
-    return run(options)
+        return gaps.restore(run(options, behind=run({**options, "tolerance": 0})))
+    return gaps.restore(run(options))
 
 
 def _opening(
@@ -103,24 +127,36 @@ def _opening(
     threshold: float,
     connectivity: int,
     method: str,
+    mask: ArrayLike | None,
     options: dict[str, Any],
     closing: bool,
 ) -> Array:
-    image, threshold = check_ordered(image), check_number(threshold, "threshold")
-    connectivity = check_connectivity(connectivity, image.ndim)
+    pixels, gaps = split_ordered(image, mask)
+    threshold = check_number(threshold, "threshold")
+    connectivity = check_connectivity(connectivity, pixels.ndim)
     check_increasing(attribute)
     if check_choice(method, "method", ("tree", "union-find", "pixel-queue")) != "tree":
         name = check_choice(attribute, "attribute", ATTRIBUTES)
         if options:
             raise TypeError(f"`{min(options)}` is an option of the method 'tree' only")
-        if image.size:
+        if pixels.size:
             queue = method == "pixel-queue"
-            return direct_opening(image, name, float(threshold), connectivity, closing, queue)
-    if attribute == "area" and not options and image.size:
-        return area_filter(image, connectivity, math.ceil(min(max(threshold, 1), 2**63)), closing)
+            sunk = gaps.sink(pixels, closing)
+            opened = direct_opening(sunk, name, float(threshold), connectivity, closing, queue)
+            return finish_opening(opened, pixels, gaps, connectivity, closing)
+    if attribute == "area" and not options and pixels.size:
+        area = math.ceil(min(max(threshold, 1), 2**63))
+        opened = area_filter(gaps.sink(pixels, closing), connectivity, area, closing)
+        return finish_opening(opened, pixels, gaps, connectivity, closing)
     side = "dark" if closing else "bright"
     return attribute_filter(
-        image, attribute, threshold, structures=side, connectivity=connectivity, **options
+        image if gaps else pixels,
+        attribute,
+        threshold,
+        structures=side,
+        connectivity=connectivity,
+        mask=mask,
+        **options,
     )
 
 
@@ -131,6 +167,7 @@ def attribute_opening(
     *,
     connectivity: int = 1,
     method: str = "tree",
+    mask: ArrayLike | None = None,
     **options: Any,
 ) -> Array:
     """Remove the bright structures whose attribute is below a threshold.
@@ -155,7 +192,7 @@ def attribute_opening(
         All give the same result, and the first is the quickest. The others are the
         two that [1]_ compares, for "area", "diagonal" and "inertia". The pixel
         queue takes quadratic time on nested maxima.
-    **options
+    mask, **options
         As for `attribute_filter`.
 
     Returns
@@ -173,7 +210,7 @@ def attribute_opening(
     >>> attribute_opening([0, 2, 0, 3, 9, 7, 8], "dynamics", 3)
     array([0, 0, 0, 3, 9, 7, 7])
     """
-    return _opening(image, attribute, threshold, connectivity, method, options, closing=False)
+    return _opening(image, attribute, threshold, connectivity, method, mask, options, closing=False)
 
 
 def attribute_closing(
@@ -183,13 +220,14 @@ def attribute_closing(
     *,
     connectivity: int = 1,
     method: str = "tree",
+    mask: ArrayLike | None = None,
     **options: Any,
 ) -> Array:
     """Fill the dark structures whose attribute is below a threshold.
 
     Parameters
     ----------
-    image, attribute, threshold, connectivity, method, **options
+    image, attribute, threshold, connectivity, method, mask, **options
         As for `attribute_opening`.
 
     Returns
@@ -202,7 +240,7 @@ def attribute_closing(
     >>> attribute_closing([9, 4, 9, 6, 5, 9], "area", 2)
     array([9, 9, 9, 6, 6, 9])
     """
-    return _opening(image, attribute, threshold, connectivity, method, options, closing=True)
+    return _opening(image, attribute, threshold, connectivity, method, mask, options, closing=True)
 
 
 def grain_filter(
@@ -243,17 +281,20 @@ def _keep_extrema(
     attribute: Attribute,
     structures: str,
     connectivity: int,
+    mask: ArrayLike | None,
     options: dict[str, Any],
 ) -> Array:
-    image, n = check_ordered(image), check_integer(n, "n", minimum=1)
+    image, gaps = split_ordered(image, mask)
+    n = check_integer(n, "n", minimum=1)
     check_increasing(attribute)
-    tree, left = structure_tree(image, structures, connectivity, options)
+    tree, left = structure_tree(image, structures, connectivity, options, gaps)
     values = node_values(tree, image, attribute, left)
     chosen = np.zeros(len(tree), bool)
     top = branch_tops(tree.parent, values)
     if (firsts := np.flatnonzero(top == np.arange(len(tree)))).size:
         chosen[firsts[sort_pixels(values[firsts], reverse=True)[0][:n]]] = True
-    return tree.filter(chosen[top], rule="min")
+    keep = _keep_islands(chosen[top], tree, gaps, connectivity)
+    return gaps.restore(np.asarray(tree.filter(keep, rule="min")))
 
 
 def keep_maxima(
@@ -262,6 +303,7 @@ def keep_maxima(
     attribute: Attribute = "height",
     *,
     connectivity: int = 1,
+    mask: ArrayLike | None = None,
     **options: Any,
 ) -> Array:
     """Keep the `n` most significant maxima at their full height, and flatten the others.
@@ -279,7 +321,7 @@ def keep_maxima(
     attribute : str or callable, optional
         What counts, as for `attribute_opening`: "height" ranks by contrast, "area"
         by extent and "volume" by both.
-    connectivity, **options
+    connectivity, mask, **options
         As for `attribute_filter`.
 
     Returns
@@ -292,7 +334,7 @@ def keep_maxima(
     >>> keep_maxima([0, 9, 0, 2, 3, 2, 0, 5], 1, "area")
     array([0, 0, 0, 2, 3, 2, 0, 0])
     """
-    return _keep_extrema(image, n, attribute, "bright", connectivity, options)
+    return _keep_extrema(image, n, attribute, "bright", connectivity, mask, options)
 
 
 def keep_minima(
@@ -301,6 +343,7 @@ def keep_minima(
     attribute: Attribute = "height",
     *,
     connectivity: int = 1,
+    mask: ArrayLike | None = None,
     **options: Any,
 ) -> Array:
     """Keep the `n` most significant minima, and fill the others.
@@ -309,7 +352,7 @@ def keep_minima(
 
     Parameters
     ----------
-    image, n, attribute, connectivity, **options
+    image, n, attribute, connectivity, mask, **options
         As for `keep_maxima`.
 
     Returns
@@ -322,4 +365,4 @@ def keep_minima(
     >>> keep_minima([9, 0, 9, 7, 6, 7, 9, 4], 2)
     array([9, 0, 9, 9, 9, 9, 9, 4])
     """
-    return _keep_extrema(image, n, attribute, "dark", connectivity, options)
+    return _keep_extrema(image, n, attribute, "dark", connectivity, mask, options)

@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.checks import check_choice, check_image, check_out
+from .._core.gaps import split_gaps
 from .._core.typing import Array, FootprintLike
-from .._kernels.flat_passes import deliver, parse_footprint, run_passes
+from .._kernels.flat_passes import deliver, parse_footprint, run_passes, with_blind_spots
 
 
 def _binary(
@@ -15,6 +16,7 @@ def _binary(
     mode: str,
     dilations: tuple[bool, ...],
 ) -> Array:
+    image, gaps = split_gaps(image)
     image = check_image(image)
     if out is not None:
         check_out(out, image.shape)
@@ -26,8 +28,9 @@ def _binary(
         empty = [i for i, step in enumerate(steps) if not np.count_nonzero(step.footprint)]
         if empty:  # every pixel is eroded by nothing, and none is dilated
             result, steps = np.full(image.shape, not dilate), steps[empty[-1] + 1 :]
-        result = run_passes(result, steps, dilate, mode)
-    return deliver(result, out)
+        result = run_passes(gaps.skip(result, dilate), steps, dilate, mode)
+        gaps = with_blind_spots(gaps, steps, mode)
+    return deliver(gaps.blank(result), out)
 
 
 def binary_erosion(
@@ -44,7 +47,7 @@ def binary_erosion(
     Parameters
     ----------
     image : array_like
-        Non-zero pixels, NaN among them, are the foreground.
+        Non-zero pixels, NaN among them, are the foreground. Masked ones are ignored.
     footprint : array_like or sequence, optional
         As for `erosion`, except that along a side of even length the centre is
         the second of the two middle pixels.

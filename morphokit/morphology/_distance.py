@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from .._core.arrays import index_dtype
 from .._core.checks import check_binary, check_choice, check_dtype, check_spacing
+from .._core.gaps import split_gaps
 from .._kernels.distance import distances, nearest_zeros
 from .._kernels.envelope import METRICS
 
@@ -81,14 +82,15 @@ def distance_transform(
     array([[0. , 3. , 6. ],
            [4. , 5. , 7.2]])
     """
-    image = check_binary(image)
+    image, gaps = split_gaps(image)
+    image = gaps.fill(check_binary(image), True)  # a gap is not background
     code, sizes, dtype = check_distance_options(metric, spacing, dtype, image.ndim)
     if not return_indices:
-        return distances(image, code, sizes, dtype)
+        return gaps.blank(distances(image, code, sizes, dtype))
     result, nearest = nearest_zeros(image, code, sizes)
     indices = np.full((image.ndim, *image.shape), -1, index_dtype(max(image.shape)))
     if nearest.size and nearest.flat[0] >= 0:
         for axis in range(image.ndim - 1, -1, -1):
             rest = nearest // image.shape[axis]
             indices[axis], nearest = nearest - rest * image.shape[axis], rest
-    return result.astype(dtype, copy=False), indices
+    return gaps.blank(result.astype(dtype, copy=False)), indices

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from .._core.arrays import float_result
 from .._core.checks import check_choice, check_image, check_number, check_spacing
+from .._core.gaps import split_gaps
 from .._core.jit import kernel
 from .._core.threads import STEP_BUDGET
 from .._core.typing import Array
@@ -16,16 +17,18 @@ from .._kernels.forest import chamfer_grid
 def _parabolic(
     image: ArrayLike, scale: float, spacing: ArrayLike | None, *dilations: bool
 ) -> Array:
-    image, scale = check_image(image), check_number(scale, "scale", minimum=1e-50, maximum=1e50)
+    image, gaps = split_gaps(image)
+    image = check_image(image)
+    scale = check_number(scale, "scale", minimum=1e-50, maximum=1e50)
     sizes = tuple(
         min(max(size / scale, 1e-100), 1e100) for size in check_spacing(spacing, image.ndim)
     )
     values = start = image.astype(float_result(image.dtype), copy=image.size == 0)
     for dilate in dilations if image.size else ():
-        values = lowest_envelope(values, EUCLIDEAN, sizes, dilate)
+        values = lowest_envelope(gaps.skip(values, dilate), EUCLIDEAN, sizes, dilate)
     if len(dilations) == 2:  # rounding must not cross the image
         (np.fmax if dilations[0] else np.fmin)(values, start, out=values)
-    return values
+    return gaps.restore(values)
 
 
 def parabolic_erosion(image: ArrayLike, scale: float, *, spacing: ArrayLike | None = None) -> Array:
@@ -139,16 +142,20 @@ def _sweep(
 def _cone(
     image: ArrayLike, slope: float, metric: str, spacing: ArrayLike | None, dilate: bool
 ) -> Array:
-    image, slope = check_image(image), check_number(slope, "slope", minimum=0, maximum=1e100)
+    image, gaps = split_gaps(image)
+    image = check_image(image)
+    slope = check_number(slope, "slope", minimum=0, maximum=1e100)
     code, sizes = (
         METRICS[check_choice(metric, "metric", METRICS)],
         check_spacing(spacing, image.ndim),
     )
 
     dtype, sign = float_result(image.dtype), -1.0 if dilate else 1.0
+    if gaps:
+        image = gaps.skip(image.astype(dtype), dilate)
     best = (np.fmax if dilate else np.fmin).reduce(image, axis=None) if image.size else np.nan
     if not np.isfinite(best):
-        return np.full(image.shape, best, dtype)
+        return gaps.restore(np.full(image.shape, best, dtype))
     grid, lengths = chamfer_grid(image.shape, code, sizes)
     cells, inside = grid.empty(np.float64, np.inf), grid.empty(np.uint8, 0)
     np.multiply(image, sign, out=grid.pixels(cells), dtype=np.float64)
@@ -158,7 +165,7 @@ def _cone(
     for way, first in (1, grid.origin), (-1, grid.stop - 1):
         for done in range(0, total, STEP_BUDGET):
             _sweep(*arrays, first + way * done, min(STEP_BUDGET, total - done), way)
-    return np.asarray(sign * grid.pixels(cells) + 0.0, dtype)
+    return gaps.restore(np.asarray(sign * grid.pixels(cells) + 0.0, dtype))
 
 
 def cone_erosion(

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import check_ordered
+from .._core.gaps import split_ordered
 from .._core.neighbors import neighborhood_offsets
+from .._core.warning import warn_caller
 from .._kernels.plateaus import regional_maxima
 
 
@@ -16,16 +17,24 @@ def _local_extrema(
     connectivity: int | None,
     indices: bool,
     allow_borders: bool,
+    mask: ArrayLike | None,
     minima: bool,
 ) -> Any:
-    image = check_ordered(image)
+    image, gaps = split_ordered(image, mask)
     offsets = neighborhood_offsets(footprint, connectivity, image.ndim)
     if footprint is not None and set(np.shape(footprint)) != {3}:
         raise ValueError(f"`footprint` must have sides of 3, got shape {np.shape(footprint)}")
+    if not allow_borders and image.size and min(image.shape) < 3:
+        axis = int(np.argmin(image.shape))
+        warn_caller(
+            f"no extremum can exist with `allow_borders=False`: `image` of shape {image.shape} "
+            f"is shorter than 3 along axis {axis}, so every pixel lies on the border"
+        )
     if image.size:
-        found = regional_maxima(image, offsets, minima, bool(allow_borders))
+        found = regional_maxima(image, offsets, minima, bool(allow_borders), gaps)
     else:
         found = np.zeros(image.shape, bool)
+    found = gaps.blank(found)
     return np.nonzero(found) if indices else found
 
 
@@ -35,6 +44,8 @@ def local_maxima(
     connectivity: int | None = None,
     indices: bool = False,
     allow_borders: bool = True,
+    *,
+    mask: ArrayLike | None = None,
 ) -> Any:
     """Find the plateaus whose neighbours are all strictly lower.
 
@@ -52,6 +63,10 @@ def local_maxima(
         Return coordinates instead of a mask.
     allow_borders : bool, optional
         Whether a plateau that touches the edge of the image counts.
+    mask : array_like of bool, optional
+        Where there is data. The other pixels, and the masked ones of a masked array,
+        are absent: they may be NaN, and they are never marked. For `allow_borders` they
+        count as the outside.
 
     Returns
     -------
@@ -63,7 +78,9 @@ def local_maxima(
     >>> local_maxima([1, 3, 3, 2, 2, 4]).astype(int)
     array([0, 1, 1, 0, 0, 1])
     """
-    return _local_extrema(image, footprint, connectivity, indices, allow_borders, minima=False)
+    return _local_extrema(
+        image, footprint, connectivity, indices, allow_borders, mask, minima=False
+    )
 
 
 def local_minima(
@@ -72,12 +89,14 @@ def local_minima(
     connectivity: int | None = None,
     indices: bool = False,
     allow_borders: bool = True,
+    *,
+    mask: ArrayLike | None = None,
 ) -> Any:
     """Find the plateaus whose neighbours are all strictly higher.
 
     Parameters
     ----------
-    image, footprint, connectivity, indices, allow_borders
+    image, footprint, connectivity, indices, allow_borders, mask
         As for `local_maxima`.
 
     Returns
@@ -90,4 +109,4 @@ def local_minima(
     >>> local_minima([1, 3, 3, 2, 2, 4], indices=True)
     (array([0, 3, 4]),)
     """
-    return _local_extrema(image, footprint, connectivity, indices, allow_borders, minima=True)
+    return _local_extrema(image, footprint, connectivity, indices, allow_borders, mask, minima=True)

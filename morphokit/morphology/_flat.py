@@ -4,8 +4,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.arrays import difference
+from .._core.gaps import split_gaps
 from .._core.typing import Array, FootprintLike
-from .._kernels.flat_passes import FlatCall, deliver
+from .._kernels.flat_passes import FlatCall
+
+
+def _check_call(
+    image: ArrayLike,
+    footprint: FootprintLike | None,
+    out: Array | None,
+    mode: str,
+    cval: float,
+    channel_axis: int | None,
+) -> FlatCall:
+    image, gaps = split_gaps(image)
+    return FlatCall(image, footprint, out, mode, cval, channel_axis, gaps)
 
 
 def erosion(
@@ -24,14 +37,17 @@ def erosion(
     Parameters
     ----------
     image : array_like
-        Boolean, integer or float image with any number of dimensions.
+        Boolean, integer or float image with any number of dimensions. The masked
+        pixels of a masked array are skipped, and stay masked; so is a pixel that
+        has only masked ones under the footprint.
     footprint : array_like or sequence, optional
         The neighbourhood, as an array of zeros and ones, or as a sequence of
         ``(array, repetitions)`` pairs to apply in turn. Along a side of even
         length the centre is the first of the two middle pixels. The default is
         the cross of adjacent pixels.
     out : ndarray, optional
-        Where to store the result. It may be `image`.
+        Where to store the result. It may be `image`. Values that do not fit its
+        dtype are clipped.
     mode : str, optional
         What lies outside the image: "reflect", "mirror", "nearest", "wrap" or
         "constant" as in `scipy.ndimage`; "max" or "min" for the limits of the
@@ -68,8 +84,8 @@ def erosion(
     >>> erosion([4, 7, 9, 8, 2], [1, 1, 1])
     array([4, 4, 7, 2, 2])
     """
-    call = FlatCall(image, footprint, out, mode, cval, channel_axis)
-    return call.apply(call.image, largest=False, out=out)
+    call = _check_call(image, footprint, out, mode, cval, channel_axis)
+    return call.finish(call.apply(call.image, largest=False, out=out), out)
 
 
 def dilation(
@@ -108,8 +124,8 @@ def dilation(
     >>> dilation([0, 0, 5, 0, 0], [0, 1, 1], mirror=True)
     array([0, 0, 5, 5, 0])
     """
-    call = FlatCall(image, footprint, out, mode, cval, channel_axis)
-    return call.apply(call.image, largest=True, mirror=bool(mirror), out=out)
+    call = _check_call(image, footprint, out, mode, cval, channel_axis)
+    return call.finish(call.apply(call.image, largest=True, mirror=bool(mirror), out=out), out)
 
 
 def opening(
@@ -142,7 +158,8 @@ def opening(
     >>> opening([0, 9, 0, 5, 6, 5, 0], [1, 1, 1])
     array([0, 0, 0, 5, 5, 5, 0])
     """
-    return FlatCall(image, footprint, out, mode, cval, channel_axis).compose(False, out)
+    call = _check_call(image, footprint, out, mode, cval, channel_axis)
+    return call.finish(call.compose(False, out), out)
 
 
 def closing(
@@ -173,7 +190,8 @@ def closing(
     >>> closing([9, 0, 9, 4, 3, 4, 9], [1, 1, 1])
     array([9, 9, 9, 4, 4, 4, 9])
     """
-    return FlatCall(image, footprint, out, mode, cval, channel_axis).compose(True, out)
+    call = _check_call(image, footprint, out, mode, cval, channel_axis)
+    return call.finish(call.compose(True, out), out)
 
 
 def _residue(call: FlatCall, closing: bool, out: Array | None) -> Array:
@@ -182,7 +200,7 @@ def _residue(call: FlatCall, closing: bool, out: Array | None) -> Array:
         wider = out.dtype.newbyteorder("=")
         image, filtered = image.astype(wider, copy=False), filtered.astype(wider, copy=False)
     upper, lower = (filtered, image) if closing else (image, filtered)
-    return deliver(difference(upper, lower, filtered), out)
+    return call.finish(difference(upper, lower, filtered), out)
 
 
 def white_tophat(
@@ -214,7 +232,7 @@ def white_tophat(
     >>> white_tophat([1, 9, 1, 5, 6, 5, 1], [1, 1, 1])
     array([0, 8, 0, 0, 1, 0, 0])
     """
-    return _residue(FlatCall(image, footprint, out, mode, cval, channel_axis), False, out)
+    return _residue(_check_call(image, footprint, out, mode, cval, channel_axis), False, out)
 
 
 def black_tophat(
@@ -245,4 +263,4 @@ def black_tophat(
     >>> black_tophat([9, 1, 9, 4, 3, 4, 9], [1, 1, 1])
     array([0, 8, 0, 0, 1, 0, 0])
     """
-    return _residue(FlatCall(image, footprint, out, mode, cval, channel_axis), True, out)
+    return _residue(_check_call(image, footprint, out, mode, cval, channel_axis), True, out)

@@ -14,6 +14,7 @@ from .._core.checks import (
     check_out,
     check_position,
 )
+from .._core.gaps import split_gaps
 from .._core.jit import inline, kernel
 from .._core.neighbors import make_grid, neighborhood_offsets
 from .._core.simd import VECTOR_BYTES, differ, highest_bit, load, lowest_bit, splat
@@ -107,15 +108,18 @@ def flood(
     >>> flood([5, 6, 7, 9, 6], 1, tolerance=1).astype(int)
     array([1, 1, 1, 0, 0])
     """
+    image, gaps = split_gaps(image)
     image = check_image(image)
     offsets = neighborhood_offsets(footprint, connectivity, image.ndim)
     margin = 0 if tolerance is None else abs(check_number(tolerance, "tolerance"))
     if image.size == 0:
-        return np.zeros(image.shape, bool)
+        return gaps.blank(np.zeros(image.shape, bool))
     position = check_position(seed_point, image.shape, "seed_point")
     value = image[position].item()
     if value != value:
         raise ValueError(f"`image` must not be NaN at `seed_point`, {position}")
+    if gaps and gaps.absent[position]:
+        raise ValueError(f"`image` must not be masked at `seed_point`, {position}")
     if isinstance(value, int) and math.isfinite(margin) and margin % 1 == 0:
         margin = int(margin)  # exact beyond 2**53
     grid = make_grid(image.shape, offsets)
@@ -129,13 +133,15 @@ def flood(
         limits = (-margin, margin) if margin == math.inf else (value - margin, value + margin)
         low, high = (saturate(limit, image.dtype) for limit in limits)
         np.bitwise_and(bits(image >= low), bits(image <= high), out=pixels)
+    if gaps:
+        pixels[gaps.absent] = _CLOSED
     joined = bool((grid.steps == 1).any() and (grid.steps == -1).any())
     stack = np.empty((image.size, 2), index_dtype(spared.size))  # pages never used cost nothing
     seed = VECTOR_BYTES + grid.origin + sum(map(int.__mul__, position, grid.strides))
     top = _flood(spared, grid.steps, joined, stack, 0, seed)
     while top:
         top = _flood(spared, grid.steps, joined, stack, top, seed)
-    return np.asarray(pixels == _FILLED)
+    return gaps.blank(pixels == _FILLED)
 
 
 def flood_fill(
@@ -169,13 +175,19 @@ def flood_fill(
     >>> flood_fill([5, 5, 7, 5], 0, 1)
     array([1, 1, 7, 5])
     """
-    checked = check_image(image)
+    checked, gaps = split_gaps(image)
+    checked = check_image(checked)
     paint = check_fill_value(new_value, "new_value", checked.dtype)
     result: Any = image if in_place else checked.copy()
     if in_place:
         check_out(image, checked.shape, "image")
-    mask = flood(
-        checked, seed_point, footprint=footprint, connectivity=connectivity, tolerance=tolerance
+    region = flood(
+        np.ma.MaskedArray(checked, gaps.absent) if gaps else checked,
+        seed_point,
+        footprint=footprint,
+        connectivity=connectivity,
+        tolerance=tolerance,
     )
-    run_blocks(lambda rows: np.copyto(result[rows], paint, where=mask[rows]), mask.shape)
-    return result
+    where = np.asarray(region)
+    run_blocks(lambda rows: np.copyto(result[rows], paint, where=where[rows]), where.shape)
+    return result if in_place else gaps.restore(result)

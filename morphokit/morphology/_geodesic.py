@@ -4,7 +4,15 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .._core.arrays import dtype_range, float_result
-from .._core.checks import check_binary, check_choice, check_dtype, check_ordered
+from .._core.checks import (
+    check_binary,
+    check_choice,
+    check_dtype,
+    check_ordered,
+    check_shape,
+    warn_if_all_border,
+)
+from .._core.gaps import Gaps, split_gaps, split_ordered
 from .._core.neighbors import (
     check_connectivity,
     check_footprint,
@@ -53,6 +61,17 @@ def check_seed(seed: ArrayLike, mask: ArrayLike, method: str) -> tuple[Array, Ar
     return seed, mask
 
 
+def split_seed(seed: ArrayLike, mask: ArrayLike) -> tuple[Array, Array, Gaps]:
+    """Give a seed and its mask as plain arrays with 0 in the gaps of either, and those gaps."""
+    mask, mask_gaps = split_gaps(mask, "mask")
+    seed, seed_gaps = split_gaps(seed, "seed")
+    if not (mask_gaps or seed_gaps):
+        return seed, mask, mask_gaps
+    check_shape(seed, "seed", mask.shape)
+    gaps = mask_gaps.joined(seed_gaps)
+    return gaps.fill(seed, 0), gaps.fill(mask, 0), gaps
+
+
 def reconstruction(
     seed: ArrayLike,
     mask: ArrayLike,
@@ -62,7 +81,7 @@ def reconstruction(
     *,
     dtype: DTypeLike | None = None,
 ) -> Array:
-    """Spread a seed image as far as a mask image allows.
+    """Compute the morphological reconstruction of a seed image under a mask.
 
     Reconstruction by dilation repeats "dilate, then clip to the mask" until
     nothing changes. It keeps the bright structures of `mask` that `seed`
@@ -73,7 +92,9 @@ def reconstruction(
     seed : array_like
         The start. Nowhere above `mask` for dilation; nowhere below for erosion.
     mask : array_like
-        The limit, of the same shape. Neither image may hold NaN.
+        The limit, of the same shape. Neither image may hold NaN. To mark no-data,
+        pass either as a masked array, such as ``numpy.ma.masked_invalid(mask)``:
+        nothing spreads from or through a masked pixel, and it stays masked.
     method : {"dilation", "erosion"}, optional
         Whether bright or dark values spread.
     footprint : array_like, optional
@@ -107,18 +128,22 @@ def reconstruction(
     >>> reconstruction([0, 4, 0, 0, 0, 0], [2, 5, 6, 1, 7, 7], dtype=int)
     array([2, 4, 4, 1, 1, 1])
     """
+    seed, mask, gaps = split_seed(seed, mask)
     mask = check_ordered(mask, "mask")
     result = float_result(mask.dtype) if dtype is None else check_dtype(dtype)
     seed, mask = check_seed(seed, mask, method)
     offsets = spreading_offsets(footprint, mask.ndim, offset)
-    return reconstruct(seed, mask, offsets, dilate=method == "dilation", dtype=result)
+    erode = method == "erosion"
+    seed = gaps.sink(seed, erode)
+    mask = gaps.sink(mask, erode)
+    return gaps.restore(reconstruct(seed, mask, offsets, dilate=not erode, dtype=result))
 
 
-def fill_holes(image: ArrayLike, *, connectivity: int = 1) -> Array:
-    """Raise each enclosed basin to the level where it overflows.
+def fill_holes(image: ArrayLike, *, connectivity: int = 1, mask: ArrayLike | None = None) -> Array:
+    """Fill the holes in a binary or greyscale image.
 
-    In a boolean image, that fills the background that does not reach the edge.
-    The time is linear.
+    Each enclosed basin is raised to the level where it overflows. In a boolean image,
+    that fills the background that does not reach the edge. The time is linear.
 
     Parameters
     ----------
@@ -127,6 +152,10 @@ def fill_holes(image: ArrayLike, *, connectivity: int = 1) -> Array:
     connectivity : int, optional
         The background drains between pixels that differ along at most this many
         axes.
+    mask : array_like of bool, optional
+        Where there is data. The other pixels, and the masked ones of a masked array,
+        are absent: they may be NaN, and they keep their values. A basin drains into
+        them as it does over the edge of the image.
 
     Returns
     -------
@@ -142,17 +171,21 @@ def fill_holes(image: ArrayLike, *, connectivity: int = 1) -> Array:
     >>> fill_holes([0, 5, 1, 3, 0])
     array([0, 5, 3, 3, 0])
     """
-    image = check_ordered(image)
+    image, gaps = split_ordered(image, mask)
     connectivity = check_connectivity(connectivity, image.ndim)
-    if image.dtype == bool:
+    warn_if_all_border(image.shape)
+    if image.dtype == bool and not gaps:
         background = find_components(image, connectivity, invert=True)
         return background.paint(~background.at_border())
     seed = image.copy()
     seed[(slice(1, -1),) * image.ndim] = dtype_range(image.dtype)[1]
-    return reconstruct(seed, image, unit_offsets(image.ndim, connectivity), dilate=False)
+    offsets = unit_offsets(image.ndim, connectivity)
+    return gaps.restore(reconstruct(gaps.sink(seed), gaps.sink(image), offsets, dilate=False))
 
 
-def impose_minima(image: ArrayLike, markers: ArrayLike, *, connectivity: int = 1) -> Array:
+def impose_minima(
+    image: ArrayLike, markers: ArrayLike, *, connectivity: int = 1, mask: ArrayLike | None = None
+) -> Array:
     """Change an image so that the markers are its only regional minima.
 
     Every basin without a marker is filled until it overflows into one that has
@@ -166,6 +199,9 @@ def impose_minima(image: ArrayLike, markers: ArrayLike, *, connectivity: int = 1
         Non-zero where the minima are to be.
     connectivity : int, optional
         Neighbours differ along at most this many axes.
+    mask : array_like of bool, optional
+        Where there is data. The other pixels, and the masked ones of a masked array,
+        are absent: they may be NaN, and they keep their values. Markers there do not count.
 
     Returns
     -------
@@ -179,30 +215,39 @@ def impose_minima(image: ArrayLike, markers: ArrayLike, *, connectivity: int = 1
     >>> impose_minima(np.uint8([3, 1, 4, 2, 6, 5]), [0, 0, 0, 1, 0, 0])
     array([4, 4, 4, 0, 6, 6], dtype=uint8)
     """
-    image = check_ordered(image)
-    markers = check_binary(markers, "markers", shape=image.shape)
+    image, gaps = split_ordered(image, mask)
+    markers = gaps.fill(check_binary(markers, "markers", shape=image.shape), False)
     offsets = unit_offsets(image.ndim, check_connectivity(connectivity, image.ndim))
-    if image.size and not markers.any():
+    if not markers.any() and gaps.data(image).size:
         raise ValueError("`markers` must have a non-zero pixel, got only zeros")
     low, high = dtype_range(image.dtype)
     second = np.finfo(image.dtype).min if image.dtype.kind == "f" else image.dtype.type(low + 1)
     floor, seed = np.maximum(image, second), np.full_like(image, high)
     floor[markers] = seed[markers] = low
-    return reconstruct(seed, floor, offsets, dilate=False)
+    return gaps.restore(reconstruct(seed, gaps.sink(floor, True), offsets, dilate=False))
 
 
 def _by_reconstruction(
-    image: ArrayLike, footprint: FootprintLike | None, connectivity: int, closing: bool
+    image: ArrayLike,
+    footprint: FootprintLike | None,
+    connectivity: int,
+    mask: ArrayLike | None,
+    closing: bool,
 ) -> Array:
-    image = check_ordered(image)
+    image, gaps = split_ordered(image, mask)
     offsets = unit_offsets(image.ndim, check_connectivity(connectivity, image.ndim))
-    seed = FlatCall(image, footprint).apply(image, largest=closing)
-    (np.maximum if closing else np.minimum)(seed, image, out=seed)
-    return reconstruct(seed, image, offsets, dilate=not closing)
+    seed = FlatCall(image, footprint).apply(gaps.sink(image, not closing), largest=closing)
+    limit = gaps.sink(image, closing)
+    (np.maximum if closing else np.minimum)(seed, limit, out=seed)
+    return gaps.restore(reconstruct(seed, limit, offsets, dilate=not closing))
 
 
 def opening_by_reconstruction(
-    image: ArrayLike, footprint: FootprintLike | None = None, *, connectivity: int = 1
+    image: ArrayLike,
+    footprint: FootprintLike | None = None,
+    *,
+    connectivity: int = 1,
+    mask: ArrayLike | None = None,
 ) -> Array:
     """Remove the bright structures in which the footprint fits nowhere.
 
@@ -218,6 +263,9 @@ def opening_by_reconstruction(
         outside the image is ignored.
     connectivity : int, optional
         Neighbours in a structure differ along at most this many axes.
+    mask : array_like of bool, optional
+        Where there is data. The other pixels, and the masked ones of a masked array,
+        are absent: they may be NaN, and they keep their values.
 
     Returns
     -------
@@ -229,11 +277,15 @@ def opening_by_reconstruction(
     >>> opening_by_reconstruction([0, 9, 0, 2, 5, 6, 5, 0], [1, 1, 1])
     array([0, 0, 0, 2, 5, 5, 5, 0])
     """
-    return _by_reconstruction(image, footprint, connectivity, closing=False)
+    return _by_reconstruction(image, footprint, connectivity, mask, closing=False)
 
 
 def closing_by_reconstruction(
-    image: ArrayLike, footprint: FootprintLike | None = None, *, connectivity: int = 1
+    image: ArrayLike,
+    footprint: FootprintLike | None = None,
+    *,
+    connectivity: int = 1,
+    mask: ArrayLike | None = None,
 ) -> Array:
     """Fill the dark structures in which the footprint fits nowhere.
 
@@ -241,7 +293,7 @@ def closing_by_reconstruction(
 
     Parameters
     ----------
-    image, footprint, connectivity
+    image, footprint, connectivity, mask
         As for `opening_by_reconstruction`.
 
     Returns
@@ -254,4 +306,4 @@ def closing_by_reconstruction(
     >>> closing_by_reconstruction([9, 0, 9, 7, 4, 3, 4, 9], [1, 1, 1])
     array([9, 9, 9, 7, 4, 4, 4, 9])
     """
-    return _by_reconstruction(image, footprint, connectivity, closing=True)
+    return _by_reconstruction(image, footprint, connectivity, mask, closing=True)

@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.arrays import difference, dtype_range, float_result, shifted
-from .._core.checks import check_integer, check_number, check_ordered
+from .._core.checks import check_integer, check_number
+from .._core.gaps import Gaps, split_ordered, with_room
 from .._core.neighbors import check_connectivity, unit_footprint, unit_offsets
 from .._core.typing import Array
+from .._core.warning import warn_caller
 from .._kernels.flat_passes import centered_footprint, run_passes
 from .._kernels.plateaus import regional_maxima
 from .._kernels.reconstruction import reconstruct
@@ -56,20 +58,39 @@ def h_found(image: Array, level: Array, h: Any, minima: bool) -> Array:
     return np.asarray(found).view(np.uint8)
 
 
-def _h_extrema(image: ArrayLike, h: Any, footprint: ArrayLike | None, minima: bool) -> Array:
-    image = check_ordered(image)
-    offsets = spreading_offsets(footprint, image.ndim)
+def check_least_height(h: Any, dtype: np.dtype[Any]) -> Any:
+    """Give the `h` of the h-extrema; a NumPy number keeps its type, which affects rounding."""
     height = check_number(h, "h", minimum=0)
     if height == 0:
         raise ValueError("`h` must be positive, got 0; use local_maxima or local_minima for that")
-    h = h if isinstance(h, np.number) and image.dtype.kind == "f" else height
-    if image.size == 0 or h_too_high(h, image.min(), image.max()):
-        return np.zeros(image.shape, np.uint8)
+    if dtype.kind == "f":
+        return h if isinstance(h, np.number) else height
+    if math.isfinite(height) and height % 1:
+        warn_caller(
+            f"`h` of {height} acts as {math.ceil(height)} on an image of {dtype}, whose heights "
+            "are whole; give a whole `h` or a float image"
+        )
+    return height
+
+
+def _h_extrema(
+    image: ArrayLike, h: Any, footprint: ArrayLike | None, mask: ArrayLike | None, minima: bool
+) -> Array:
+    image, gaps = split_ordered(image, mask)
+    offsets = spreading_offsets(footprint, image.ndim)
+    h = check_least_height(h, image.dtype)
+    data = gaps.data(image)
+    if data.size == 0 or h_too_high(h, data.min(), data.max()):
+        return gaps.blank(np.zeros(image.shape, np.uint8))
+    if gaps:
+        image = gaps.sink(with_room(image), minima)
     level = reconstruct(*h_seed(image, h, minima), offsets, dilate=not minima)
-    return h_found(image, level, h, minima)
+    return gaps.blank(h_found(image, level, h, minima))
 
 
-def h_maxima(image: ArrayLike, h: float, footprint: ArrayLike | None = None) -> Array:
+def h_maxima(
+    image: ArrayLike, h: float, footprint: ArrayLike | None = None, *, mask: ArrayLike | None = None
+) -> Array:
     """Mark the maxima from which every path to a higher one descends by at least `h`.
 
     The cost is that of `reconstruction`.
@@ -83,6 +104,9 @@ def h_maxima(image: ArrayLike, h: float, footprint: ArrayLike | None = None) -> 
         is marked.
     footprint : array_like, optional
         The neighbours of a pixel. By default, all adjacent pixels.
+    mask : array_like of bool, optional
+        Where there is data. The other pixels, and the masked ones of a masked array,
+        are absent: they may be NaN, and they are never marked.
 
     Returns
     -------
@@ -98,15 +122,17 @@ def h_maxima(image: ArrayLike, h: float, footprint: ArrayLike | None = None) -> 
     >>> h_maxima([0, 5, 4, 9, 2, 6, 0], 3)
     array([0, 0, 0, 1, 0, 1, 0], dtype=uint8)
     """
-    return _h_extrema(image, h, footprint, minima=False)
+    return _h_extrema(image, h, footprint, mask, minima=False)
 
 
-def h_minima(image: ArrayLike, h: float, footprint: ArrayLike | None = None) -> Array:
+def h_minima(
+    image: ArrayLike, h: float, footprint: ArrayLike | None = None, *, mask: ArrayLike | None = None
+) -> Array:
     """Mark the minima from which every path to a lower one climbs by at least `h`.
 
     Parameters
     ----------
-    image, h, footprint
+    image, h, footprint, mask
         As for `h_maxima`.
 
     Returns
@@ -119,7 +145,7 @@ def h_minima(image: ArrayLike, h: float, footprint: ArrayLike | None = None) -> 
     >>> h_minima([9, 4, 5, 0, 7, 3, 9], 3)
     array([0, 0, 0, 1, 0, 1, 0], dtype=uint8)
     """
-    return _h_extrema(image, h, footprint, minima=True)
+    return _h_extrema(image, h, footprint, mask, minima=True)
 
 
 def _check_height(h: float, image: Array) -> float:
@@ -130,11 +156,11 @@ def _check_height(h: float, image: Array) -> float:
     return h
 
 
-def _h_transform(
-    image: ArrayLike, h: float, connectivity: int | None, minima: bool
+def _h_level(
+    image: Array, gaps: Gaps, h: float, connectivity: int | None, minima: bool
 ) -> tuple[Array, Array]:
-    """Give the transform, and the offsets of the neighbours."""
-    image = check_ordered(image)
+    """Give the transform of a checked image, and the offsets of the neighbours."""
+    image = gaps.sink(image, minima)
     connectivity = image.ndim if connectivity is None else connectivity
     offsets = unit_offsets(image.ndim, check_connectivity(connectivity, image.ndim))
     h = _check_height(h, image)
@@ -142,7 +168,16 @@ def _h_transform(
     return reconstruct(seed, image, offsets, dilate=not minima), offsets
 
 
-def h_maxima_transform(image: ArrayLike, h: float, *, connectivity: int | None = None) -> Array:
+def _h_transform(
+    image: ArrayLike, h: float, connectivity: int | None, mask: ArrayLike | None, minima: bool
+) -> Array:
+    image, gaps = split_ordered(image, mask)
+    return gaps.restore(_h_level(image, gaps, h, connectivity, minima)[0])
+
+
+def h_maxima_transform(
+    image: ArrayLike, h: float, *, connectivity: int | None = None, mask: ArrayLike | None = None
+) -> Array:
     """Cut the top `h` off every peak, so that the peaks of height up to `h` vanish.
 
     This is the reconstruction of the image from itself lowered by `h`. The image
@@ -157,6 +192,9 @@ def h_maxima_transform(image: ArrayLike, h: float, *, connectivity: int | None =
     connectivity : int, optional
         Neighbours differ along at most this many axes. By default all, as for
         the other extrema.
+    mask : array_like of bool, optional
+        Where there is data. The other pixels, and the masked ones of a masked array,
+        are absent: they may be NaN, and they keep their values.
 
     Returns
     -------
@@ -168,15 +206,17 @@ def h_maxima_transform(image: ArrayLike, h: float, *, connectivity: int | None =
     >>> h_maxima_transform([0, 5, 4, 9, 2, 6, 0], 3)
     array([0, 4, 4, 6, 2, 3, 0])
     """
-    return _h_transform(image, h, connectivity, minima=False)[0]
+    return _h_transform(image, h, connectivity, mask, minima=False)
 
 
-def h_minima_transform(image: ArrayLike, h: float, *, connectivity: int | None = None) -> Array:
+def h_minima_transform(
+    image: ArrayLike, h: float, *, connectivity: int | None = None, mask: ArrayLike | None = None
+) -> Array:
     """Fill the bottom `h` of every basin, so that the basins of depth up to `h` vanish.
 
     Parameters
     ----------
-    image, h, connectivity
+    image, h, connectivity, mask
         As for `h_maxima_transform`.
 
     Returns
@@ -189,7 +229,7 @@ def h_minima_transform(image: ArrayLike, h: float, *, connectivity: int | None =
     >>> h_minima_transform([9, 4, 5, 0, 7, 3, 9], 3)
     array([9, 5, 5, 3, 7, 6, 9])
     """
-    return _h_transform(image, h, connectivity, minima=True)[0]
+    return _h_transform(image, h, connectivity, mask, minima=True)
 
 
 def fill_shallow_minima(
@@ -199,6 +239,7 @@ def fill_shallow_minima(
     *,
     connectivity: int | None = None,
     max_num_iter: int | None = None,
+    mask: ArrayLike | None = None,
 ) -> Array:
     """Fill the basins that are shallow or narrow, to prepare a gradient for a watershed.
 
@@ -207,7 +248,7 @@ def fill_shallow_minima(
 
     Parameters
     ----------
-    image, h, connectivity
+    image, h, connectivity, mask
         As for `h_minima_transform`.
     footprint : array_like, optional
         Basins in which it does not fit are filled. By default a box of side 2, made of a
@@ -230,7 +271,7 @@ def fill_shallow_minima(
     >>> fill_shallow_minima([9, 9, 0, 9, 9, 0, 0, 9, 9, 9], 3)
     array([9, 9, 9, 9, 9, 3, 3, 9, 9, 9])
     """
-    image = check_ordered(image)
+    image, gaps = split_ordered(image, mask)
     connectivity = check_connectivity(
         image.ndim if connectivity is None else connectivity, image.ndim
     )
@@ -238,22 +279,32 @@ def fill_shallow_minima(
     step = centered_footprint(
         np.ones((2,) * image.ndim) if footprint is None else footprint, image.ndim
     )
-    level = shifted(run_passes(image, [step], True), _check_height(h, image))
+    level = shifted(run_passes(gaps.sink(image), [step], True), _check_height(h, image))
+    level = gaps.sink(level, True)
+    image = gaps.sink(image, True)
     if max_num_iter is None:
-        return reconstruct(level, image, unit_offsets(image.ndim, connectivity), dilate=False)
+        offsets = unit_offsets(image.ndim, connectivity)
+        return gaps.restore(reconstruct(level, image, offsets, dilate=False))
     for _ in range(check_integer(max_num_iter, "max_num_iter", minimum=0)):
         level, before = np.maximum(run_passes(level, [near], False), image), level
         if np.array_equal(level, before):
             break
-    return level
+    return gaps.restore(level)
 
 
-def _extended_extrema(image: ArrayLike, h: float, connectivity: int | None, minima: bool) -> Array:
-    level, offsets = _h_transform(image, h, connectivity, minima)
-    return regional_maxima(level, offsets, minima, True) if level.size else level.astype(bool)
+def _extended_extrema(
+    image: ArrayLike, h: float, connectivity: int | None, mask: ArrayLike | None, minima: bool
+) -> Array:
+    image, gaps = split_ordered(image, mask)
+    level, offsets = _h_level(image, gaps, h, connectivity, minima)
+    if level.size == 0:
+        return gaps.blank(level.astype(bool))
+    return gaps.blank(regional_maxima(level, offsets, minima, True, gaps))
 
 
-def extended_maxima(image: ArrayLike, h: float, *, connectivity: int | None = None) -> Array:
+def extended_maxima(
+    image: ArrayLike, h: float, *, connectivity: int | None = None, mask: ArrayLike | None = None
+) -> Array:
     """Mark the top `h` of each peak that is higher than `h`.
 
     These are the `local_maxima` of the `h_maxima_transform`. Summits that a dip
@@ -261,7 +312,7 @@ def extended_maxima(image: ArrayLike, h: float, *, connectivity: int | None = No
 
     Parameters
     ----------
-    image, h, connectivity
+    image, h, connectivity, mask
         As for `h_maxima_transform`.
 
     Returns
@@ -274,15 +325,17 @@ def extended_maxima(image: ArrayLike, h: float, *, connectivity: int | None = No
     >>> extended_maxima([0, 9, 7, 9, 2, 4, 0], 3).astype(int)
     array([0, 1, 1, 1, 0, 0, 0])
     """
-    return _extended_extrema(image, h, connectivity, minima=False)
+    return _extended_extrema(image, h, connectivity, mask, minima=False)
 
 
-def extended_minima(image: ArrayLike, h: float, *, connectivity: int | None = None) -> Array:
+def extended_minima(
+    image: ArrayLike, h: float, *, connectivity: int | None = None, mask: ArrayLike | None = None
+) -> Array:
     """Mark the bottom `h` of each basin that is deeper than `h`.
 
     Parameters
     ----------
-    image, h, connectivity
+    image, h, connectivity, mask
         As for `h_maxima_transform`.
 
     Returns
@@ -295,4 +348,4 @@ def extended_minima(image: ArrayLike, h: float, *, connectivity: int | None = No
     >>> extended_minima([9, 0, 2, 0, 7, 5, 9], 3).astype(int)
     array([0, 1, 1, 1, 0, 0, 0])
     """
-    return _extended_extrema(image, h, connectivity, minima=True)
+    return _extended_extrema(image, h, connectivity, mask, minima=True)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.checks import check_image, check_number, check_out
+from .._core.gaps import split_gaps
 from .._core.typing import Array
 from .._kernels.flat_passes import deliver
 from ._distance import distance_transform
@@ -18,6 +19,7 @@ def _isotropic(
     spacing: ArrayLike | None,
     dilations: tuple[bool, ...],
 ) -> Array:
+    image, gaps = split_gaps(image)
     result = check_image(image).astype(bool, copy=False)
     radius = check_number(radius, "radius")
     if out is not None:
@@ -30,10 +32,11 @@ def _isotropic(
         radius = math.sqrt(max(squared for squared in near if math.sqrt(squared) <= radius))
         radius = float(np.float32(radius))
     for dilate in dilations:
-        distances = distance_transform(~result if dilate else result, spacing=spacing, dtype=dtype)
+        others = gaps.fill(~result if dilate else result, True)
+        distances = distance_transform(others, spacing=spacing, dtype=dtype)
         beyond = np.isinf(distances) if radius == np.inf else distances > radius
         result = ~beyond if dilate else beyond
-    return deliver(result, out)
+    return deliver(gaps.blank(result), out)
 
 
 def isotropic_erosion(

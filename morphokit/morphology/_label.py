@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arrays import bits, dtype_range
+from .._core.arrays import bits, dtype_range, saturate
 from .._core.checks import check_number, check_ordered, check_periodic
+from .._core.gaps import split_gaps
 from .._core.neighbors import check_connectivity
 from .._core.typing import Array
 from .._kernels.labeling import Components, find_components
@@ -33,6 +34,19 @@ def value_components(
     return find_components(image, connectivity, background=blank), image
 
 
+def holds_background(dtype: np.dtype[Any], background: float) -> bool:
+    """Tell whether a pixel of this dtype can be background."""
+    if dtype.kind == "b":
+        return True
+    whole = math.trunc(background) if math.isfinite(background) else background
+    return bool(saturate(whole, dtype).item() == whole)
+
+
+def background_value(dtype: np.dtype[Any], background: float) -> Any:
+    """Give a pixel that is background, of a dtype that can hold one."""
+    return dtype.type(background == 1 if dtype.kind == "b" else background)
+
+
 def label(
     label_image: ArrayLike,
     background: float | None = None,
@@ -41,16 +55,17 @@ def label(
     *,
     periodic: bool | Sequence[bool] = False,
 ) -> Any:
-    """Number the connected regions of equal value, from 1, in raster order.
+    """Label the connected components of a binary or integer image.
 
-    Runs of equal pixels are joined by union-find, in near-linear time. As in
-    scikit-image, a non-boolean image of shape ``(M, N, 1)`` is numbered column by
-    column.
+    Regions of equal value are numbered from 1, in raster order. Runs of equal pixels
+    are joined by union-find, in near-linear time. As in scikit-image, a non-boolean
+    image of shape ``(M, N, 1)`` is numbered column by column.
 
     Parameters
     ----------
     label_image : array_like
         Boolean or integer image. As in scikit-image, floats lose their fractions.
+        Masked pixels belong to no region.
     background : int, optional
         The value that gets label 0; by default 0.
     return_num : bool, optional
@@ -74,11 +89,18 @@ def label(
     >>> label([7, 7, 0, 7, 3, 0, 7], periodic=True)
     array([1, 1, 0, 2, 3, 0, 1])
     """
+    label_image, gaps = split_gaps(label_image, "label_image")
     image = check_ordered(label_image, "label_image")
     connectivity = image.ndim if connectivity is None else connectivity
     connectivity = check_connectivity(connectivity, image.ndim)
     wraps = check_periodic(periodic, image.ndim)
     background = 0 if background is None else check_number(background, "background")
+    if gaps:
+        if not holds_background(image.dtype, background):
+            whole = np.trunc(image) if image.dtype.kind == "f" else image
+            image = np.unique(whole, return_inverse=True)[1].reshape(image.shape)
+            background = -1
+        image = gaps.fill(image, background_value(image.dtype, background))
     by_column = image.ndim == 3 and image.shape[2] == 1 and image.dtype != bool
     if by_column:
         image, wraps = np.ascontiguousarray(image.T), wraps[::-1]
@@ -90,5 +112,5 @@ def label(
     if total and any(wraps):
         total = join_across_borders(labels, values, connectivity, wraps, numbers)
         labels = components.paint(numbers)
-    labels = np.ascontiguousarray(labels.T) if by_column else labels
+    labels = gaps.blank(np.ascontiguousarray(labels.T) if by_column else labels)
     return (labels, total) if return_num else labels

@@ -8,11 +8,13 @@ from numpy.typing import ArrayLike
 
 from .._core import threads
 from .._core.checks import as_numbers, check_finite, check_image, check_integer, check_ordered
+from .._core.gaps import split_gaps
 from .._core.keys import from_keys, to_keys
 from .._core.neighbors import unit_offsets
 from .._core.threads import run_tasks
 from .._core.typing import Array
 from .._kernels.flat_passes import FlatCall
+from .._kernels.islands import finish_opening
 from ._footprints import footprint_line
 from ._path_sweeps import open_along
 
@@ -42,7 +44,9 @@ def _check_directions(directions: ArrayLike | None, ndim: int) -> Array:
 def _path_filter(
     image: ArrayLike, length: int, directions: ArrayLike | None, max_missing: int, closing: bool
 ) -> Array:
-    image, length = check_ordered(image), check_integer(length, "length", minimum=1)
+    image, gaps = split_gaps(image)
+    image = check_ordered(image)
+    length = check_integer(length, "length", minimum=1)
     missing = check_integer(
         max_missing, "max_missing", minimum=0, maximum=min(length - 1, _MAX_MISSING)
     )
@@ -50,8 +54,8 @@ def _path_filter(
     if not np.isin(headings, (-1, 0, 1)).all():
         raise ValueError(f"`directions` must hold -1, 0 and 1 only, got {directions!r}")
     if image.size == 0:
-        return image.copy()
-    keys = np.atleast_2d(to_keys(image, closing))
+        return gaps.restore(image.copy())
+    keys = np.atleast_2d(to_keys(gaps.sink(image, closing), closing))
     headings = np.pad(headings.astype(int), [(0, 0), (keys.ndim - image.ndim, 0)])
     out, around, merging = (
         np.full_like(keys, keys.min()),
@@ -76,7 +80,8 @@ def _path_filter(
         list(map(open_one, range(len(headings))))
     else:
         run_tasks(open_one, len(headings))
-    return from_keys(out.reshape(image.shape), image.dtype, closing)
+    opened = from_keys(out.reshape(image.shape), image.dtype, closing)
+    return finish_opening(opened, image, gaps, image.ndim, closing)
 
 
 def path_opening(
@@ -150,6 +155,7 @@ def _line_filter(
     oriented: bool,
     closing: bool,
 ) -> Any:
+    image, gaps = split_gaps(image)
     image = check_image(image)
     if angles is not None and (directions is not None or image.ndim != 2):
         raise ValueError("`angles` are for 2-D images, and instead of `directions`")
@@ -164,16 +170,17 @@ def _line_filter(
     else:
         vectors = _check_directions(directions, image.ndim)
         names = np.arange(len(vectors))
-    best, orientation = None, np.full(image.shape if oriented else (), names[0])
+    best: Any = None
+    orientation = np.full(image.shape if oriented else (), names[0])
     for name, vector in zip(names, vectors, strict=True):
-        result = FlatCall(image, footprint_line(length, direction=vector, spacing=spacing)).compose(
-            closing
-        )
+        line = footprint_line(length, direction=vector, spacing=spacing)
+        result = FlatCall(image, line, gaps=gaps).compose(closing)
         best = result if best is None else best
         if oriented:
             np.copyto(orientation, name, where=result < best if closing else result > best)
         (np.fmin if closing else np.fmax)(best, result, out=best)
-    return (best, orientation) if oriented else best
+    best = gaps.restore(best)
+    return (best, gaps.blank(orientation)) if oriented else best
 
 
 def line_opening(

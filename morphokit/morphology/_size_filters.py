@@ -5,10 +5,12 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import check_number, check_ordered
+from .._core.checks import check_number
+from .._core.gaps import split_ordered
 from .._core.neighbors import lenient_connectivity
 from .._core.typing import Array
 from .._kernels.area_filter import area_filter
+from .._kernels.islands import finish_opening
 from ._pixel_trees import resolve_tree
 
 
@@ -19,21 +21,28 @@ def _size_filter(
     connectivity: int,
     parent: ArrayLike | None,
     tree_traverser: ArrayLike | None,
+    mask: ArrayLike | None,
     closing: bool,
 ) -> Array:
-    image = check_ordered(image)
+    image, gaps = split_ordered(image, mask)
     threshold = check_number(threshold, f"{attribute}_threshold")
     connectivity = lenient_connectivity(connectivity, image.ndim)
     if image.size == 0 or threshold <= 1:
-        return image.copy()
+        return gaps.restore(image.copy())
     if threshold > (image.size if attribute == "area" else max(image.shape)):
         # Even the whole image is too small. scikit-image gives zero, inverted for a closing.
         zeros = np.zeros_like(image)
-        return (zeros + 1 if image.dtype.kind == "f" else ~zeros) if closing else zeros
+        inverted = zeros + 1 if image.dtype.kind == "f" else ~zeros
+        return gaps.restore(inverted if closing else zeros)
+    if gaps:
+        parent = tree_traverser = None  # their tree knows nothing of the gaps
+    sunk = gaps.sink(image, closing)
     if attribute == "area" and (parent is None or tree_traverser is None):
-        return area_filter(image, connectivity, math.ceil(threshold), closing)
-    tree = resolve_tree(image, connectivity, parent, tree_traverser, closing)
-    return tree.filter(tree.attribute(attribute) >= threshold)
+        opened = area_filter(sunk, connectivity, math.ceil(threshold), closing)
+    else:
+        tree = resolve_tree(sunk, connectivity, parent, tree_traverser, closing)
+        opened = tree.filter(tree.attribute(attribute) >= threshold)
+    return finish_opening(opened, image, gaps, connectivity, closing)
 
 
 def area_opening(
@@ -42,6 +51,8 @@ def area_opening(
     connectivity: int = 1,
     parent: ArrayLike | None = None,
     tree_traverser: ArrayLike | None = None,
+    *,
+    mask: ArrayLike | None = None,
 ) -> Array:
     """Remove the bright structures of fewer than `area_threshold` pixels.
 
@@ -61,6 +72,10 @@ def area_opening(
     parent, tree_traverser : array_like, optional
         The result of `max_tree`, if it is known. To try many thresholds quickly,
         use `morphokit.graph.max_tree` instead.
+    mask : array_like of bool, optional
+        Where there is data. The other pixels, and the masked ones of a masked array,
+        are absent: they may be NaN, and they keep their values. An island of data that is
+        too small is flattened to its own lowest value.
 
     Returns
     -------
@@ -77,7 +92,9 @@ def area_opening(
     >>> area_opening([0, 5, 0, 3, 4, 0], 2)
     array([0, 0, 0, 3, 3, 0])
     """
-    return _size_filter(image, "area", area_threshold, connectivity, parent, tree_traverser, False)
+    return _size_filter(
+        image, "area", area_threshold, connectivity, parent, tree_traverser, mask, False
+    )
 
 
 def area_closing(
@@ -86,6 +103,8 @@ def area_closing(
     connectivity: int = 1,
     parent: ArrayLike | None = None,
     tree_traverser: ArrayLike | None = None,
+    *,
+    mask: ArrayLike | None = None,
 ) -> Array:
     """Fill the dark structures of fewer than `area_threshold` pixels.
 
@@ -94,7 +113,7 @@ def area_closing(
 
     Parameters
     ----------
-    image, area_threshold, connectivity
+    image, area_threshold, connectivity, mask
         As for `area_opening`.
     parent, tree_traverser : array_like, optional
         The result of `max_tree` for the inverted image, if it is known.
@@ -109,7 +128,9 @@ def area_closing(
     >>> area_closing([9, 4, 9, 6, 5, 9], 2)
     array([9, 9, 9, 6, 6, 9])
     """
-    return _size_filter(image, "area", area_threshold, connectivity, parent, tree_traverser, True)
+    return _size_filter(
+        image, "area", area_threshold, connectivity, parent, tree_traverser, mask, True
+    )
 
 
 def diameter_opening(
@@ -118,6 +139,8 @@ def diameter_opening(
     connectivity: int = 1,
     parent: ArrayLike | None = None,
     tree_traverser: ArrayLike | None = None,
+    *,
+    mask: ArrayLike | None = None,
 ) -> Array:
     """Remove the bright structures that are shorter than `diameter_threshold` along all axes.
 
@@ -125,7 +148,7 @@ def diameter_opening(
 
     Parameters
     ----------
-    image, connectivity, parent, tree_traverser
+    image, connectivity, parent, tree_traverser, mask
         As for `area_opening`.
     diameter_threshold : float, optional
         The least length of the longest side of a structure's bounding box.
@@ -142,7 +165,7 @@ def diameter_opening(
            [0, 0, 0, 3, 3, 3]])
     """
     return _size_filter(
-        image, "diameter", diameter_threshold, connectivity, parent, tree_traverser, False
+        image, "diameter", diameter_threshold, connectivity, parent, tree_traverser, mask, False
     )
 
 
@@ -152,12 +175,14 @@ def diameter_closing(
     connectivity: int = 1,
     parent: ArrayLike | None = None,
     tree_traverser: ArrayLike | None = None,
+    *,
+    mask: ArrayLike | None = None,
 ) -> Array:
     """Fill the dark structures that are shorter than `diameter_threshold` along all axes.
 
     Parameters
     ----------
-    image, connectivity, parent, tree_traverser
+    image, connectivity, parent, tree_traverser, mask
         As for `area_closing`.
     diameter_threshold : float, optional
         As for `diameter_opening`.
@@ -173,5 +198,5 @@ def diameter_closing(
     array([9, 9, 9, 6, 6, 6, 9])
     """
     return _size_filter(
-        image, "diameter", diameter_threshold, connectivity, parent, tree_traverser, True
+        image, "diameter", diameter_threshold, connectivity, parent, tree_traverser, mask, True
     )

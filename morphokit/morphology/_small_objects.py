@@ -6,10 +6,13 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.arrays import dtype_range
 from .._core.checks import check_labels, check_number, check_out
+from .._core.gaps import split_gaps
 from .._core.neighbors import lenient_connectivity
 from .._core.typing import Array
-from .._kernels.flat_passes import deliver
+from .._core.warning import warn_caller
+from .._kernels.flat_passes import deliver, deliver_labels
 from .._kernels.label_table import LabelTable, tabulate_labels
 from .._kernels.labeling import find_components
 
@@ -19,7 +22,7 @@ _DEFAULT_MAX_SIZE = 64
 def largest_removed(old: float | None, old_name: str, max_size: float) -> float:
     if old is None:
         return check_number(max_size, "max_size")
-    if max_size != _DEFAULT_MAX_SIZE:
+    if check_number(max_size, "max_size") != _DEFAULT_MAX_SIZE:
         raise ValueError(f"give either `{old_name}` or `max_size`, got {old!r} and {max_size!r}")
     least_kept = check_number(old, old_name)
     return math.ceil(least_kept) - 1 if math.isfinite(least_kept) else least_kept
@@ -31,6 +34,18 @@ def tabulate_objects(image: Array, name: str) -> LabelTable:
     if table.labels[0] < 0:
         raise ValueError(f"`{name}` must not hold negative labels, got {table.labels[0]}")
     return table
+
+
+def warn_if_one_label(labels: Array, areas: Array) -> None:
+    """Warn of a mask stored as integers: its only label is 1, 255 or the top of its dtype."""
+    greatest = int(labels[-1])
+    if greatest not in (1, 255, dtype_range(labels.dtype)[1]):
+        return
+    if np.count_nonzero(areas[labels != 0]) == 1:
+        warn_caller(
+            "Only one label was provided to `remove_small_objects`, so all its pixels count as "
+            "one object. Pass a boolean array to treat connected components separately."
+        )
 
 
 def remove_small_objects(
@@ -56,7 +71,8 @@ def remove_small_objects(
         The size of the largest objects to remove.
     out : ndarray, optional
         Where to store the result. It may be `ar`. As in scikit-image, its dtype
-        then decides whether `ar` is read as a mask or as labels.
+        then decides whether `ar` is read as a mask or as labels. It must be able
+        to hold the labels that stay.
 
     Returns
     -------
@@ -68,6 +84,7 @@ def remove_small_objects(
     >>> remove_small_objects([3, 0, 7, 7], max_size=1)
     array([0, 0, 7, 7])
     """
+    ar, gaps = split_gaps(ar, "ar")
     image = check_labels(ar, "ar")
     limit = largest_removed(min_size, "min_size", max_size)
     connectivity = lenient_connectivity(connectivity, image.ndim)
@@ -79,15 +96,12 @@ def remove_small_objects(
         objects = find_components(image, connectivity)
         keep = objects.areas() > limit
         keep[0] = False
-        return deliver(objects.paint(keep), out)
+        return deliver(gaps.blank(objects.paint(keep)), out)
     table = tabulate_objects(image, "ar")
-    if table.labels[-1] == 1 and limit != 0:
-        warnings.warn(
-            "Only one label was provided to `remove_small_objects`, so all its pixels count as "
-            "one object. Pass a boolean array to treat connected components separately.",
-            stacklevel=2,
-        )
-    return deliver(table.paint(table.labels * (table.counts > limit)), out)
+    if limit != 0:
+        warn_if_one_label(table.labels, table.counts)
+    cleaned = table.paint(table.labels * (table.counts > limit))
+    return deliver_labels(gaps.restore(cleaned), out)
 
 
 def remove_small_holes(
@@ -123,6 +137,7 @@ def remove_small_holes(
     >>> remove_small_holes([True, False, True, False, False], max_size=1).astype(int)
     array([1, 1, 1, 0, 0])
     """
+    ar, gaps = split_gaps(ar, "ar")
     image = check_labels(ar, "ar")
     limit = largest_removed(area_threshold, "area_threshold", max_size)
     connectivity = lenient_connectivity(connectivity, image.ndim)
@@ -136,7 +151,8 @@ def remove_small_holes(
             "Use morphology.multilabel.fill_holes to keep them.",
             stacklevel=2,
         )
-    holes = find_components(image.astype(bool, copy=False), connectivity, invert=True)
+    solid = gaps.fill(image.astype(bool, copy=False), True)
+    holes = find_components(solid, connectivity, invert=True)
     filled = holes.areas() <= limit
     filled[0] = True
-    return deliver(holes.paint(filled), out)
+    return deliver(gaps.blank(holes.paint(filled)), out)

@@ -14,11 +14,12 @@ from .._core.checks import (
     check_spacing,
     refuse_nan,
 )
+from .._core.gaps import split_gaps
 from .._core.jit import inline, kernel
 from .._core.neighbors import unit_footprint
 from .._core.ranks import sort_pixels
 from .._core.typing import Array
-from .._kernels.flat_passes import deliver
+from .._kernels.flat_passes import deliver_labels
 from ._flat import dilation, erosion
 from ._small_objects import tabulate_objects
 
@@ -69,6 +70,8 @@ def _keep_distant(
 def _priorities(priority: ArrayLike, labels: Array) -> Array:
     values = as_numbers(priority, "priority")
     refuse_nan(values, "priority")
+    if values.ndim == 1 and labels[-1] == 0:  # there is no object to rank
+        return np.zeros(labels.size)
     if values.ndim != 1 or values.size <= labels[-1]:
         raise ValueError(
             f"`priority` must have shape ({int(labels[-1]) + 1},), an entry for each label from 0; "
@@ -118,6 +121,7 @@ def remove_objects_by_distance(
     >>> remove_objects_by_distance([1, 1, 0, 2, 0, 0, 3], 2)
     array([1, 1, 0, 0, 0, 0, 3])
     """
+    label_image, gaps = split_gaps(label_image, "label_image")
     image = check_labels(label_image, "label_image", allow_bool=False)
     distance = float(check_number(min_distance, "min_distance", minimum=0))
     p = float(check_number(p_norm, "p_norm", minimum=1))
@@ -147,4 +151,4 @@ def remove_objects_by_distance(
             _keep_distant(
                 points, cells, firsts, batch, steps, distance, p, heads, links, bits(removed)
             )
-    return deliver(table.paint(table.labels * ~removed), out)
+    return deliver_labels(gaps.restore(table.paint(table.labels * ~removed)), out)

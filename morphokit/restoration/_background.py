@@ -15,6 +15,7 @@ from .._core.checks import (
     check_spacing,
     restore_channels,
 )
+from .._core.gaps import split_gaps
 from .._core.typing import Array
 from ..morphology._envelopes import parabolic_opening
 from ..morphology._flat import opening
@@ -80,6 +81,7 @@ def remove_background(
     >>> remove_background([1, 2, 3, 14, 5, 6, 7], 1, surface="flat")
     array([0., 0., 0., 9., 0., 0., 1.])
     """
+    image, gaps = split_gaps(image)
     pixels = check_channels(image, channel_axis, allow_nan=True)
     radius, sizes = (
         check_number(radius, "radius", minimum=1e-9, maximum=1e18),
@@ -92,6 +94,10 @@ def remove_background(
     background = np.empty_like(values)
     for channel in range(values.shape[-1]):
         relief = ndi.gaussian_filter(values[..., channel], sigma)
+        if gaps:  # they hold 0, so dividing by the weight of the data gives its mean
+            absent = check_channels(gaps.absent, channel_axis)[..., channel]
+            weight = ndi.gaussian_filter((~absent).astype(relief.dtype), sigma)
+            relief = np.ma.MaskedArray(relief / np.where(absent, 1, weight), absent)
         if surface == "paraboloid":
             background[..., channel] = parabolic_opening(
                 relief, math.sqrt(2 * radius), spacing=sizes
@@ -102,7 +108,8 @@ def remove_background(
             background[..., channel] = opening(
                 relief, footprint_ball(radius, spacing=sizes), mode="ignore"
             )
-    objects = restore_channels(difference(values, background), channel_axis)
+    objects = gaps.restore(restore_channels(difference(values, background), channel_axis))
     if not return_background:
         return objects
-    return objects, restore_channels(0 - background if dark else background, channel_axis)
+    background = restore_channels(0 - background if dark else background, channel_axis)
+    return objects, gaps.restore(background)

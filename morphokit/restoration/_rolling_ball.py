@@ -10,6 +10,7 @@ from .._core.arrays import float_result, store_clipped
 from .._core.borders import CONSTANT
 from .._core.checks import as_numbers, check_image, check_integer, check_number, refuse_nan
 from .._core.errors import FootprintDimensionError
+from .._core.gaps import split_gaps
 from .._core.threads import set_workers
 from .._core.typing import Array
 from .._kernels.flat import flat_filter
@@ -104,6 +105,7 @@ def rolling_ball(
     >>> rolling_ball([10, 10, 90, 10, 10], radius=2)
     array([10, 10, 10, 10, 10])
     """
+    image, gaps = split_gaps(image)
     image = check_image(image)
     threads = workers if workers is not None else num_threads
     threads = 0 if threads is None else check_integer(threads, "workers")
@@ -112,7 +114,7 @@ def rolling_ball(
     else:
         kernel = _check_kernel(kernel, image.ndim)
     if image.size == 0:
-        return image.copy()
+        return gaps.restore(image.copy())
     dtype = float_result(image.dtype)
     heights = (_ball(radius, image.shape) if kernel is None else kernel).astype(dtype)
     center = tuple(side // 2 for side in heights.shape)
@@ -121,8 +123,9 @@ def rolling_ball(
     with set_workers(threads) if threads > 0 else contextlib.nullcontext():
         is_wide = image.dtype.kind in "iu" and image.itemsize == 8
         if is_wide and max(int(image.max()), -int(image.min())) >= _EXACT_BELOW:
-            return _erode_wide_integers(image, offsets, lifts)
-        eroded = nonflat_erosion(image.astype(dtype, copy=False), offsets, lifts)
+            return gaps.restore(_erode_wide_integers(gaps.sink(image, True), offsets, lifts))
+        relief = gaps.sink(image.astype(dtype, copy=False), True)
+        eroded = nonflat_erosion(relief, offsets, lifts)
         if image.dtype.kind == "f" and (holes := np.isnan(image)).any():
             window = np.ones(heights.shape, bool) if nansafe else np.isfinite(heights)
             eroded[
@@ -131,7 +134,7 @@ def rolling_ball(
                 )
             ] = np.nan
     if eroded.dtype == image.dtype:
-        return eroded
+        return gaps.restore(eroded)
     background = np.empty_like(image)
     store_clipped(eroded, background)
-    return background
+    return gaps.restore(background)

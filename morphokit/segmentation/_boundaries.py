@@ -12,10 +12,12 @@ from .._core.checks import (
     check_number,
     check_ordered,
     check_out,
+    warn_if_all_border,
 )
+from .._core.gaps import NO_GAPS, split_gaps
 from .._core.neighbors import lenient_connectivity, unit_footprint
 from .._core.typing import Array
-from .._kernels.flat_passes import deliver
+from .._kernels.flat_passes import deliver_labels
 from ..morphology._flat import dilation, erosion
 from ..morphology._label import value_components
 
@@ -63,24 +65,34 @@ def find_boundaries(
     >>> find_boundaries([0, 0, 1, 1, 0, 0], mode="outer").astype(int)
     array([0, 1, 0, 0, 1, 0])
     """
+    gaps = NO_GAPS
+    if check_choice(mode, "mode", ("thick", "inner", "outer", "subpixel")) != "subpixel":
+        label_img, gaps = split_gaps(label_img, "label_img")
     labels = check_ordered(label_img, "label_img")
     labels = labels.astype(np.uint8) if labels.dtype == bool else labels
     footprint = unit_footprint(labels.ndim, lenient_connectivity(connectivity, labels.ndim))
-    check_choice(mode, "mode", ("thick", "inner", "outer", "subpixel"))
     background = check_number(background, "background")
     if mode == "subpixel":
         return np.asarray(
             _between_pixels(labels, np.maximum) != _between_pixels(labels, np.minimum)
         )
-    boundaries = dilation(labels, footprint) != erosion(labels, footprint)
+    for_dilation = gaps.sink(labels)
+    for_erosion = gaps.sink(labels, True)
+    boundaries = dilation(for_dilation, footprint) != erosion(for_erosion, footprint)
     if mode == "inner":
         boundaries &= labels != background
     elif mode == "outer":
         is_background, box = labels == background, unit_footprint(labels.ndim, labels.ndim)
         high = labels.dtype.type(dtype_range(labels.dtype)[1])
-        least_object = erosion(np.where(is_background, high, labels), box)
-        boundaries &= is_background | (dilation(labels, box) != least_object)
-    return np.asarray(boundaries)
+        least_object = erosion(np.where(is_background, high, for_erosion), box)
+        boundaries &= is_background | (dilation(for_dilation, box) != least_object)
+    return gaps.blank(boundaries)
+
+
+def _well_inside(present: Array, margin: int) -> Array:
+    """Mark the pixels that are more than `margin` steps from any gap and from the outside."""
+    box = unit_footprint(present.ndim, present.ndim)
+    return erosion(present, [(box, margin)], mode="min")
 
 
 def clear_border(
@@ -99,7 +111,7 @@ def clear_border(
     Parameters
     ----------
     labels : array_like
-        A mask or labels; 0 is the background.
+        A mask or labels; 0 is the background. Masked pixels count as the outside.
     buffer_size : int, optional
         Also remove the objects that come within this many pixels of the edge.
     bgval : float, optional
@@ -108,7 +120,8 @@ def clear_border(
     mask : array_like of bool, optional
         If given, remove the objects that have a pixel where it is false instead.
     out : ndarray, optional
-        Where to store the result. It may be `labels`.
+        Where to store the result. It may be `labels`, and must be able to hold
+        the labels that stay.
 
     Returns
     -------
@@ -120,6 +133,7 @@ def clear_border(
     >>> clear_border([1, 1, 0, 2, 0, 3])
     array([0, 0, 0, 2, 0, 0])
     """
+    labels, gaps = split_gaps(labels, "labels")
     image = check_ordered(labels, "labels")
     margin = check_integer(buffer_size, "buffer_size", minimum=0) + 1
     if out is not None:
@@ -133,6 +147,10 @@ def clear_border(
         raise ValueError(
             f"`buffer_size` must be less than every side of {image.shape}, got {buffer_size}"
         )
+    else:
+        warn_if_all_border(image.shape, "labels")
+        if gaps:
+            mask = _well_inside(~gaps.absent, margin)
     objects, values = value_components(image, image.ndim, 0)
     if mask is None:
         doomed = objects.at_border(margin)
@@ -143,5 +161,10 @@ def clear_border(
             )
     else:
         doomed = np.zeros(objects.total + 1, bool)
-        doomed[objects.paint(np.arange(doomed.size, dtype=objects.labels.dtype))[~mask]] = True
-    return deliver(np.where(objects.paint(doomed), fill, image), out)
+        doomed[
+            objects.paint(np.arange(doomed.size, dtype=objects.labels.dtype))[
+                gaps.fill(~mask, False)
+            ]
+        ] = True
+    cleared = np.where(objects.paint(doomed), fill, image)
+    return deliver_labels(gaps.restore(cleared), out)

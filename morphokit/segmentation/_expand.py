@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.checks import check_number, check_ordered
+from .._core.gaps import split_gaps
 from .._core.typing import Array
 from .._kernels.distance import nearest_zeros
 from .._kernels.gather import gather
@@ -35,13 +36,14 @@ def expand_labels(label_image: ArrayLike, distance: float = 1, spacing: ArrayLik
     >>> expand_labels([0, 0, 1, 0, 0, 2, 0, 0, 0])
     array([0, 1, 1, 1, 2, 2, 2, 0, 0])
     """
+    label_image, gaps = split_gaps(label_image, "label_image")
     labels = check_ordered(label_image, "label_image")
     distance = check_number(distance, "distance")
     metric, sizes, _ = check_distance_options("euclidean", spacing, np.float64, labels.ndim)
     background = labels == 0
     if background.all():
-        return labels.copy()
+        return gaps.restore(labels.copy())
     distances, nearest = nearest_zeros(background, metric, sizes)
     expanded = gather(labels, nearest)
     np.copyto(expanded, labels.dtype.type(0), where=distances > distance)
-    return expanded
+    return gaps.restore(expanded)

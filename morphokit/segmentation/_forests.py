@@ -10,7 +10,7 @@ from .._core.checks import (
     check_binary,
     check_channels,
     check_choice,
-    check_labels,
+    check_marker_labels,
     check_shape,
     check_spacing,
     refuse_nan,
@@ -36,7 +36,7 @@ def check_seeded(
 ) -> tuple[Array, Array, Array | None]:
     """Check an image with its markers and mask. What lies outside the mask becomes 0."""
     pixels = check_channels(image, channel_axis, allow_nan=True)
-    seeds = check_labels(markers, "markers")
+    seeds = check_marker_labels(markers)
     check_shape(seeds, "markers", pixels.shape[:-1])
     inside = None if mask is None else check_binary(mask, "mask", shape=seeds.shape)
     if inside is not None and pixels.dtype.kind == "f":
@@ -176,7 +176,7 @@ def influence_zones(
     >>> influence_zones([1, 0, 0, 0, 2, 0, 0, 0], mask=[1, 1, 1, 1, 1, 1, 0, 1], lines=True)
     array([1, 1, 0, 2, 2, 2, 0, 0])
     """
-    seeds = check_labels(markers, "markers")
+    seeds = check_marker_labels(markers)
     seeds = seeds != 0 if seeds.dtype == bool else seeds
     code, sizes = (
         METRICS[check_choice(metric, "metric", METRICS)],

@@ -1,9 +1,8 @@
 """Merging regions of like colour."""
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import check_number
+from .._core.checks import any_array, check_number
 from .._core.typing import Array
 from ..graph._partition_tree import binary_partition_tree
 
@@ -47,7 +46,7 @@ def merge_regions(
     threshold = check_number(threshold, "threshold", minimum=0)
     return binary_partition_tree(
         image,
-        np.asarray(labels),
+        any_array(labels, "labels"),
         criterion="mean",
         connectivity=connectivity,
         channel_axis=channel_axis,

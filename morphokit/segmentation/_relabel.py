@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from skimage.util._map_array import ArrayMap
 
 from .._core.checks import check_integer, check_labels, check_shape
+from .._core.gaps import split_gaps
 from .._core.typing import Array
 from ..morphology._small_objects import tabulate_objects
 
@@ -54,10 +55,11 @@ def relabel_sequential(label_field: ArrayLike, offset: int = 1) -> tuple[Array, 
     >>> relabel_sequential([0, 42, 8, 8, 99])[0]
     array([0, 2, 1, 1, 3])
     """
+    label_field, gaps = split_gaps(label_field, "label_field")
     labels = check_labels(label_field, "label_field", allow_bool=False)
     offset = check_integer(offset, "offset", minimum=1)
     relabeled, old, new = _relabel(labels, "label_field", offset, labels.dtype)
-    return relabeled, ArrayMap(old, new), ArrayMap(new, old)
+    return gaps.blank(relabeled), ArrayMap(old, new), ArrayMap(new, old)
 
 
 def join_segmentations(s1: ArrayLike, s2: ArrayLike, return_mapping: bool = False) -> Any:

@@ -105,7 +105,8 @@ def adaptive_band(
     """
     mask = check_binary(mask, "mask") != 0
     strength = check_finite(check_ordered(gradient, "gradient", shape=mask.shape), "gradient")
-    reach = min(check_integer(max_radius, "max_radius", minimum=1), sum(mask.shape))
+    max_radius = check_integer(max_radius, "max_radius", minimum=1)
+    reach = min(max_radius, sum(mask.shape))
     least = min(check_integer(min_radius, "min_radius", minimum=1, maximum=max_radius), reach)
     radii = np.zeros(mask.shape, np.int64)
     if (outline := np.flatnonzero(find_boundaries(mask))).size == 0:

@@ -168,7 +168,7 @@ OPERATORS = [
     *rows(segmentation, "image_foresting_transform", with_corners, order_only=True),
     *rows(segmentation, "seeded_region_growing", with_corners, finite=True),
     *rows(segmentation, "merge_regions", lambda f, x: f(x, stripes(x), 0.1), finite=True),
-    *rows(segmentation, "influence_zones", **LABELS),
+    *rows(segmentation, "influence_zones", finite=True),
     *rows(segmentation, "assign_regions", lambda f, x: f(stripes(x), x, threshold=0.2), **LABELS),
     *rows(segmentation, "adaptive_band", lambda f, x: f(corners(x), x, 2), finite=True),
     *rows(segmentation, "snap_outline", lambda f, x: f(x, corners(x)), finite=True),
@@ -249,7 +249,49 @@ SERIAL = """
     transform.threshold_decomposition transform.threshold_reduce
 """.split()
 
+HONOUR_MASKS = """
+    morphology.erosion morphology.dilation morphology.opening morphology.closing
+    morphology.white_tophat morphology.black_tophat morphology.binary_erosion
+    morphology.binary_dilation morphology.binary_opening morphology.binary_closing
+    morphology.isotropic_erosion morphology.isotropic_dilation morphology.isotropic_opening
+    morphology.isotropic_closing morphology.parabolic_erosion morphology.parabolic_dilation
+    morphology.parabolic_opening morphology.parabolic_closing morphology.nonflat.erosion
+    morphology.nonflat.dilation morphology.nonflat.opening morphology.nonflat.closing
+    morphology.reconstruction morphology.fill_holes morphology.opening_by_reconstruction
+    morphology.closing_by_reconstruction morphology.impose_minima morphology.local_maxima
+    morphology.local_minima morphology.h_maxima morphology.h_minima morphology.extended_maxima
+    morphology.extended_minima morphology.h_maxima_transform morphology.h_minima_transform
+    morphology.fill_shallow_minima morphology.area_opening morphology.area_closing
+    morphology.diameter_opening morphology.diameter_closing morphology.distance_transform
+    morphology.label morphology.flood morphology.flood_fill morphology.remove_small_objects
+    morphology.remove_small_holes morphology.remove_objects_by_distance
+    morphology.attribute_opening morphology.attribute_closing morphology.attribute_filter
+    morphology.keep_maxima morphology.keep_minima morphology.cone_erosion morphology.cone_dilation
+    morphology.path_opening morphology.path_closing morphology.line_opening morphology.line_closing
+    graph.max_tree graph.min_tree filters.morphological_gradient filters.multiscale_gradient
+    filters.alternating_sequential_filter filters.morphological_center filters.toggle_contrast
+    filters.morphological_laplace segmentation.expand_labels segmentation.clear_border
+    segmentation.find_boundaries segmentation.relabel_sequential restoration.rolling_ball
+    restoration.remove_background
+""".split()
+
+REPEAT = """
+    morphology.erosion morphology.dilation morphology.opening morphology.closing
+    morphology.white_tophat morphology.black_tophat morphology.binary_erosion
+    morphology.binary_dilation morphology.binary_opening morphology.binary_closing
+    morphology.opening_by_reconstruction morphology.closing_by_reconstruction
+    filters.morphological_gradient filters.morphological_center filters.detail_map
+""".split()
+
+USE_BORDER = """
+    morphology.fill_holes morphology.multilabel.fill_holes morphology.grain_filter
+    graph.tree_of_shapes segmentation.clear_border
+""".split()
+
 for operator in OPERATORS:
+    operator.honours_masks = str(operator) in HONOUR_MASKS
+    operator.repeats = str(operator) in REPEAT
+    operator.uses_border = str(operator) in USE_BORDER
     operator.serial = str(operator) in SERIAL
 
 #: Public names of our own that take no image, or one of a special kind.

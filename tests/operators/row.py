@@ -1,7 +1,8 @@
 """A row of the table: a public function, how to call it, and what it promises."""
 
+import inspect
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from morphokit._core.originals import original
 
@@ -23,6 +24,10 @@ class Operator:
     finite: bool = False  # it refuses infinities
     saturates: bool = False  # its answer is clipped to the range of the dtype
     order_only: bool = False  # its answer follows from the order of the values
+    # The masked pixels of its image are absent, and stay masked. Any other row must warn.
+    honours_masks: bool = False
+    uses_border: bool = False  # it treats the pixels on the edge of the image apart
+    repeats: bool = False  # its footprint may be a sequence of (array, repetitions)
     serial: bool = False  # it never uses the thread pool
     # A shape at which it uses the pool, once tests have lowered the thresholds for that.
     split_shape: tuple = (40, 70)
@@ -38,6 +43,24 @@ class Operator:
 
     def __call__(self, image):
         return self.call(self.function, image)
+
+    def altered(self, change):
+        """Give the row in which ``change(arguments)`` first edits the arguments, by name."""
+
+        def intercept(function):
+            def call(*args, **kwargs):
+                bound = inspect.signature(function).bind(*args, **kwargs)
+                bound.apply_defaults()
+                change(bound.arguments)
+                return function(*bound.args, **bound.kwargs)
+
+            return call
+
+        return replace(self, call=lambda function, image: self.call(intercept(function), image))
+
+    def given(self, **options):
+        """Give the row with some arguments replaced."""
+        return self.altered(lambda arguments: arguments.update(options))
 
     def call_original(self, image):
         return self.call(original(self.original), image)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from ..._core.arrays import bits, index_dtype, readonly
-from ..._core.checks import check_labels
+from ..._core.checks import check_labels, warn_if_all_border
 from ..._core.jit import kernel
 from ..._core.neighbors import check_connectivity, footprint_offsets, make_grid, unit_footprint
 from ..._core.threads import run_blocks, run_slabs
@@ -209,6 +209,7 @@ def fill_holes(labels: ArrayLike, *, connectivity: int = 1) -> Array:
     """
     image = check_labels(labels, "labels")
     connectivity = check_connectivity(connectivity, image.ndim)
+    warn_if_all_border(image.shape, "labels")
     _, numbers, step = _prepare(image, unit_footprint(image.ndim, connectivity))
     background = find_components(numbers != 0, connectivity, invert=True)
     count = background.total + 1

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..._core.arrays import dtype_range, shifted
 from ..._core.checks import check_image
+from ..._core.gaps import split_gaps
 from ..._core.typing import Array
 from ..._kernels.flat_passes import Pass, run_passes
 from ._structures import Structure, apply_structure, as_floats, check_structure, from_floats
@@ -47,13 +48,21 @@ def _run(image: Array, parts: list[Structure], dilate: bool, apply: Any) -> Arra
     return padded[inside].copy()
 
 
+def _sees_only(unknown: Array, parts: list[Structure], dilate: bool) -> Array:
+    """Mark the pixels that have some `unknown` pixels under the function, and no others."""
+    flat = [part._replace(heights=0 * part.heights) for part in parts]
+    marks = np.where(unknown, -1 if dilate else 1, 0).astype(np.float32)
+    return np.asarray(np.abs(_run(marks, flat, dilate, apply_structure)) == 1)
+
+
 def _compose(image: ArrayLike, structure: Any, dilations: Sequence[bool]) -> Array:
+    image, gaps = split_gaps(image)
     image = check_image(image)
     is_list = isinstance(structure, list | tuple) and len(structure) > 0
     is_list = is_list and all(np.ndim(part) == image.ndim for part in structure)
     parts = [check_structure(part, image.ndim) for part in (structure if is_list else [structure])]
     if image.size == 0:
-        return image.copy()
+        return gaps.restore(image.copy())
     if image.dtype.kind != "f":
         parts = [part._replace(heights=np.ceil(part.heights)) for part in parts]
     if len(dilations) == 2:  # the level of the function cancels, so keep it from saturating
@@ -61,20 +70,22 @@ def _compose(image: ArrayLike, structure: Any, dilations: Sequence[bool]) -> Arr
     values = as_floats(image, sum(np.abs(part.heights).max() for part in parts) * len(dilations))
     if values is None:
         for dilate in dilations:
-            image = _run(image, parts, dilate, _by_heights)
-        return image
+            image = _run(gaps.skip(image, dilate), parts, dilate, _by_heights)
+            gaps = gaps.widened(_sees_only(gaps.absent, parts, dilate)) if gaps else gaps
+        return gaps.restore(image)
     for dilate in dilations:
-        known = ~np.isnan(values) if image.dtype.kind == "f" and np.isnan(values.max()) else None
+        values = gaps.skip(values, dilate)
+        has_nan = image.dtype.kind == "f" and np.isnan(values.max())
+        unknown = np.isnan(values) if has_nan else None
         values = _run(values, parts, dilate, apply_structure)
-        if known is not None:
-            flat = [part._replace(heights=0 * part.heights) for part in parts]
-            marks = np.where(known, 0, -1 if dilate else 1).astype(np.float32)
-            values[np.abs(_run(marks, flat, dilate, apply_structure)) == 1] = np.nan
+        if unknown is not None:
+            values[_sees_only(unknown, parts, dilate)] = np.nan
+        gaps = gaps.widened(_sees_only(gaps.absent, parts, dilate)) if gaps else gaps
     if len(dilations) == 2 and image.dtype.kind == "f":  # rounding must not cross the image
         (np.maximum if dilations[0] else np.minimum)(
             values, image, out=values, where=image == image
         )
-    return from_floats(values, image.dtype)
+    return gaps.restore(from_floats(gaps.fill(values, 0), image.dtype))
 
 
 def erosion(image: ArrayLike, structure: Any) -> Array:

@@ -131,7 +131,8 @@ def extrema(
     >>> [extrema([0, 20, 20, 20, 5, 20], sigma).sum().item() for sigma in (-0.5, -1)]
     [2, 1]
     """
-    if check_number(sigma, "sigma") == 0:
+    sigma = check_number(sigma, "sigma")
+    if sigma == 0:
         raise ValueError("`sigma` must be positive for maxima or negative for minima, got 0")
     smooth = dilation_erosion(image, sigma, idempotent=idempotent, barrier=barrier, height=height)
     if smooth.size == 0:
