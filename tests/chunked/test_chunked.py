@@ -106,6 +106,7 @@ def test_labels_and_small_objects(rng):
     check(rng, "label", random_image(rng, (8, 9, 1)))
 
 
+@pytest.mark.filterwarnings("ignore:.*every pixel lies on the border")
 def test_reconstruction_and_its_relatives(rng):
     for image, near in cases(rng, 5):
         footprint, seeded = (

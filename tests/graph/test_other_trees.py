@@ -14,6 +14,7 @@ def images(rng, ndims=(1, 2, 2, 2, 3)):
         yield random_image(rng, random_shape(rng, ndim), pick(rng, ["i1", "i8", "f4"]))
 
 
+@pytest.mark.filterwarnings("ignore:.*every pixel lies on the border")
 def test_shapes_follow_the_interval_valued_image(regime, rng):
     for image in images(rng, (2, 2, 2, 3, 3)):
         outside = pick(rng, image.ravel())
@@ -31,6 +32,7 @@ def test_shapes_are_filled_components_where_none_meet_at_a_corner(ndim, rng):
         assert found == level_sets.filled_shapes(image, 2)
 
 
+@pytest.mark.filterwarnings("ignore:.*every pixel lies on the border")
 def test_shapes_are_self_dual(rng):
     for image in images(rng, (1, 2, 2, 3, 4)):
         tree, dual = graph.tree_of_shapes(image), graph.tree_of_shapes(-image)

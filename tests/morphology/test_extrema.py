@@ -19,6 +19,7 @@ from ..reference import neighborhoods as reference
 
 
 @pytest.mark.parametrize("name", ["local_maxima", "local_minima"])
+@pytest.mark.filterwarnings("ignore:.*every pixel lies on the border")
 def test_local_extrema_equal_scikit_image(name, regime, rng):
     for dtype in [*COMMON_DTYPES, np.dtype(bool)] * 12:
         image = random_image(rng, random_shape(rng), dtype)
@@ -49,6 +50,7 @@ def test_a_vast_plateau_with_one_higher_neighbour_is_no_maximum():
 
 @pytest.mark.parametrize("name", ["h_maxima", "h_minima"])
 @pytest.mark.parametrize("dtype", [*COMMON_DTYPES, np.dtype("f2")], ids=str)
+@pytest.mark.filterwarnings("ignore:.*whose heights are whole")
 def test_h_extrema_equal_scikit_image(name, dtype, rng):
     for h in [1, 2.0, 0.25, 2.5, np.float64(0.3), 30, 1000] * 3:
         image = random_image(rng, random_shape(rng), dtype)

@@ -61,6 +61,7 @@ def test_reconstruction_dtype_clips_and_stays_exact():
     assert_same(morphology.reconstruction(values, values, dtype="u1"), np.uint8([0, 7, 255, 255]))
 
 
+@pytest.mark.filterwarnings("ignore:.*every pixel lies on the border")
 def test_fill_holes_equals_scipy_at_every_threshold(regime, rng):
     for _ in range(25):
         image = random_image(rng, random_shape(rng), np.int16)
