@@ -107,6 +107,7 @@ def test_labels_and_small_objects(rng):
 
 
 @pytest.mark.filterwarnings("ignore:.*every pixel lies on the border")
+@pytest.mark.filterwarnings("ignore:.*whose heights are whole")
 def test_reconstruction_and_its_relatives(rng):
     for image, near in cases(rng, 5):
         footprint, seeded = (

@@ -17,6 +17,8 @@ BUILDERS = {
     "cluster": lambda image: graph.max_tree(image, cluster=np.ones((3,) * image.ndim)),
 }
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*every pixel lies on the border")
+
 
 @pytest.fixture(params=BUILDERS)
 def trees(request, rng):
