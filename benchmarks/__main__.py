@@ -11,6 +11,8 @@ from pathlib import Path
 from .harness import TABLES, save
 
 _SUITES = [
+    "pipelines",
+    "patched",
     "engines",
     "general",
     "startup",
@@ -23,11 +25,16 @@ _SUITES = [
     "scaling",
     "survey",
     "drop_in",
+    "ndimage",
+    "regions",
+    "rank",
+    "smoothing",
+    "skeletons",
 ]
 _OPTIONAL = ["huge", "out_of_core"]
 _PACKAGES = (
     "numba numpy scipy scikit-image opencv-python-headless diplib SimpleITK higra pylena edt "
-    "connected-components-3d fastmorph dask dask-image zarr"
+    "connected-components-3d fastmorph dask dask-image zarr porespy"
 ).split()
 
 

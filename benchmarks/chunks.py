@@ -11,7 +11,8 @@ import numpy as np
 from morphokit import chunked, morphology, segmentation
 
 from . import images
-from .harness import Row, best_time, compiled_time, figure
+from .clock import take_turns
+from .harness import Row, figure
 
 _SIDE, _CHUNK = 8192, 2048
 
@@ -43,16 +44,19 @@ def rows(pattern: str) -> Iterator[Row]:
             return getattr(home, name)(*given, **options)
 
         home = segmentation if name == "watershed" else morphology
-        whole, expected = compiled_time(lambda home=home, arrays=arrays: call(home, arrays))
-        parts, found = compiled_time(lambda lazy=lazy: _stored(call(chunked, lazy)))
-        agreement, peer = np.mean(found == expected), "n/a"
+        calls = {
+            "whole": lambda home=home, arrays=arrays: call(home, arrays),
+            "parts": lambda lazy=lazy: _stored(call(chunked, lazy)),
+        }
+        if name == "label":
+            calls["peer"] = lambda lazy=lazy: _stored(dask_image.ndmeasure.label(lazy[0])[0])
+        times = take_turns(calls)
+        whole, expected = times["whole"]
+        parts, found = times["parts"]
+        agreement = np.mean(found == expected)
         if agreement < 1 and name != "watershed":
             raise SystemExit(f"{name}: the chunked result differs")
-        if name == "label":
-            seconds = best_time(lambda lazy=lazy: _stored(dask_image.ndmeasure.label(lazy[0])[0]))[
-                0
-            ]
-            peer = figure(seconds / parts)
+        peer = figure(times["peer"].seconds / parts) if "peer" in times else "n/a"
         yield {
             "Job": name,
             "In memory, ms": figure(1e3 * whole),

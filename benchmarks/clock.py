@@ -5,7 +5,9 @@ import warnings
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-_WINDOWS = 3
+_ROUNDS = 3
+#: Seconds. Whoever needs longer than this for a call is timed in the first round only.
+_LONG_CALL = 2
 
 
 class Timing(NamedTuple):
@@ -27,11 +29,17 @@ def _best_in_window(call: Callable[[], Any], window: float) -> float:
 
 
 def take_turns(calls: Mapping[str, Callable[[], Any]], window: float = 0.1) -> dict[str, Timing]:
-    """Time each named call alike: one call to warm up, then three windows, taken in turns."""
+    """Time each named call alike: one call to warm up, then a window in each of three rounds."""
     with warnings.catch_warnings(action="ignore"):
         results = {name: call() for name, call in calls.items()}
-        rounds = [
-            {name: _best_in_window(call, window) for name, call in calls.items()}
-            for _ in range(_WINDOWS)
-        ]
-    return {name: Timing(min(times[name] for times in rounds), results[name]) for name in calls}
+        best = {name: _best_in_window(call, window) for name, call in calls.items()}
+        for _ in range(_ROUNDS - 1):
+            for name, call in calls.items():
+                if best[name] < _LONG_CALL:
+                    best[name] = min(best[name], _best_in_window(call, window))
+    return {name: Timing(best[name], results[name]) for name in calls}
+
+
+def time_alone(call: Callable[[], Any], window: float = 0.1) -> Timing:
+    """Time a call that has no rival."""
+    return take_turns({"": call}, window)[""]

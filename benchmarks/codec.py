@@ -13,7 +13,8 @@ from skimage import data, filters, transform
 from morphokit.coding import skeleton_decode, skeleton_encode
 
 from . import images
-from .harness import Row, compiled_time, figure
+from .clock import time_alone
+from .harness import Row, figure
 
 
 def _saved(image: np.ndarray, kind: str, **options: object) -> io.BytesIO:
@@ -58,8 +59,8 @@ def rows(pattern: str) -> Iterator[Row]:
     for name, image in _images().items():
         if not re.search(pattern, name):
             continue
-        encoding, stream = compiled_time(lambda image=image: skeleton_encode(image))
-        decoding, back = compiled_time(lambda stream=stream: skeleton_decode(stream))
+        encoding, stream = time_alone(lambda image=image: skeleton_encode(image))
+        decoding, back = time_alone(lambda stream=stream: skeleton_decode(stream))
         if not np.array_equal(back, image):
             raise SystemExit(f"{name}: the stream does not decode to the image")
         sizes = {

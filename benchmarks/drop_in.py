@@ -1,8 +1,6 @@
-"""Every name of the drop-in contract beside scikit-image's, on a large and a tiny image."""
+"""The morphological names and peak detection beside scikit-image's, on a large and a tiny image."""
 
 import re
-import time
-import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -12,10 +10,16 @@ import skimage
 import morphokit
 
 from . import images
-from .harness import Job, Row, agreement, best_time, close, equal, figure
+from .clock import take_turns
+from .harness import Job, Row, agreement, close, equal, figure
 
 _SMALL = 32
 _FLAT = "erosion dilation opening closing".split()
+#: scikit-image needs minutes for these at full size, so their large image is a corner of it.
+_ON_TREES = (
+    "max_tree max_tree_local_maxima area_opening area_closing diameter_opening diameter_closing"
+)
+_TREE_SIDE = 512
 
 
 def _calls(side: int) -> dict[str, Callable[[Any], Any]]:
@@ -28,6 +32,7 @@ def _calls(side: int) -> dict[str, Callable[[Any], Any]]:
     disk, seed = skimage.morphology.disk(3), images.lowered(grey)
     markers = images.markers(grey.shape, max(grey.size // 2000, 4))
     relief = images.grey("float32", side)  # no ties among the markers
+    corner = grey[:_TREE_SIDE, :_TREE_SIDE].copy()
     start = side // 40, side // 40
     groups = {
         "morphology": {
@@ -37,9 +42,9 @@ def _calls(side: int) -> dict[str, Callable[[Any], Any]]:
                 mask, 5 if side > _SMALL else 2
             ),
             "reconstruction": lambda f: f(seed, grey),
-            "local_maxima local_minima max_tree max_tree_local_maxima": lambda f: f(grey),
+            "local_maxima local_minima": lambda f: f(grey),
             "h_maxima h_minima": lambda f: f(grey, 10),
-            "area_opening area_closing diameter_opening diameter_closing": lambda f: f(grey),
+            _ON_TREES: lambda f: f(corner),
             "flood": lambda f: f(grey, start, tolerance=100),
             "flood_fill": lambda f: f(grey, start, 0, tolerance=100),
             "remove_small_objects remove_small_holes": lambda f: f(mask, max_size=64),
@@ -48,6 +53,7 @@ def _calls(side: int) -> dict[str, Callable[[Any], Any]]:
             "thin": lambda f: f(mask, 20),
             "medial_axis": lambda f: f(mask, rng=0),
         },
+        "feature": {"peak_local_max": lambda f: f(relief, min_distance=5)},
         "measure": {"label euler_number": lambda f: f(mask)},
         "segmentation": {
             "watershed": lambda f: f(relief, markers),
@@ -66,33 +72,25 @@ def _calls(side: int) -> dict[str, Callable[[Any], Any]]:
     }
 
 
-def _times(name: str, call: Callable[[Any], Any], budget: float) -> tuple[float, float]:
+def _times(name: str, call: Callable[[Any], Any], window: float) -> tuple[float, float]:
     module, function = name.split(".")
     ours, theirs = (getattr(getattr(package, module), function) for package in (morphokit, skimage))
-    call(ours)
-    # The two take turns, so that a slow spell of the machine hits both.
-    our_times, their_times, end = [], [], time.perf_counter() + budget
-    while time.perf_counter() < end:
-        seconds, our_result = best_time(lambda: call(ours), budget / 100)
-        our_times.append(seconds)
-        with warnings.catch_warnings(action="ignore"):
-            seconds, their_result = best_time(lambda: call(theirs), budget / 100)
-        their_times.append(seconds)
+    times = take_turns({"ours": lambda: call(ours), "theirs": lambda: call(theirs)}, window)
     job = Job(name, 0, lambda: None, compare=close if function == "rolling_ball" else equal)
     job.least_agreement = 0.999 if function == "watershed" else 1
-    agreement(job, "scikit-image", our_result, their_result)
-    return min(our_times), min(their_times)
+    agreement(job, "scikit-image", times["ours"].result, times["theirs"].result)
+    return times["ours"].seconds, times["theirs"].seconds
 
 
 def rows(pattern: str) -> Iterator[Row]:
     """Time each name at both sizes."""
     large, small = _calls(images.SIDE), _calls(_SMALL)
     for name in filter(re.compile(pattern).search, large):
-        ours, theirs = _times(name, large[name], 5)
-        ours_small, theirs_small = _times(name, small[name], 1)
+        ours, theirs = _times(name, large[name], 0.1)
+        ours_small, theirs_small = _times(name, small[name], 0.05)
         yield {
             "Name": f":func:`{name} <morphokit.{name}>`",
-            "2048x2048, ms": figure(1e3 * ours),
+            "Large image, ms": figure(1e3 * ours),
             "scikit-image, ms": figure(1e3 * theirs),
             "Speed-up": figure(theirs / ours),
             "32x32, µs": figure(1e6 * ours_small),

@@ -10,7 +10,7 @@ from skimage import color, data, util
 from morphokit.morphology import disk
 
 from . import images, jobs
-from .harness import Job, Row, agreement, best_time, compiled_time, figure
+from .harness import Job, Row, figure, run_heat
 
 _SCATTERED = np.random.default_rng(0).random((11, 11)) < 0.4
 _JOBS: dict[str, Callable[[np.ndarray], Job]] = {
@@ -40,14 +40,7 @@ def _images() -> Iterator[tuple[str, np.ndarray]]:
 def _speed_up(job: Job) -> float:
     if "Pylene" in job.peers:
         job.peers.pop("Higra", None)  # always slower, and it needs gigabytes
-    job.least_agreement *= job.least_agreement == 1  # a hostile image is all ties
-    seconds, result = compiled_time(job.ours, 0.4)
-    times = []
-    for name, peer in job.peers.items():
-        time, theirs = best_time(peer.call, 0.4)
-        agreement(job, name, result, peer.read(theirs))
-        times.append(time)
-    return min(times) / min(seconds, best_time(job.ours, 0.4)[0])
+    return run_heat(job).speed_up
 
 
 def rows(pattern: str) -> Iterator[Row]:

@@ -6,8 +6,6 @@ import ctypes
 import gc
 import math
 import re
-import time
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,29 +13,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .clock import take_turns
+
 Call = Callable[[], Any]
 Row = dict[str, str]
 TABLES = Path(__file__).parents[1] / "doc" / "tables"
-
-
-def best_time(call: Call, budget: float = 1.0) -> tuple[float, Any]:
-    """Give the least time of the calls that fit `budget` seconds, and a result.
-
-    The first call warms up, but one that takes several seconds is not repeated.
-    """
-    times: list[float] = []
-    while not times or (sum(times[1:]) < budget and times[0] < 3 * budget) or len(times) == 2:
-        result = None
-        start = time.perf_counter()
-        result = call()
-        times.append(time.perf_counter() - start)
-    return min(times), result
-
-
-def compiled_time(call: Call, budget: float = 1.0) -> tuple[float, Any]:
-    """Give the `best_time` of one of our calls, whose compilation would pass for a slow call."""
-    call()
-    return best_time(call, budget)
 
 
 def _resident(name: str) -> int:
@@ -103,16 +83,15 @@ class Peer(NamedTuple):
 
 @dataclass
 class Job:
-    """One task for us, for scikit-image or SciPy, and for the compiled peers."""
+    """One task for us and for our peers."""
 
     name: str
     image: np.ndarray
     ours: Call
     peers: dict[str, Peer] = field(default_factory=dict)
-    familiar: Call | None = None
-    target: float = 1
     compare: Callable[[Any, Any], float] = equal
     least_agreement: float = 1  # below 1 only where libraries break ties differently
+    definition: Call | None = None  # gives the result that ours must equal, if no peer does
 
 
 def figure(value: float) -> str:
@@ -130,37 +109,59 @@ def agreement(job: Job, peer: str, ours: Any, theirs: Any) -> float:
     return share
 
 
+class Heat(NamedTuple):
+    """The outcome of one job."""
+
+    job: Job
+    seconds: float
+    peer: str  # the fastest
+    peer_seconds: float
+    agreement: float  # with that peer
+    result_bytes: int
+
+    @property
+    def speed_up(self) -> float:
+        """Tell how many times as fast as the fastest peer we were."""
+        return self.peer_seconds / self.seconds
+
+
+def run_heat(job: Job) -> Heat:
+    """Time a job, and compare our result with its definition, or else with every peer's."""
+    calls = {name: peer.call for name, peer in job.peers.items()}
+    times = take_turns({"morphokit": job.ours, **calls})
+    ours = times.pop("morphokit")
+    fastest = min(times, key=lambda name: times[name].seconds)
+    results = {name: peer.read(times[name].result) for name, peer in job.peers.items()}
+    if job.definition is None:
+        shares = {name: agreement(job, name, ours.result, results[name]) for name in results}
+        share = shares[fastest]
+    else:
+        agreement(job, "the definition", ours.result, job.definition())
+        share = job.compare(ours.result, results[fastest])
+    return Heat(job, ours.seconds, fastest, times[fastest].seconds, share, size_of(ours.result))
+
+
+def heat_row(heat: Heat) -> Row:
+    """Measure the memory of a job too, and give its table row."""
+    job = heat.job
+    pixels = job.image.size
+    our_peak = peak_memory(job.ours)
+    peer_peak = peak_memory(job.peers[heat.peer].call)
+    return {
+        "Job": job.name,
+        "morphokit, ms": figure(1e3 * heat.seconds),
+        "Fastest peer, ms": f"{heat.peer} {figure(1e3 * heat.peer_seconds)}",
+        "Speed-up on peer": figure(heat.speed_up),
+        "Agreement": "all" if heat.agreement == 1 else f"{min(heat.agreement, 0.999):.1%}",
+        "Peak, B/px": f"{our_peak / pixels:.1f}",
+        "Less result, B/px": f"{max(our_peak - heat.result_bytes, 0) / pixels:.1f}",
+        "Peer's peak, B/px": f"{peer_peak / pixels:.1f}",
+    }
+
+
 def race(jobs: Iterable[Job], pattern: str = "") -> Iterator[Row]:
     """Run the jobs whose names match, and give a table row for each."""
-    for job in jobs:
-        if not re.search(pattern, job.name):
-            continue
-        seconds, result = compiled_time(job.ours)
-        times, shares = {}, {}
-        for name, peer in job.peers.items():
-            times[name], theirs = best_time(peer.call)
-            shares[name] = agreement(job, name, result, peer.read(theirs))
-            del theirs
-        seconds = min(seconds, best_time(job.ours)[0]) if seconds < 1 else seconds
-        familiar = math.nan
-        if job.familiar is not None:
-            with warnings.catch_warnings(action="ignore"):
-                familiar, theirs = best_time(job.familiar)
-            agreement(job, "scikit-image", result, theirs)
-        fastest = min(times, key=times.__getitem__)
-        ours_memory, peer_memory = peak_memory(job.ours), peak_memory(job.peers[fastest].call)
-        yield {
-            "Job": job.name,
-            "morphokit, ms": figure(1e3 * seconds),
-            "scikit-image or SciPy, ms": figure(1e3 * familiar),
-            "Fastest peer, ms": f"{fastest} {figure(1e3 * times[fastest])}",
-            "Speed-up on peer": figure(times[fastest] / seconds),
-            "Target": f"{job.target:g}",
-            "Agreement": "all" if shares[fastest] == 1 else f"{min(shares[fastest], 0.999):.1%}",
-            "Peak, B/px": f"{ours_memory / job.image.size:.1f}",
-            "Less result, B/px": f"{max(ours_memory - size_of(result), 0) / job.image.size:.1f}",
-            "Peer's peak, B/px": f"{peer_memory / job.image.size:.1f}",
-        }
+    return (heat_row(run_heat(job)) for job in jobs if re.search(pattern, job.name))
 
 
 def save(name: str, rows: Sequence[Row]) -> None:

@@ -9,7 +9,8 @@ import numpy as np
 from morphokit import filters, graph
 
 from . import images, jobs
-from .harness import Call, Job, Peer, Row, best_overlap, best_time, figure, race
+from .clock import time_alone
+from .harness import Call, Job, Peer, Row, best_overlap, figure, race
 
 _SIDE, _REGIONS = 1024, 20
 
@@ -24,7 +25,7 @@ def _overlap(tree: graph.Hierarchy, labels: np.ndarray) -> float:
 
 def _job(name: str, image: np.ndarray, ours: Call, higra: Call) -> Job:
     peers = {"Higra": Peer(higra, _higra_cut)}
-    return Job(name, image, ours, peers, target=2, compare=_overlap, least_agreement=0.7)
+    return Job(name, image, ours, peers, compare=_overlap, least_agreement=0.7)
 
 
 def _jobs(kind: str) -> Iterator[Job]:
@@ -49,7 +50,7 @@ def _jobs(kind: str) -> Iterator[Job]:
 
 
 def _cut_speedups(build: Call) -> Row:
-    seconds, tree = best_time(build)
+    seconds, tree = time_alone(build)
     markers = (
         images.markers((_SIDE, _SIDE), 20)
         * (np.bincount(tree.node_map.ravel()) < 50)[tree.node_map]
@@ -59,7 +60,9 @@ def _cut_speedups(build: Call) -> Row:
         "threshold": {"threshold": 10},
         "markers": {"markers": markers},
     }
-    times = {name: best_time(lambda cut=cut: tree.cut(**cut), 0.3)[0] for name, cut in cuts.items()}
+    times = {
+        name: time_alone(lambda cut=cut: tree.cut(**cut)).seconds for name, cut in cuts.items()
+    }
     return {f"Cut by {name}": figure(seconds / time) for name, time in times.items()}
 
 

@@ -1,5 +1,6 @@
 """The core operators on any image, each with the same call in the other libraries."""
 
+from collections.abc import Callable
 from typing import Any
 
 import cc3d
@@ -10,21 +11,18 @@ import higra as hg
 import numpy as np
 import pylena as pln
 import SimpleITK as sitk
-import skimage
 from scipy import ndimage as ndi
 
 from morphokit import graph, measure, morphology, segmentation
 from morphokit._core.threads import worker_count
 
-from . import images
+from . import images, literal
 from .harness import Job, Peer, close, same_partition
 
 AREA = 500
 
 
-def erosion(
-    name: str, image: np.ndarray, footprint: np.ndarray, target: float = 1, mode: str = "reflect"
-) -> Job:
+def erosion(name: str, image: np.ndarray, footprint: np.ndarray, mode: str = "reflect") -> Job:
     footprint = footprint.astype(np.uint8)
     element = dip.SE(list(footprint.shape), "rectangular") if footprint.all() else None
     element = element or dip.SE(dip.Image(footprint.astype(bool), None))
@@ -37,24 +35,36 @@ def erosion(
         image,
         lambda: morphology.erosion(image, footprint, mode=mode),
         peers,
-        lambda: skimage.morphology.erosion(image, footprint, mode=mode),
-        target,
     )
 
 
-def reconstruction(kind: str, image: np.ndarray) -> Job:
-    seed = images.lowered(image)
+def _eroded(image: np.ndarray) -> np.ndarray:
+    return morphology.erosion(image, np.ones((11,) * image.ndim, bool))
+
+
+def _frame(image: np.ndarray) -> np.ndarray:
+    seed = image.copy()
+    seed[(slice(1, -1),) * image.ndim] = image.min()
+    return seed
+
+
+#: Seeds for h-domes, for an opening by reconstruction, and for what touches the border.
+SEEDS = images.lowered, _eroded, _frame
+
+
+def reconstruction(
+    kind: str, image: np.ndarray, make_seed: Callable[[np.ndarray], np.ndarray] = images.lowered
+) -> Job:
+    seed = make_seed(image)
     pair = sitk.GetImageFromArray(seed), sitk.GetImageFromArray(image)
     return Job(
         f"reconstruction {kind}",
         image,
-        lambda: morphology.reconstruction(seed, image, dtype=image.dtype),
+        lambda: morphology.reconstruction(seed, image),
         {
             "DIPlib": Peer(lambda: dip.MorphologicalReconstruction(seed, image, image.ndim)),
             "ITK": Peer(lambda: sitk.ReconstructionByDilation(*pair, True), sitk.GetArrayFromImage),
         },
-        lambda: skimage.morphology.reconstruction(seed, image),
-        target=4,
         compare=close,  # ITK takes nearly equal floats for equal
     )
 
@@ -65,27 +75,25 @@ def higra_graph(image: np.ndarray) -> Any:
     return hg.get_nd_regular_implicit_graph(image.shape, np.concatenate([steps, -steps]))
 
 
-def _pylene_area_opening(image: np.ndarray) -> np.ndarray:
+def _pylene_area_opening(image: np.ndarray, area: int) -> np.ndarray:
     tree = pln.morpho.maxtree(image, 4)
-    tree.filter(tree.compute_area() >= AREA, inplace=True)
+    tree.filter(tree.compute_area() >= area, inplace=True)
     return tree.reconstruct()
 
 
-def area_opening(kind: str, image: np.ndarray) -> Job:
-    peers = {"DIPlib": Peer(lambda: dip.AreaOpening(image, None, AREA, 1))}
+def area_opening(kind: str, image: np.ndarray, area: int = AREA) -> Job:
+    peers = {"DIPlib": Peer(lambda: dip.AreaOpening(image, None, area, 1))}
     if image.dtype == np.uint8:
-        peers["Pylene"] = Peer(lambda: _pylene_area_opening(image))
+        peers["Pylene"] = Peer(lambda: _pylene_area_opening(image, area))
     return Job(
         f"area opening {kind}",
         image,
-        lambda: morphology.area_opening(image, AREA),
+        lambda: morphology.area_opening(image, area),
         peers,
-        (lambda: skimage.morphology.area_opening(image, AREA)) if image.dtype == np.uint8 else None,
-        target=3,
     )
 
 
-def max_tree(kind: str, image: np.ndarray, target: float = 1) -> Job:
+def max_tree(kind: str, image: np.ndarray) -> Job:
     grid = higra_graph(image)
     peers = {
         "Higra": Peer(
@@ -100,16 +108,15 @@ def max_tree(kind: str, image: np.ndarray, target: float = 1) -> Job:
         image,
         lambda: graph.max_tree(image),
         peers,
-        target=target,
         compare=lambda tree, nodes: same_partition(tree.node_map, nodes),
     )
 
 
-def watershed(kind: str, image: np.ndarray) -> Job:
+def watershed(kind: str, image: np.ndarray, n_markers: int = 2000) -> Job:
     # Markers lie in minima, since libraries differ on how a flood starts from a slope.
     basins, count = ndi.label(morphology.local_minima(image))
     numbers = np.zeros(count + 1, np.int32)
-    numbers[1:] = images.markers((count,), min(count, 2000))
+    numbers[1:] = images.markers((count,), min(count, n_markers))
     seeds = numbers[basins]
     unsigned = seeds.astype(np.uint32)
     pair = sitk.GetImageFromArray(image), sitk.GetImageFromArray(unsigned)
@@ -125,13 +132,11 @@ def watershed(kind: str, image: np.ndarray) -> Job:
                 sitk.GetArrayFromImage,
             ),
         },
-        lambda: skimage.segmentation.watershed(image, seeds),
-        target=3,
-        least_agreement=0.9,
+        definition=lambda: literal.watershed(image, seeds),
     )
 
 
-def distance(kind: str, mask: np.ndarray, target: float = 1) -> Job:
+def distance(kind: str, mask: np.ndarray) -> Job:
     peers = {
         "DIPlib": Peer(lambda: dip.EuclideanDistanceTransform(mask, "object", "separable")),
         "edt": Peer(lambda: edt.edt(mask, parallel=worker_count())),
@@ -144,15 +149,13 @@ def distance(kind: str, mask: np.ndarray, target: float = 1) -> Job:
     return Job(
         f"distance transform {kind}",
         mask,
-        lambda: morphology.distance_transform(mask, dtype=np.float32),
+        lambda: morphology.distance_transform(mask),
         peers,
-        lambda: ndi.distance_transform_edt(mask),
-        target,
         compare=close,
     )
 
 
-def label(kind: str, mask: np.ndarray, target: float = 1) -> Job:
+def label(kind: str, mask: np.ndarray) -> Job:
     # In booleans of an odd width, cc3d finds other components than SciPy.
     given = mask.view(np.uint8) if mask.shape[-1] % 2 else mask
     peers = {
@@ -166,8 +169,6 @@ def label(kind: str, mask: np.ndarray, target: float = 1) -> Job:
         mask,
         lambda: measure.label(mask),
         peers,
-        lambda: skimage.measure.label(mask),
-        target,
         compare=same_partition,
     )
 
@@ -191,7 +192,6 @@ def tree_of_shapes(kind: str) -> Job:
         image,
         lambda: graph.tree_of_shapes(image),
         peers,
-        target=1.5,
         compare=lambda tree, nodes: same_partition(tree.node_map, nodes),
     )
 
@@ -210,6 +210,5 @@ def alpha_tree(kind: str) -> Job:
         image,
         lambda: graph.alpha_tree(image),
         {"Higra": higra},
-        target=4,
         compare=lambda tree, labels: same_partition(tree.cut(threshold=3), labels),
     )

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import diplib as dip
 import numpy as np
-from scipy import ndimage as ndi
 from skimage.morphology import skeletonize
 
 from morphokit import measure, morphology
@@ -12,8 +11,6 @@ from morphokit.morphology import golay, nonflat
 
 from . import images
 from .harness import Job, Peer, Row, close, equal, race
-
-_TARGET = 1.5
 
 
 def _inner(first: np.ndarray, second: np.ndarray) -> float:
@@ -32,7 +29,6 @@ def _path_job(kind: str, length: int) -> Job:
         image,
         lambda: morphology.path_opening(image, length),
         {"DIPlib": Peer(lambda: dip.PathOpening(theirs, length=length, mode={"unconstrained"}))},
-        target=_TARGET,
         compare=_inner,
         least_agreement=0.9,
     )
@@ -47,7 +43,6 @@ def _nonflat_jobs(kind: str) -> Iterator[Job]:
             image,
             lambda scale=scale: morphology.parabolic_erosion(image, scale),
             {"DIPlib": Peer(lambda scale=scale: dip.Erosion(floats, dip.SE(scale, "parabolic")))},
-            target=_TARGET,
             compare=lambda first, second: float(np.isclose(first, second, rtol=1e-4).mean()),
             least_agreement=0.99,
         )
@@ -60,8 +55,6 @@ def _nonflat_jobs(kind: str) -> Iterator[Job]:
             image,
             lambda dome=dome: nonflat.erosion(image, dome),
             {"DIPlib": Peer(lambda given=given, shape=shape: dip.Erosion(given, shape))},
-            lambda dome=dome: ndi.grey_erosion(floats, structure=dome, footprint=dome > -np.inf),
-            target=_TARGET,
             compare=close,
         )
 
@@ -79,8 +72,6 @@ def _pattern_job(kind: str) -> Job:
         image,
         lambda: morphology.hit_or_miss(image, hit, miss),
         {"DIPlib": Peer(lambda: dip.HitAndMiss(given, *shapes))},
-        (lambda: ndi.binary_hit_or_miss(image, hit, miss)) if kind == "bool" else None,
-        target=_TARGET,
         compare=_inner,
     )
 
@@ -98,7 +89,6 @@ def _granulometry_job(kind: str) -> Job:
                 lambda curve: np.array([curve[k][1] for k in range(len(radii))]),
             )
         },
-        target=_TARGET,
         compare=lambda first, second: float(np.isclose(first, second, rtol=0.01).mean()),
     )
 

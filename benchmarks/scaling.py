@@ -8,7 +8,8 @@ import numpy as np
 from morphokit import graph, measure, morphology, segmentation
 
 from . import images
-from .harness import Call, Row, compiled_time, figure, peak_memory
+from .clock import time_alone
+from .harness import Call, Row, figure, peak_memory
 
 _LARGE = 6476  # ten times the pixels
 
@@ -50,7 +51,7 @@ def rows(pattern: str) -> Iterator[Row]:
         costs = []
         for image in images.mosaic(), *others.values():
             call = _OPERATORS[name](image)
-            seconds = compiled_time(call, 0.5)[0]
+            seconds = time_alone(call).seconds
             costs.append(np.array([seconds * 1e9, peak_memory(call)]) / image.size)
         for k, (measure_name, unit) in enumerate([("time", "ns"), ("peak memory", "B")]):
             ratios = [f"{cost[k] / costs[0][k]:.1f}" for cost in costs[1:]]

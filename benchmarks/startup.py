@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from morphokit import morphology
 
 from . import images
-from .harness import Row, best_time
+from .clock import time_alone
+from .harness import Row
 
 _SETUP = """
 import numpy as np
@@ -55,5 +56,5 @@ def rows(pattern: str) -> Iterator[Row]:
             seconds = _in_new_process("import morphokit", "morphokit.precompile()", root)
             yield row("``precompile()``, once", f"{seconds:.0f} s", "")
     tiny = images.mosaic(32)
-    seconds = best_time(lambda: morphology.erosion(tiny))[0]
+    seconds = time_alone(lambda: morphology.erosion(tiny)).seconds
     yield row("a whole 32x32 erosion", f"{seconds * 1e6:.0f} µs", "50 µs")

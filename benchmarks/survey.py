@@ -12,7 +12,8 @@ import morphokit
 from morphokit import coding, filters, graph, morphology, segmentation
 
 from . import images
-from .harness import Row, compiled_time, figure
+from .clock import time_alone
+from .harness import Row, figure
 
 _FOUR = "erosion dilation opening closing"
 
@@ -183,7 +184,7 @@ def _seconds(name: str, arguments: tuple[Any, ...]) -> float:
         operator.attrgetter(name)(morphokit),
         arguments[: len(arguments) - bool(options)],
     )
-    return compiled_time(lambda: function(*given, **options), 0.1)[0]
+    return time_alone(lambda: function(*given, **options), 0.03).seconds
 
 
 def rows(pattern: str) -> Iterator[Row]:

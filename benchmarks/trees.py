@@ -27,9 +27,7 @@ def _filter(kind: str, attribute: str, threshold: float) -> Job:
         )
         return hg.reconstruct_leaf_data(tree, levels, values < threshold)
 
-    return Job(
-        f"max-tree, {attribute}, filter {kind}", image, ours, {"Higra": Peer(higra)}, target=4
-    )
+    return Job(f"max-tree, {attribute}, filter {kind}", image, ours, {"Higra": Peer(higra)})
 
 
 def _jobs() -> Iterator[Job]:
