@@ -1,48 +1,17 @@
-"""Lines of doubles, on which the linear filters compute whatever the dtype of the image.
-
-Products and sums are rounded one by one, never fused, in an order that each function states.
-"""
+"""Scratch lines of doubles: rows of an image on their way through a linear filter."""
 
 from typing import Any
 
 import numpy as np
-from numba.core import types
-from numba.extending import intrinsic
 
 from .._core.borders import fold
 from .._core.jit import inline, subroutine
-from .._core.simd import VECTOR_BYTES, add, load, splat, store
+from .._core.simd import VECTOR_BYTES, splat, store
 from .._core.typing import Array
+from .doubles import LANES, load_widened, multiply, rounded, store_narrowed
 
-#: Doubles in one vector.
-LANES = VECTOR_BYTES // 8
 #: Doubles in one step of a vector loop, which may run this far past the end of a line.
 STEP = 2 * LANES
-
-
-@intrinsic
-def subtract(typer: Any, a: Any, b: Any) -> Any:
-    """Subtract two vectors of floats."""
-    return a(a, a), lambda context, builder, signature, args: builder.fsub(*args)
-
-
-@intrinsic
-def multiply(typer: Any, a: Any, b: Any) -> Any:
-    """Multiply two vectors of floats."""
-    return a(a, a), lambda context, builder, signature, args: builder.fmul(*args)
-
-
-@intrinsic
-def narrowed(typer: Any, array: Any, value: Any) -> Any:
-    """Convert a double to the dtype of `array`; a short integer truncates and wraps around."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        if isinstance(array.dtype, types.Float):
-            return context.cast(builder, args[1], types.float64, array.dtype)
-        whole = context.cast(builder, args[1], types.float64, types.int32)
-        return context.cast(builder, whole, types.int32, array.dtype)
-
-    return array.dtype(array, types.float64), emit
 
 
 def line_pitch(count: int) -> int:
@@ -57,20 +26,59 @@ def blank_lines(size: int) -> Array:
     return spare[skip : skip + size]
 
 
+@inline
+def steps(count: int) -> int:
+    """Count the steps that cover a line."""
+    return (count + STEP - 1) // STEP
+
+
 @subroutine
 def read_line(
-    source: Array, start: int, count: int, scale: float, fill: float, lines: Array, to: int
+    source: Array,
+    start: int,
+    count: int,
+    scale: float,
+    fill: float,
+    lines: Array,
+    to: int,
+    hop: int,
 ) -> None:
-    """Copy `count` pixels times `scale` to ``lines[to]``; a negative `start` reads `fill`."""
-    if start < 0:
-        for x in range(count):
-            lines[to + x] = fill
-    else:
-        for x in range(count):
-            lines[to + x] = np.float64(source[start + x]) * scale
+    """Copy `count` pixels times `scale` to ``lines[to]``; a negative `start` reads `fill`.
+
+    Each step lands `hop` doubles after the last, so a hop of `STEP` gives a contiguous line.
+    """
+    whole_steps = count // STEP
+    for step in range(whole_steps):
+        if start < 0:
+            low = splat(lines, fill)
+            high = low
+        else:
+            low = multiply(load_widened(source, start + step * STEP), splat(lines, scale))
+            high = multiply(load_widened(source, start + step * STEP + LANES), splat(lines, scale))
+        store(lines, to + step * hop, low)
+        store(lines, to + step * hop + LANES, high)
+    for x in range(count % STEP):
+        value = fill if start < 0 else np.float64(source[start + whole_steps * STEP + x]) * scale
+        lines[to + whole_steps * hop + x] = value
 
 
 @inline
+def write_vector(target: Array, to: int, room: int, vector: Any, spare: Array) -> None:
+    """Write at most `room` lanes from ``target[to]`` on; `spare` is scratch space for a vector."""
+    if room >= LANES:
+        store_narrowed(target, to, vector)
+    else:
+        store(spare, 0, rounded(target, vector))
+        _write_lanes(target, to, room, spare)
+
+
+@subroutine
+def _write_lanes(target: Array, to: int, count: int, spare: Array) -> None:
+    for lane in range(min(count, LANES - 1)):
+        target[to + lane] = spare[lane]
+
+
+@subroutine
 def extend_line(
     lines: Array, at: int, length: int, stride: int, reach: int, border: int, fill: float
 ) -> None:
@@ -84,36 +92,3 @@ def extend_line(
         for channel in range(stride):
             value = fill if seen < 0 else lines[at + seen * stride + channel]
             lines[at + position * stride + channel] = value
-
-
-@subroutine
-def weigh_pairs(
-    lines: Array, taps: Array, first: int, weights: Array, is_odd: bool, count: int, to: int
-) -> None:
-    """Correlate with an even or odd kernel, and write `count` results to ``lines[to]``.
-
-    `weights` is the first half of the kernel, centre included, and tap k is the line that starts
-    at ``taps[first + k]``. The sum starts at the centre. It then takes opposite taps in pairs,
-    from the outermost inwards.
-    """
-    radius = weights.size - 1
-    centre = taps[first + radius]
-    for step in range((count + STEP - 1) // STEP):
-        x = step * STEP
-        weight = splat(lines, weights[radius])
-        low = multiply(load(lines, centre + x), weight)
-        high = multiply(load(lines, centre + x + LANES), weight)
-        for k in range(radius):
-            before = taps[first + k] + x
-            after = taps[first + 2 * radius - k] + x
-            if is_odd:
-                low_pair = subtract(load(lines, before), load(lines, after))
-                high_pair = subtract(load(lines, before + LANES), load(lines, after + LANES))
-            else:
-                low_pair = add(load(lines, before), load(lines, after))
-                high_pair = add(load(lines, before + LANES), load(lines, after + LANES))
-            weight = splat(lines, weights[k])
-            low = add(low, multiply(low_pair, weight))
-            high = add(high, multiply(high_pair, weight))
-        store(lines, to + x, low)
-        store(lines, to + x + LANES, high)

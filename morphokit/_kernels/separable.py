@@ -13,13 +13,14 @@ import numpy as np
 from .._core.arrays import readonly
 from .._core.borders import CONSTANT
 from .._core.checks import check_image
-from .._core.threads import run_slabs, worker_count
+from .._core.threads import MAX_SLAB, run_slabs, worker_count
 from .._core.typing import Array, Shape
-from .lines import LANES, STEP, blank_lines, line_pitch
-from .sweeps import EVEN, MEAN, ODD, SKIP, Layout, Tile, Window, sweep
+from .doubles import LANES
+from .lines import STEP, blank_lines, line_pitch
+from .sweeps import BATCH, EVEN, MEAN, ODD, SKIP, Layout, Tile, Window, sweep
 
 #: The pairs of input and output dtypes that get a kernel. NumPy converts the others.
-_COMPILED = {"BB", "Bd", "HH", "Hd", "ff", "dd"}
+_COMPILED = {"BB", "Bd", "HH", "Hd", "hh", "ff", "df", "dd"}
 #: Doubles in a ring of lines that stays in the cache.
 _RING_SIZE = 1 << 16
 #: Doubles in the ring of a sweep that is free to choose its columns.
@@ -80,18 +81,21 @@ def _plan(shape: Shape, passes: Sequence[Pass]) -> list[_Sweep]:
         inner = math.prod(shape[current.axis + 1 :])
         if inner >= LANES:
             sweeps.append(_Sweep(current, _NO_PASS, outer, length, inner, 1))
-        elif sweeps and _can_join(sweeps[-1], current):
+        elif sweeps and _can_join(sweeps[-1], current, in_place=len(sweeps) > 1):
             sweeps[-1] = sweeps[-1]._replace(along=current, stride=inner)
         else:
             sweeps.append(_Sweep(_NO_PASS, current, 1, outer, length * inner, inner))
     return sweeps
 
 
-def _can_join(last: _Sweep, along: Pass) -> bool:
+def _can_join(last: _Sweep, along: Pass, *, in_place: bool) -> bool:
     if last.along is not _NO_PASS or last.down.axis != along.axis - 1:
         return False
-    # Threads can share a running mean only by planes or by columns.
-    if last.down.window.kind == MEAN and last.planes < worker_count():
+    # A sweep that needs both whole columns and whole rows can be cut only between planes.
+    needs_whole_columns = in_place or last.down.window.kind == MEAN
+    if needs_whole_columns and (
+        last.planes < worker_count() or last.height * last.width > MAX_SLAB
+    ):
         return False
     return last.down.size * last.width <= _RING_SIZE
 
@@ -102,26 +106,26 @@ def _run_tiles(
     """Sweep tiles that have the same rows, the widest first."""
     down = job.down.window
     rows = tiles[0].bottom - tiles[0].top
-    pitch = line_pitch(tiles[0].count)
-    rotating = job.down.size + 1  # a running mean also reads the row that has just left
-    sums = (rotating + down.after) * pitch
-    margin = line_pitch(job.along.size * job.stride)
-    middle = sums + pitch + margin
-    result = middle + pitch + margin
-    layout = Layout(job.height, job.width, job.stride, pitch, sums, middle, result)
-    lines = blank_lines(result + pitch)
+    room = line_pitch(tiles[0].columns)
+    rotating = job.down.size + BATCH  # a running mean also reads the row that has just left
+    slots = 0 if job.down is _NO_PASS else rotating + down.after
+    sums = STEP + slots * room
+    margin = -(-job.along.size * job.stride // STEP) * STEP
+    middle = sums + (room if down.kind == MEAN else 0) + margin
+    pitch = room + 2 * margin
+    lines = blank_lines(middle + min(BATCH, rows) * pitch)
 
     if job.down is _NO_PASS:
-        down_taps = np.full(rows, middle)
+        down_taps = middle + np.arange(rows) % BATCH * pitch
     else:
-        slots = np.arange(down.before + rows + down.after) % rotating
-        slots[down.before + rows :] = np.arange(rotating, rotating + down.after)
-        down_taps = slots * pitch
-    along_taps = middle + (np.arange(job.along.size) - job.along.window.before) * job.stride
-    rounds = job.down is not _NO_PASS and target.dtype != np.float64
+        slot_of_row = np.arange(down.before + rows + down.after) % rotating
+        slot_of_row[down.before + rows :] = np.arange(rotating, slots)
+        down_taps = STEP + slot_of_row * STEP
+    along_taps = (np.arange(job.along.size) - job.along.window.before) * job.stride
+    layout = Layout(job.height, job.width, job.stride, max(slots, 1) * STEP, sums, middle, pitch)
     filters = down, job.down.weights, down_taps, job.along.window, job.along.weights, along_taps
     for tile in tiles:
-        sweep(source, target, scale, fill, *filters, layout, tile, lines, rounds)
+        sweep(source, target, scale, fill, *filters, layout, tile, lines)
 
 
 def _run_sweep(job: _Sweep, source: Array, target: Array, scale: float, fill: float) -> None:
@@ -140,9 +144,9 @@ def _run_sweep(job: _Sweep, source: Array, target: Array, scale: float, fill: fl
         if job.along is not _NO_PASS:
             return [tile]
         widest = max(_STRIP_RING_SIZE // job.down.size // STEP * STEP, _NARROWEST_STRIP)
-        right = tile.left + tile.count
+        right = tile.left + tile.columns
         return [
-            tile._replace(left=left, count=min(widest, right - left))
+            tile._replace(left=left, columns=min(widest, right - left))
             for left in range(tile.left, right, widest)
         ]
 
@@ -150,17 +154,20 @@ def _run_sweep(job: _Sweep, source: Array, target: Array, scale: float, fill: fl
         run(strips(whole._replace(first_plane=start, stop_plane=stop)))
 
     def by_columns(start: int, stop: int) -> None:
-        run(strips(whole._replace(left=start, count=stop - start)))
+        left = start * STEP
+        run(strips(whole._replace(left=left, columns=min(stop * STEP, job.width) - left)))
 
     def by_rows(start: int, stop: int) -> None:
         run([whole._replace(top=start, bottom=stop)])
 
     is_joined = job.down is not _NO_PASS and job.along is not _NO_PASS
     needs_whole_columns = in_place or job.down.window.kind == MEAN
-    if job.planes >= 4 * worker_count() or (is_joined and needs_whole_columns):
+    has_many_planes = job.planes >= 4 * worker_count() and job.height * job.width <= MAX_SLAB
+    if has_many_planes or (is_joined and needs_whole_columns):
         run_slabs(by_planes, job.planes, job.height * row_cost)
     elif job.along is _NO_PASS:
-        run_slabs(by_columns, job.width, job.planes * job.height * row_cost / job.width)
+        steps = -(-job.width // STEP)
+        run_slabs(by_columns, steps, job.planes * job.height * row_cost / steps)
     else:
         run_slabs(by_rows, job.height, job.planes * row_cost)
 

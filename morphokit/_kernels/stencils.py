@@ -10,10 +10,11 @@ import numpy as np
 from .._core.arrays import readonly
 from .._core.borders import fold
 from .._core.jit import inline, kernel
-from .._core.simd import add, load, splat, store
+from .._core.simd import add, load, prefetch, splat
 from .._core.threads import run_slabs
 from .._core.typing import Array, Shape
-from .lines import LANES, STEP, blank_lines, extend_line, line_pitch, multiply, narrowed, read_line
+from .doubles import LANES, divide, multiply, rounded, square_root
+from .lines import STEP, blank_lines, extend_line, line_pitch, read_line, steps, write_vector
 
 
 class _Terms(NamedTuple):
@@ -26,18 +27,22 @@ class _Terms(NamedTuple):
 
 
 @inline
-def _weigh(lines: Array, taps: Array, weights: Array, which: int, count: int, to: int) -> None:
-    """Sum, from zero and in order, the lines at `taps` times ``weights[which]``."""
-    for step in range((count + STEP - 1) // STEP):
-        x = step * STEP
-        low = splat(lines, 0.0)
-        high = low
-        for k in range(taps.size):
-            weight = splat(lines, weights[which, k])
-            low = add(low, multiply(load(lines, taps[k] + x), weight))
-            high = add(high, multiply(load(lines, taps[k] + x + LANES), weight))
-        store(lines, to + x, low)
-        store(lines, to + x + LANES, high)
+def _weigh(lines: Array, taps: Array, weights: Array, which: int, x: int) -> tuple[Any, Any]:
+    """Sum one step of the lines at ``taps[which]`` times their weights, from zero and in order."""
+    low = splat(lines, 0.0)
+    high = low
+    for k in range(taps.shape[1]):
+        weight = splat(lines, weights[which, k])
+        low = add(low, multiply(load(lines, taps[which, k] + x), weight))
+        high = add(high, multiply(load(lines, taps[which, k] + x + LANES), weight))
+    return low, high
+
+
+@inline
+def _add_square(total: Any, response: Any, target: Array) -> Any:
+    """Give ``total + response**2`` in the precision of `target`."""
+    value = rounded(target, response)
+    return rounded(target, add(total, rounded(target, multiply(value, value))))
 
 
 @kernel
@@ -51,7 +56,7 @@ def _correlate_rows(
     width: int,
     neighbors: Array,
     terms: _Terms,
-    divisor: Array,
+    divisor: float,
     start: int,
     stop: int,
     lines: Array,
@@ -62,11 +67,10 @@ def _correlate_rows(
 
     ``neighbors[plane]`` lists the planes around a plane, with -1 for a constant one. Each has a
     band of three lines in the scratch space `lines`, through which its rows rotate; `taps` is
-    scratch space too. If `divisor` holds a number, the result is the root of the sum of the
+    scratch space too. Unless `divisor` is 0, the result is the root of the sum of the
     squared responses, divided by it. Otherwise it is the response to the only kernel.
     """
     bands = neighbors.shape[1]
-    response = 3 * bands * pitch + LANES
     for row in range(start, stop):
         plane = row // height
         y = row % height
@@ -75,30 +79,29 @@ def _correlate_rows(
                 seen = fold(y + dy - 1, height, border)
                 is_inside = seen >= 0 and neighbors[plane, band] >= 0
                 first = (neighbors[plane, band] * height + seen) * width if is_inside else -1
-                at = (3 * band + (y + dy) % 3) * pitch + LANES
-                read_line(source, first, width, scale, fill, lines, at)
+                at = (3 * band + (y + dy) % 3) * pitch + STEP
+                read_line(source, first, width, scale, fill, lines, at, STEP)
                 extend_line(lines, at, width, 1, 1, border, fill)
-        to = row * width
-        for which in range(terms.weights.shape[0]):
-            for k in range(taps.size):
+        for which in range(taps.shape[0]):
+            for k in range(taps.shape[1]):
                 line = 3 * terms.bands[which, k] + (y + terms.rows[which, k]) % 3
-                taps[k] = line * pitch + LANES + terms.columns[which, k]
-            _weigh(lines, taps, terms.weights, which, width, response)
-            if divisor.size == 0:
-                for x in range(width):
-                    target[to + x] = lines[response + x]
-            elif which == 0:
-                for x in range(width):
-                    value = narrowed(target, lines[response + x])
-                    target[to + x] = value * value
-            else:
-                for x in range(width):
-                    value = narrowed(target, lines[response + x])
-                    target[to + x] += value * value
-        if divisor.size:
-            root = divisor[0]
-            for x in range(width):
-                target[to + x] = np.sqrt(target[to + x]) / root
+                taps[which, k] = line * pitch + STEP + terms.columns[which, k]
+        for step in range(steps(width)):
+            x = step * STEP
+            to = row * width + x
+            prefetch(source, to + 2 * width)
+            prefetch(source, to + 2 * width + LANES)
+            low = splat(lines, 0.0)
+            high = low
+            for which in range(taps.shape[0]):
+                low_response, high_response = _weigh(lines, taps, terms.weights, which, x)
+                low = _add_square(low, low_response, target) if divisor else low_response
+                high = _add_square(high, high_response, target) if divisor else high_response
+            if divisor:
+                low = divide(rounded(target, square_root(low)), splat(lines, divisor))
+                high = divide(rounded(target, square_root(high)), splat(lines, divisor))
+            write_vector(target, to, width - x, low, lines)
+            write_vector(target, to + LANES, width - x - LANES, high, lines)
 
 
 def _terms(kernels: Sequence[Array]) -> _Terms:
@@ -129,25 +132,25 @@ def correlate_stencils(
     border: int,
     fill: float,
     dtype: np.dtype[Any],
-    divisor: float | None = None,
+    divisor: float,
 ) -> Array:
     """Correlate ``image * scale``, which is contiguous and has two axes or more.
 
-    Without `divisor`, give the response to the one kernel. With it, give the Euclidean norm of
+    If `divisor` is 0, give the response to the one kernel. Otherwise give the Euclidean norm of
     the responses to all the kernels, over `divisor`, computed in `dtype`.
     """
     *leading, height, width = image.shape
     result = np.empty(image.shape, dtype)
     neighbors = _neighboring_planes(tuple(leading), border)
     terms = _terms(kernels)
-    divisors = np.array([] if divisor is None else [divisor], dtype)
-    pitch = line_pitch(width + STEP)
+    divisor = float(dtype.type(divisor))
+    pitch = line_pitch(width + 2)
     arguments = readonly(image), result.ravel(), scale, fill, border, height, width, neighbors
 
     def correlate(start: int, stop: int) -> None:
-        lines = blank_lines((3 * neighbors.shape[1] + 1) * pitch)
-        taps = np.empty(terms.weights.shape[1], np.int64)
-        _correlate_rows(*arguments, terms, divisors, start, stop, lines, pitch, taps)
+        lines = blank_lines(3 * neighbors.shape[1] * pitch + STEP)
+        taps = np.empty(terms.weights.shape, np.int64)
+        _correlate_rows(*arguments, terms, divisor, start, stop, lines, pitch, taps)
 
     run_slabs(correlate, image.size // width, width * terms.weights.size / 4)
     return result

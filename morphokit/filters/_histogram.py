@@ -7,6 +7,7 @@ import numpy as np
 from .._core.arrays import bits, readonly
 from .._core.jit import kernel
 from .._core.originals import NotCovered
+from .._core.simd import prefetch
 from .._core.threads import MIN_SLAB, run_slabs
 from .._core.typing import Array
 
@@ -14,6 +15,10 @@ from .._core.typing import Array
 _TABLES = 4
 #: Pixels whose bins are estimated together, in vectors.
 _BATCH = 512
+#: Pixels that are counted for each prefetch.
+_GROUP = 8
+#: Covers the rounding of the test for a position near the edge of a bin.
+_ROUNDING = 1e-12
 #: Longer histograms are left to NumPy.
 _MOST_BINS = 1 << 20
 
@@ -29,30 +34,48 @@ class Histogram(NamedTuple):
 def _count_levels(values: Array, lowest: Any, tables: Array) -> None:
     """Add each of the unsigned `values`, less `lowest` and modulo their width, to `tables`."""
     for at in range(values.size):
-        tables[values.dtype.type(values[at] - lowest), at % _TABLES] += 1
+        tables[np.int64(values.dtype.type(values[at] - lowest)) * _TABLES + at % _TABLES] += 1
 
 
 @kernel
-def _count_floats(values: Array, edges: Array, guesses: Array, tables: Array) -> None:
+def _count_floats(
+    values: Array, edges: Array, density: float, slack: float, cells: Array, tables: Array
+) -> None:
     """Add each value to the bin i of `tables` with ``edges[i] <= value < edges[i + 1]``.
 
-    The edges are nearly even, and the last bin includes its upper one. `guesses` is scratch space.
+    The last bin includes its upper edge. The position ``(value - edges[0]) * density`` grows with
+    the value, and that of edge i is within `slack` of i. It therefore tells the bin unless it is
+    that close to a whole number. Such values go to a spare bin at the end of the flat `tables`,
+    and are then compared with the edges. `cells` is scratch space.
     """
-    last = edges.size - 2
+    bins = edges.size - 1
     lowest = np.float64(edges[0])
-    density = (last + 1) / (np.float64(edges[last + 1]) - lowest)
+    spare = bins * _TABLES
     for start in range(0, values.size, _BATCH):
         count = min(_BATCH, values.size - start)
         for k in range(count):
-            guesses[k] = np.int32(min((values[start + k] - lowest) * density, last))
-        for k in range(count):
-            value = values[start + k]
-            index = np.int64(guesses[k])
-            while value < edges[index]:
-                index -= 1
-            while value >= edges[index + 1] and index < last:
-                index += 1
-            tables[index, k % _TABLES] += 1
+            position = min(max((values[start + k] - lowest) * density, 0.5), bins - 0.5)
+            is_clear = abs(position - np.floor(position) - 0.5) < 0.5 - slack
+            cells[k] = np.int32(position if is_clear else bins) * _TABLES + k % _TABLES
+        for group in range(count // _GROUP):
+            prefetch(values, start + 2 * _BATCH + group * _GROUP)
+            for k in range(_GROUP):
+                tables[cells[group * _GROUP + k]] += 1
+        for k in range(count - count % _GROUP, count):
+            tables[cells[k]] += 1
+        doubtful = 0
+        for k in range(_TABLES):
+            doubtful += tables[spare + k]
+            tables[spare + k] = 0
+        for k in range(count if doubtful else 0):
+            if cells[k] >= spare:
+                value = values[start + k]
+                index = min(int((value - lowest) * density), bins - 1)
+                while value < edges[index]:
+                    index -= 1
+                while index < bins - 1 and value >= edges[index + 1]:
+                    index += 1
+                tables[index * _TABLES + k % _TABLES] += 1
 
 
 def value_range(image: Array) -> Array:
@@ -69,9 +92,9 @@ def value_range(image: Array) -> Array:
 
 def _added_up(count: Any, values: Array, bins: int) -> Array:
     def count_slab(start: int, stop: int) -> Array:
-        tables = np.zeros((bins, _TABLES), np.uint32)
-        count(values[start:stop], tables)
-        return np.asarray(tables.sum(axis=1, dtype=np.int64))
+        tables = np.zeros((bins + 1, _TABLES), np.uint32)
+        count(values[start:stop], tables.ravel())
+        return np.asarray(tables[:bins].sum(axis=1, dtype=np.int64))
 
     return np.asarray(np.sum(run_slabs(count_slab, values.size), axis=0))
 
@@ -97,9 +120,12 @@ def float_histogram(image: Array, limits: Array, bins: int) -> Histogram:
     if bins > _MOST_BINS or not bins * float(usable.tiny) < high - low < float(usable.max):
         raise NotCovered
     edges = np.histogram_bin_edges(limits, bins)
-    counts = _added_up(
-        lambda values, tables: _count_floats(values, edges, np.empty(_BATCH, np.int32), tables),
-        readonly(image),
-        bins,
-    )
+    density = bins / (high - low)
+    positions = (edges.astype(np.float64) - low) * density
+    slack = float(np.abs(positions - np.arange(bins + 1)).max()) + _ROUNDING
+
+    def count(values: Array, tables: Array) -> None:
+        _count_floats(values, edges, density, slack, np.empty(_BATCH, np.int32), tables)
+
+    counts = _added_up(count, readonly(image), bins)
     return Histogram(counts, (edges[:-1] + edges[1:]) / 2)

@@ -54,7 +54,7 @@ def _edges(image: Array, mask: ArrayLike | None, axis: Any, mode: Any, cval: Any
     fill = real_number(cval)
     interior = None if mask is None else _interior(mask, image.shape)
     grey = intensities(image, rescale=True)
-    divisor = math.sqrt(image.ndim) if len(kernels) > 1 else None
+    divisor = math.sqrt(image.ndim) if len(kernels) > 1 else 0.0
     edges = correlate_stencils(grey.pixels, grey.scale, kernels, border, fill, grey.dtype, divisor)
     if interior is not None:
         edges *= interior

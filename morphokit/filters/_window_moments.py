@@ -13,18 +13,11 @@ import numpy as np
 from .._core.arrays import readonly
 from .._core.borders import MIRROR, fold
 from .._core.jit import inline, kernel, subroutine
-from .._core.simd import add, load, store
+from .._core.simd import add, load, maximum, splat, store
 from .._core.threads import MAX_SLAB, run_tasks, slab_bounds, worker_count
 from .._core.typing import Array, Shape
-from .._kernels.lines import (
-    LANES,
-    blank_lines,
-    extend_line,
-    line_pitch,
-    narrowed,
-    read_line,
-    subtract,
-)
+from .._kernels.doubles import LANES, divide, multiply, rounded, square_root, subtract
+from .._kernels.lines import STEP, blank_lines, extend_line, line_pitch, read_line, write_vector
 
 #: Cost of a pixel, in those of a simple pass.
 _COST = 8
@@ -42,42 +35,86 @@ class _Geometry(NamedTuple):
     pitch: int  # each line of sums is followed, at this distance, by the sums of the squares
 
 
+class _Formula(NamedTuple):
+    """The constants of a threshold, rounded to the precision of the result."""
+
+    is_sauvola: bool
+    area: float
+    k: float
+    r: float
+
+
 @inline
-def _accumulate(sums: Array, to: int, lines: Array, at: int, count: int) -> None:
-    for step in range((count + LANES - 1) // LANES):
-        x = step * LANES
-        store(sums, to + x, add(load(sums, to + x), load(lines, at + x)))
+def _add_row(line: Array, box: _Geometry, columns: Array, to: int, target: Array) -> None:
+    """Add a padded row and its squares, in the precision of `target`, to ``columns[to:]``."""
+    for step in range(box.pitch // LANES):
+        at = to + step * LANES
+        values = load(line, step * LANES)
+        squares = rounded(target, multiply(values, values))
+        store(columns, at, add(load(columns, at), values))
+        store(columns, at + box.pitch, add(load(columns, at + box.pitch), squares))
 
 
 @subroutine
-def _add_corners(ring: Array, near: int, far: int, box: _Geometry, sums: Array) -> None:
-    """Add the four corners of each rectangle between two lines of integrals to `sums`."""
-    for step in range((box.pitch + box.width + LANES - 1) // LANES):
-        x = step * LANES
-        total = add(load(sums, x), load(ring, near + x))
-        total = subtract(total, load(ring, near + x + box.box_width))
-        total = subtract(total, load(ring, far + x))
-        store(sums, x, add(total, load(ring, far + x + box.box_width)))
+def _integrate_row(partial: Array, box: _Geometry, ring: Array, to: int) -> None:
+    """Write the running sums of the first pair of lines of `partial` to ``ring[to:]``."""
+    total = 0.0
+    total_of_squares = 0.0
+    for x in range(box.width + box.box_width):
+        total += partial[x]
+        total_of_squares += partial[box.pitch + x]
+        ring[to + x] = total
+        ring[to + box.pitch + x] = total_of_squares
 
 
 @inline
-def _write_thresholds(
-    sums: Array, box: _Geometry, constants: Array, is_sauvola: bool, target: Array, to: int
+def _add_corners(total: Any, ring: Array, near: int, far: int, width: int) -> Any:
+    """Add the sums over rectangles whose left corners are at `near` and `far` in the integrals."""
+    total = subtract(add(total, load(ring, near)), load(ring, near + width))
+    return add(subtract(total, load(ring, far)), load(ring, far + width))
+
+
+@inline
+def _box_sums(ring: Array, front: int, back: int, box: _Geometry) -> Any:
+    """Give the sums over boxes whose first corners in two planes are at `front` and `back`."""
+    zero = splat(ring, 0.0)
+    if box.box_height == 0:
+        return _add_corners(zero, ring, front, back, box.box_width)
+    down = box.box_height * 2 * box.pitch
+    excess = _add_corners(zero, ring, front, front + down, box.box_width)
+    return _add_corners(subtract(zero, excess), ring, back, back + down, box.box_width)
+
+
+@subroutine
+def _write_row(
+    ring: Array,
+    front: int,
+    back: int,
+    box: _Geometry,
+    formula: _Formula,
+    target: Array,
+    to: int,
+    spare: Array,
 ) -> None:
-    """Turn one row of box sums into thresholds, in the precision of `target`."""
-    area = constants[0]
-    k = constants[1]
-    r = constants[2]
-    zero = narrowed(target, 0.0)
-    one = narrowed(target, 1.0)
-    for x in range(box.width):
-        mean = narrowed(target, sums[x]) / area
-        variance = narrowed(target, sums[box.pitch + x]) / area - mean * mean
-        deviation = np.sqrt(zero if variance < zero else variance)
-        if is_sauvola:
-            target[to + x] = mean * (one + k * (deviation / r - one))
+    """Write a row of thresholds, rounding each operation to the precision of `target`."""
+    area = splat(ring, formula.area)
+    k = splat(ring, formula.k)
+    one = splat(ring, 1.0)
+    for step in range((box.width + LANES - 1) // LANES):
+        x = step * LANES
+        sums = _box_sums(ring, front + x, back + x, box)
+        squares = _box_sums(ring, front + box.pitch + x, back + box.pitch + x, box)
+        mean = rounded(target, divide(rounded(target, sums), area))
+        mean_square = rounded(target, divide(rounded(target, squares), area))
+        variance = rounded(target, subtract(mean_square, rounded(target, multiply(mean, mean))))
+        deviation = rounded(target, square_root(maximum(variance, splat(ring, 0.0))))
+        if formula.is_sauvola:
+            contrast = rounded(target, divide(deviation, splat(ring, formula.r)))
+            change = rounded(target, multiply(k, rounded(target, subtract(contrast, one))))
+            threshold = multiply(mean, rounded(target, add(one, change)))
         else:
-            target[to + x] = mean - k * deviation
+            threshold = subtract(mean, rounded(target, multiply(k, deviation)))
+        write_vector(target, to + x, box.width - x, threshold, spare)
 
 
 @kernel
@@ -85,24 +122,21 @@ def _stream_planes(
     source: Array,
     target: Array,
     box: _Geometry,
-    constants: Array,
-    is_sauvola: bool,
+    formula: _Formula,
     first: int,
     start: int,
     stop: int,
     columns: Array,
     ring: Array,
-    lines: Array,
-    sums: Array,
+    line: Array,
+    partial: Array,
 ) -> None:
     """Integrate the padded planes from `start` to `stop`; write those of `target` from `first`.
 
     Between calls, `columns` keeps the sums along the first axis and `ring` the latest planes of
-    the integrals. `lines` and `sums` are scratch space. `constants` holds the area of the box,
-    k and r.
+    the integrals. `line` and `partial` are scratch space.
     """
     rows = box.height + box.box_height
-    length = box.width + box.box_width
     pair = 2 * box.pitch
     lead = box.box_width // 2 + 1
     for z in range(start, stop):
@@ -110,46 +144,22 @@ def _stream_planes(
         newest = z % (box.box_depth + 1) * rows * pair
         for y in range(rows):
             row = plane * box.height + fold(y - box.box_height // 2 - 1, box.height, MIRROR)
-            read_line(source, row * box.width, box.width, 1.0, 0.0, lines, lead)
-            extend_line(lines, lead, box.width, 1, lead, MIRROR, 0.0)
-            for x in range(length):
-                value = narrowed(target, lines[x])
-                lines[box.pitch + x] = value * value
-            _accumulate(columns, y * pair, lines, 0, pair)
+            read_line(source, row * box.width, box.width, 1.0, 0.0, line, lead, STEP)
+            extend_line(line, lead, box.width, 1, lead, MIRROR, 0.0)
+            _add_row(line, box, columns, y * pair, target)
             if z < first:
                 continue
-            if y == 0:
-                partial = columns
-            else:
-                if y == 1:
-                    read_line(columns, 0, pair, 1.0, 0.0, sums, 0)
-                _accumulate(sums, 0, columns, y * pair, pair)
-                partial = sums
-            to = newest + y * pair
-            total = 0.0
-            total_of_squares = 0.0
-            for x in range(length):
-                total += partial[x]
-                total_of_squares += partial[box.pitch + x]
-                ring[to + x] = total
-                ring[to + box.pitch + x] = total_of_squares
-        if z < first + box.box_depth:
-            continue
-        oldest = (z + 1) % (box.box_depth + 1) * rows * pair
-        for y in range(box.height):
-            for x in range(pair):
-                sums[x] = 0.0
-            if box.box_height == 0:
-                _add_corners(ring, oldest, newest, box, sums)
-            else:
-                near = y * pair
-                far = near + box.box_height * pair
-                _add_corners(ring, oldest + near, oldest + far, box, sums)
-                for x in range(pair):
-                    sums[x] = -sums[x]
-                _add_corners(ring, newest + near, newest + far, box, sums)
-            to = ((z - box.box_depth) * box.height + y) * box.width
-            _write_thresholds(sums, box, constants, is_sauvola, target, to)
+            if rows > 1:
+                for x in range(0, pair, LANES):
+                    above = load(partial, x) if y else splat(partial, 0.0)
+                    store(partial, x, add(above, load(columns, y * pair + x)))
+            _integrate_row(partial if rows > 1 else columns, box, ring, newest + y * pair)
+        if z >= first + box.box_depth:
+            oldest = (z + 1) % (box.box_depth + 1) * rows * pair
+            for y in range(box.height):
+                to = ((z - box.box_depth) * box.height + y) * box.width
+                front = oldest + y * pair
+                _write_row(ring, front, newest + y * pair, box, formula, target, to, line)
 
 
 def _sums_are_exact(image: Array, sides: Shape) -> bool:
@@ -169,7 +179,8 @@ def moment_thresholds(
         box = _Geometry._make([*image.shape, *sides, pitch])
     result = np.empty(image.shape, dtype)
     constants = np.array([math.prod(sides), k, 1 if r is None else r], dtype)
-    arguments = readonly(image), result.ravel(), box, constants, r is not None
+    formula = _Formula(r is not None, *constants.tolist())
+    arguments = readonly(image), result.ravel(), box, formula
     plane_size = (box.height + box.box_height) * 2 * pitch
     planes_per_call = max(MAX_SLAB // (_COST * plane_size), 1)
     is_exact = _sums_are_exact(image, sides)
@@ -177,7 +188,7 @@ def moment_thresholds(
     useful = len(slab_bounds(box.depth, _COST * box.height * box.width)) - 1
     threads = max(min(useful, worker_count(), box.depth // box.box_depth), 1)
     bounds = [box.depth * number // threads for number in range(threads + 1)]
-    scratch_sizes = plane_size, (box.box_depth + 1) * plane_size + LANES, 2 * pitch, 2 * pitch
+    scratch_sizes = plane_size, (box.box_depth + 1) * plane_size, pitch, 2 * pitch
     scratch = [[blank_lines(size) for size in scratch_sizes] for _ in range(threads)]
     pending = [
         range(first if is_exact else 0, stop + box.box_depth)

@@ -1,0 +1,103 @@
+"""Vectors of doubles, in which the linear filters compute whatever the dtype of the image.
+
+Each operation is rounded on its own. None is ever fused with the next, or reordered.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic
+
+from .._core.simd import VECTOR_BYTES, _address, _Vector
+
+#: Doubles in one vector.
+LANES = VECTOR_BYTES // 8
+
+_DOUBLES = _Vector(types.float64)
+_IR_DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
+
+
+def _arithmetic(instruction: str) -> Any:
+    def operate(typer: Any, a: Any, b: Any) -> Any:
+        return a(a, a), lambda _, builder, __, args: getattr(builder, instruction)(*args)
+
+    return intrinsic(operate)
+
+
+subtract = _arithmetic("fsub")
+multiply = _arithmetic("fmul")
+divide = _arithmetic("fdiv")
+
+
+@intrinsic
+def square_root(typer: Any, vector: Any) -> Any:
+    """Take the square root of each lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = ir.FunctionType(_IR_DOUBLES, [_IR_DOUBLES])
+        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.sqrt.v{LANES}f64")
+        return builder.call(function, args)
+
+    return _DOUBLES(_DOUBLES), emit
+
+
+def _widen(builder: Any, dtype: Any, values: Any) -> Any:
+    if dtype == types.float64:
+        return values
+    if dtype == types.float32:
+        return builder.fpext(values, _IR_DOUBLES)
+    return (builder.sitofp if dtype.signed else builder.uitofp)(values, _IR_DOUBLES)
+
+
+def _narrow(context: Any, builder: Any, dtype: Any, values: Any) -> Any:
+    """Convert as C compilers do: an integer of 8 or 16 bits truncates and wraps around."""
+    kind = ir.VectorType(context.get_value_type(dtype), LANES)
+    if dtype == types.float64:
+        return values
+    if dtype == types.float32:
+        return builder.fptrunc(values, kind)
+    return builder.trunc(builder.fptosi(values, ir.VectorType(ir.IntType(32), LANES)), kind)
+
+
+def _pointer(context: Any, builder: Any, array: Any, args: Any) -> Any:
+    """Point at the `LANES` elements of ``args[0]`` from ``args[1]`` on."""
+    first = _address(context, builder, array, args[0], args[1], ir.IntType(64)(LANES))
+    kind = ir.VectorType(context.get_value_type(array.dtype), LANES)
+    return builder.bitcast(first, kind.as_pointer())
+
+
+@intrinsic
+def load_widened(typer: Any, array: Any, at: Any) -> Any:
+    """Read `LANES` elements from ``array[at]`` on, as doubles."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        values = builder.load(_pointer(context, builder, array, args), align=1)
+        return _widen(builder, array.dtype, values)
+
+    return _DOUBLES(array, types.intp), emit
+
+
+@intrinsic
+def store_narrowed(typer: Any, array: Any, at: Any, vector: Any) -> Any:
+    """Write doubles from ``array[at]`` on, in its dtype."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        values = _narrow(context, builder, array.dtype, args[2])
+        builder.store(values, _pointer(context, builder, array, args), align=1)
+
+    return types.void(array, types.intp, _DOUBLES), emit
+
+
+@intrinsic
+def rounded(typer: Any, array: Any, vector: Any) -> Any:
+    """Give the doubles that `array` would hold if these were stored in it.
+
+    Doubles are so much longer than singles that a sum, product, quotient or root of singles,
+    rounded twice in this way, is that of single precision.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _widen(builder, array.dtype, _narrow(context, builder, array.dtype, args[1]))
+
+    return _DOUBLES(array, _DOUBLES), emit
