@@ -74,7 +74,8 @@ def gaussian_pass(
 ) -> Pass:
     """Describe the convolution with a sampled Gaussian, or with one of its derivatives."""
     border = border_code(mode)
-    reach = real_number(truncate) * real_number(sigma) + 0.5
+    real_number(truncate)
+    reach = truncate * real_number(sigma) + 0.5  # in the precision of `truncate`
     if not (_NEGLIGIBLE_SIGMA < sigma < 1 / _NEGLIGIBLE_SIGMA and 0 <= reach < math.inf):
         raise NotCovered
     radius = int(reach) if radius is None else count_of(radius)

@@ -206,7 +206,8 @@ def filter_separably(
         for current in passes:
             _run_passes(source, doubles, [current], scale, fill)
             with np.errstate(invalid="ignore", over="ignore"):
-                target[...] = doubles
+                # SciPy's uint32 wraps around, where NumPy's vector cast would give 0.
+                target[...] = doubles.astype(np.int64) if dtype == np.uint32 else doubles
             doubles[...] = target
             source = doubles
             scale = 1.0

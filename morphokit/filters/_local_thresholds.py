@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.arrays import dtype_range, float_result
+from .._core.borders import CONSTANT
 from .._core.originals import NotCovered, falls_back_to
 from .._core.typing import Array, Shape
 from .._kernels.linear import (
@@ -17,8 +18,9 @@ from .._kernels.linear import (
     one_each,
     real_number,
 )
-from .._kernels.separable import filter_separably, mean_pass
-from ._intensities import covered_image, intensities
+from .._kernels.separable import Pass, filter_separably, mean_pass
+from ._intensities import Intensities, covered_image, intensities
+from ._median import median
 from ._window_moments import moment_thresholds
 
 #: Radius of the Gaussian of `threshold_local`, in standard deviations.
@@ -134,6 +136,26 @@ def threshold_sauvola(
     return _from_moments(array, window_size, k, r)
 
 
+def _averaging_passes(method: str, sides: Shape, mode: str, sigma: Any) -> list[Pass]:
+    border = border_code(mode)
+    if method == "mean":
+        return [mean_pass(axis, side, 0, border) for axis, side in enumerate(sides) if side > 1]
+    if sigma is None:
+        sigma = [(side - 1) / _SIGMAS_PER_BLOCK for side in sides]
+    if method != "gaussian" or any(real_number(each) < 0 for each in one_each(sigma, len(sides))):
+        raise NotCovered
+    return gaussian_passes(range(len(sides)), sigma, mode, _TRUNCATE)
+
+
+def _local_median(grey: Intensities, sides: Shape, mode: str, fill: float) -> Array:
+    # Integers are quicker to rank, but might not hold the constant.
+    is_constant = border_code(mode) == CONSTANT
+    pixels = grey.pixels.astype(grey.dtype, copy=False) if is_constant else grey.pixels
+    if np.isnan(pixels.max()) or np.isnan(fill):
+        raise NotCovered
+    return median(pixels, np.ones(sides, bool), mode=mode, cval=fill).astype(grey.dtype, copy=False)
+
+
 @falls_back_to("skimage.filters.threshold_local")
 def threshold_local(
     image: ArrayLike,
@@ -146,7 +168,8 @@ def threshold_local(
 ) -> Array:
     """Compute an adaptive threshold: a local average of the image, less an offset.
 
-    The cost per pixel is constant for the mean, and proportional to sigma for the Gaussian.
+    The cost per pixel is constant for the mean, and proportional to sigma for the Gaussian. The
+    median costs as much as `median`.
 
     Parameters
     ----------
@@ -179,19 +202,13 @@ def threshold_local(
     """
     array = covered_image(image)
     sides = _odd_sides(block_size, array.ndim)
-    border = border_code(mode)
     fill = real_number(cval)
-    if method == "gaussian":
-        sigma = [(side - 1) / _SIGMAS_PER_BLOCK for side in sides] if param is None else param
-        if any(real_number(each) < 0 for each in one_each(sigma, array.ndim)):
-            raise NotCovered
-        passes = gaussian_passes(range(array.ndim), sigma, mode, _TRUNCATE)
-    elif method == "mean":
-        passes = [mean_pass(axis, side, 0, border) for axis, side in enumerate(sides) if side > 1]
-    else:
-        raise NotCovered
     grey = intensities(array, rescale=False)
-    average = filter_separably(grey.pixels, passes, np.empty(array.shape, grey.dtype), fill)
+    if method == "median":
+        average = _local_median(grey, sides, mode, fill)
+    else:
+        passes = _averaging_passes(method, sides, mode, param)
+        average = filter_separably(grey.pixels, passes, np.empty(array.shape, grey.dtype), fill)
     if not isinstance(offset, int | float) or np.result_type(average, offset) != average.dtype:
         return np.asarray(average - offset)
     if offset != 0:

@@ -82,15 +82,14 @@ def test_scipy_filters_with_random_options(name, regime, rng, monkeypatch):
         image = noise(rng, random_shape(rng), pick(rng, SCIPY_DTYPES + ["f8", "f4", "u1"] * 3))
         options = scipy_options(rng, name, image.ndim)
         options["output"] = pick(rng, [None, None, None, "f8", "f4", "i2", "u1", "i8"])
-        if np.dtype(options["output"] or image.dtype) in ("u4", "u8"):
-            options["output"] = "i8"  # C does not define the cast of a negative number
         ours = getattr(ndimage, name).__wrapped__(image, **options)  # no fallback
         assert_identical(ours, getattr(ndi, name)(image, **options))
 
 
 @pytest.mark.parametrize("dtype", SCIPY_DTYPES, ids=str)
-def test_smoothing_keeps_each_dtype(dtype, rng):
+def test_each_dtype_truncates_and_wraps_as_in_scipy(dtype, rng):
     image = noise(rng, (20, 30), dtype)
+    assert_identical(ndimage.sobel(image), ndi.sobel(image))
     assert_identical(ndimage.gaussian_filter(image, 1.5), ndi.gaussian_filter(image, 1.5))
     assert_identical(ndimage.uniform_filter(image, 4), ndi.uniform_filter(image, 4))
 

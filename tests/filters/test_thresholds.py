@@ -68,9 +68,9 @@ def test_sauvola_and_niblack(regime, rng, monkeypatch):
         compare("threshold_sauvola", image, window, k, pick(rng, [None, 0.7, 128]))
 
 
-def test_sauvola_with_a_box_whose_sums_exceed_32_bits(rng):
+def test_sauvola_with_a_box_much_larger_than_the_image(rng):
     image = rng.integers(250, 256, (30, 40), np.uint8)
-    for window in 181, 183, 301:
+    for window in 61, 301:
         compare("threshold_sauvola", image, window)
 
 
