@@ -9,7 +9,7 @@ export IMAGE
 .PHONY: demo test test-bounds test-oldest lint doc bench
 .PRECIOUS: $(VENV)/with-%
 
-demo: $(VENV)/with-viz
+demo: $(VENV)/with-demo
 	@$(BIN)/python demo.py $(OPTIONS) $${IMAGE:+-- "$$IMAGE"}
 
 test: $(VENV)/with-test
