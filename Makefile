@@ -3,7 +3,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 OLDEST := $(VENV)/oldest
-OLDEST_TESTS := tests/core/test_cache.py tests/core/test_kernels.py tests/test_drop_in.py
+OLDEST_TESTS := tests/core/test_cache.py tests/core/test_kernels.py tests/filters/test_linear.py \
+	tests/ndimage/test_grey.py tests/test_demo.py tests/test_drop_in.py tests/test_namespaces.py \
+	tests/test_patch.py
 export IMAGE
 
 .PHONY: demo test test-bounds test-oldest lint doc bench
@@ -18,7 +20,7 @@ test: $(VENV)/with-test
 test-bounds: $(VENV)/with-test
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q -n auto -m "not process" tests
 
-# A few minutes of the tests, on the oldest release of each dependency that pyproject.toml allows.
+# About two minutes of the tests, on the oldest release of each dependency that pyproject.toml allows.
 # Those releases use deprecated names of their own, newer dependencies.
 test-oldest: $(OLDEST)/ready
 	$(OLDEST)/bin/python -m pytest -q -n auto -W ignore::DeprecationWarning $(OLDEST_TESTS)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from .._core.checks import as_numbers, check_dtype, check_integer, check_number, check_spacing
 from .._core.neighbors import MAX_NDIM
 from .._core.typing import Array
-from ._footprint_limit import MAX_PIXELS as MAX_PIXELS  # `rolling_ball` takes it from here
+from ._footprint_limit import MAX_PIXELS as MAX_PIXELS  # other modules take it from here
 from ._footprint_limit import check_sides
 from ._footprint_shapes import check_box, footprint_rectangle
 
