@@ -10,24 +10,31 @@ import numpy as np
 from .._core.errors import NotPlanarError
 from .._core.jit import inline, kernel, subroutine
 from .._core.neighbors import unit_offsets
+from .._core.simd import highest_bit
 from .._core.threads import STEP_BUDGET
 from .._core.typing import Array
 
-OBJECT, ANCHOR = 1, 2
+OBJECT = 1
+ANCHOR = 2  # part of the object, never to be removed
+REMNANT = 3  # the last voxel of an object, which the pass that left it had listed too
+_LISTED = 4  # for the current pass; marked only where lengths are kept
+#: Where lengths are kept, a pass shortens no branch by more than this many voxels.
+_MOST_SHORTENING = 2
 #: Line ends may go; those at the start of a pass stay; or also those that the pass makes.
 NO_ENDS, OLD_ENDS, ALL_ENDS = range(3)
 
-_PLACES = np.argwhere(np.ones((3, 3, 3))) - 1
+#: The offset of each bit of a neighbourhood.
+PLACES = np.argwhere(np.ones((3, 3, 3))) - 1
 
 
 def _bits(chosen: Array) -> int:
     return sum(1 << int(bit) for bit in np.flatnonzero(chosen))
 
 
-_FACES, _EDGES = (_bits(np.abs(_PLACES).sum(axis=1) == n) for n in (1, 2))
-_AROUND = _bits(np.abs(_PLACES).sum(axis=1) > 0)
-_NOT_LEFT, _NOT_RIGHT = (_bits(_PLACES[:, 2] != side) for side in (-1, 1))
-_NOT_TOP, _NOT_BOTTOM = (_bits(_PLACES[:, 1] != side) for side in (-1, 1))
+_FACES, _EDGES = (_bits(np.abs(PLACES).sum(axis=1) == n) for n in (1, 2))
+_AROUND = _bits(np.abs(PLACES).sum(axis=1) > 0)
+_NOT_LEFT, _NOT_RIGHT = (_bits(PLACES[:, 2] != side) for side in (-1, 1))
+_NOT_TOP, _NOT_BOTTOM = (_bits(PLACES[:, 1] != side) for side in (-1, 1))
 
 
 @inline
@@ -41,7 +48,8 @@ def _down(bits: int) -> int:
 
 
 @subroutine
-def _is_simple(near: int) -> bool:
+def is_simple(near: int) -> bool:
+    """Tell whether a voxel with these neighbours can be added or removed, keeping the topology."""
     piece, before = near & -near, 0
     while piece != before:
         before = piece
@@ -60,45 +68,80 @@ def _is_simple(near: int) -> bool:
 
 
 @subroutine
-def _may_go(cells: Array, steps: Array, p: int, keep_end: bool) -> bool:
+def _neighbors(cells: Array, steps: Array, p: int) -> int:
     near = 0
     for k in range(27):
         near |= int(cells[p + steps[k]] != 0) << k
-    near &= _AROUND
-    return not (keep_end and near & (near - 1) == 0) and _is_simple(near)
+    return near & _AROUND
+
+
+@inline
+def _may_go(near: int, keep_end: bool) -> bool:
+    return not (keep_end and near & (near - 1) == 0) and is_simple(near)
+
+
+@subroutine
+def _is_backed(cells: Array, backing: Array, p: int) -> bool:
+    """Tell whether a voxel that outlasts the pass lies at one of the steps `backing` from `p`."""
+    for step in backing:  # noqa: SIM110, since kernels cannot run generators
+        if 0 <= p + step < cells.size and 0 < cells[p + step] < _LISTED:
+            return True
+    return False
 
 
 @kernel
 def _list_exposed(
     cells: Array, stuck: Array, steps: Array, live: Array, side: int, ends: int, out: Array
 ) -> int:
-    # A voxel that may not go is `stuck`, and is not tested again until a neighbour goes.
+    """Write to `out` the `live` voxels that may go from `side`, and return their count.
+
+    A voxel that may not go becomes `stuck`, and is not tested again until a neighbour goes.
+    """
     count = 0
     for p in live:
         if not stuck[p] and cells[p] == OBJECT and cells[p + side] == 0:
-            stuck[p] = not _may_go(cells, steps, p, ends != NO_ENDS)
+            stuck[p] = not _may_go(_neighbors(cells, steps, p), ends != NO_ENDS)
             out[count] = p
             count += not stuck[p]
     return count
 
 
 @kernel
-def _remove_in_turn(cells: Array, stuck: Array, steps: Array, listed: Array, ends: int) -> int:
-    # Voxels that are simple one by one need not be so together, so each is tested again.
+def _remove_in_turn(
+    cells: Array, stuck: Array, steps: Array, listed: Array, ends: int, backing: Array
+) -> int:
+    """Remove the `listed` voxels from `cells`, free their `stuck` neighbours, and count them.
+
+    Voxels that are simple one by one need not be so together, so each is tested again. Even so, a
+    ribbon two voxels wide can unravel from end to end. To prevent that, `backing` gives the steps
+    within which each voxel must leave one behind, or else spare a neighbour. It may be empty.
+    """
     count = 0
     for p in listed:
-        if _may_go(cells, steps, p, ends == ALL_ENDS):
+        if backing.size and cells[p] != _LISTED:
+            continue
+        near = _neighbors(cells, steps, p)
+        if near == 0 and ends == OLD_ENDS:
+            cells[p] = REMNANT
+        elif _may_go(near, ends == ALL_ENDS):
             cells[p] = 0
+            if backing.size and not _is_backed(cells, backing, p):
+                cells[p + steps[highest_bit(near)]] = OBJECT
             for k in range(27):
                 stuck[p + steps[k]] = False
             count += 1
+        else:
+            cells[p] = OBJECT
     return count
 
 
 class Peeler:
-    """A mask of up to three dimensions, as the flat cells of a volume with a border."""
+    """A mask of up to three dimensions, as the flat cells of a volume with a border.
 
-    def __init__(self, mask: Array) -> None:
+    With `keep_lengths`, branches of even width keep their length as others do.
+    """
+
+    def __init__(self, mask: Array, *, keep_lengths: bool = False) -> None:
         if mask.ndim not in (2, 3):
             raise NotPlanarError(f"`image` must be 2-D or 3-D, got shape {mask.shape}")
         self.volume = np.pad((mask != 0).view(np.uint8)[(None,) * (3 - mask.ndim)], 1)
@@ -106,9 +149,13 @@ class Peeler:
         self.pixels = self.volume[
             (1 if mask.ndim == 2 else slice(1, -1), slice(1, -1), slice(1, -1))
         ]
-        self.steps, (plane, row, _) = _PLACES @ self.strides, self.strides.tolist()
+        self.steps, (plane, row, _) = PLACES @ self.strides, self.strides.tolist()
         self.sides = [-row, row, 1, -1] + [plane, -plane] * (len(self.volume) > 3)
         self.offsets = unit_offsets(3, 3)
+        self.backing = np.empty(0, self.steps.dtype)
+        if keep_lengths:
+            box = np.argwhere(np.ones((2 * _MOST_SHORTENING + 1,) * 3)) - _MOST_SHORTENING
+            self.backing = box[np.argsort((box * box).sum(axis=1))] @ self.strides
 
     def peel(self, live: Array, ends: int, stuck: Array | None = None) -> Array:
         """Remove these cells from each side in turn while any can go; give those that are left."""
@@ -121,7 +168,11 @@ class Peeler:
                 for at in range(0, live.size, STEP_BUDGET):
                     part = live[at : at + STEP_BUDGET]
                     count += _list_exposed(*arrays, part, side, ends, listed[count:])
-                removed += _remove_in_turn(*arrays, listed[:count], ends)
+                if self.backing.size:
+                    self.cells[listed[:count]] = _LISTED
+                for at in range(0, count, STEP_BUDGET):
+                    part = listed[at : min(at + STEP_BUDGET, count)]
+                    removed += _remove_in_turn(*arrays, part, ends, self.backing)
             live = live[self.cells[live] == OBJECT]
         return live
 

@@ -29,7 +29,7 @@ def _shells(depth: Array, sizes: tuple[float, ...]) -> Array:
 
 def medial_lines(mask: Array, depth: Array, sizes: tuple[float, ...]) -> Array:
     """Thin a mask to lines, from the outside in."""
-    peeler = Peeler(mask)
+    peeler = Peeler(mask, keep_lengths=mask.ndim == 3)
     peeler.peel_by_depth(_shells(depth, sizes), ALL_ENDS)
     return np.asarray(peeler.pixels != 0)
 

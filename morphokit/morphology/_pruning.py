@@ -12,6 +12,7 @@ from .._core.checks import (
 from .._core.jit import kernel
 from .._core.typing import Array
 from .._kernels.peeling import ALL_ENDS, Peeler
+from ._centerline import long_lines
 
 
 @kernel
@@ -40,6 +41,7 @@ def prune_skeleton(
     image: ArrayLike,
     min_length: float,
     *,
+    keep_longest: bool = False,
     spacing: ArrayLike | None = None,
     max_num_iter: int | None = 1,
 ) -> Array:
@@ -54,10 +56,15 @@ def prune_skeleton(
         Lines in 2-D or 3-D, as from `skeletonize` or `medial_axis`.
     min_length : float
         Shorter branches go. Length is the sum of the steps from the end to the fork.
+    keep_longest : bool, optional
+        Let the longest of the branches that meet at a fork go on through it, so that only the
+        others count as side branches. The longest path of a tree then always stays, however short.
+        By default each branch is judged alone, and a spur can cost a trunk its ends.
     spacing : float or sequence of float, optional
         The size of a pixel along each axis.
     max_num_iter : int or None, optional
         The rounds, since pruning can make new short branches. With None, until there are none.
+        With `keep_longest`, one round leaves none.
 
     Returns
     -------
@@ -71,25 +78,26 @@ def prune_skeleton(
     >>> image[4], image[:, 7] = True, True
     >>> prune_skeleton(image, 5).sum(axis=1)
     array([ 0,  0,  0,  1, 14])
+    >>> int(prune_skeleton(image, 10).sum())
+    1
+    >>> prune_skeleton(image, 10, keep_longest=True).sum(axis=1)
+    array([ 0,  0,  0,  0, 15])
     """
     mask = check_binary(image)
-    peeler, limit = Peeler(mask), float(check_number(min_length, "min_length", minimum=0))
-    rounds = (
-        mask.size
-        if max_num_iter is None
-        else check_integer(max_num_iter, "max_num_iter", minimum=0)
-    )
-    lengths = np.linalg.norm(
-        peeler.offsets * (0.0, *check_spacing(spacing, mask.ndim))[-3:], axis=1
-    )
-    live, short = (
-        peeler.peel(np.flatnonzero(peeler.cells), ALL_ENDS),
-        np.zeros(peeler.cells.size, bool),
-    )
+    peeler = Peeler(mask)
+    limit = float(check_number(min_length, "min_length", minimum=0))
+    rounds = mask.size
+    if max_num_iter is not None:
+        rounds = check_integer(max_num_iter, "max_num_iter", minimum=0)
+    sizes = check_spacing(spacing, mask.ndim)
+    live = peeler.peel(np.flatnonzero(peeler.cells), ALL_ENDS)
+    if keep_longest and rounds and live.size:
+        return long_lines(peeler.pixels != 0, mask, sizes, limit)
+    steps = peeler.offsets @ peeler.strides
+    lengths = np.linalg.norm(peeler.offsets * (0.0, *sizes)[-3:], axis=1)
+    short = np.zeros(peeler.cells.size, bool)
     for _ in range(rounds):
-        _mark_short_branches(
-            peeler.cells, peeler.offsets @ peeler.strides, lengths, live, limit, short
-        )
+        _mark_short_branches(peeler.cells, steps, lengths, live, limit, short)
         if not short[live].any():
             break
         peeler.cells[live[short[live]]] = 0

@@ -172,7 +172,11 @@ def medial_axis(
     Pixels are visited from the outline inwards, and each goes unless it links
     its neighbours or ends a line. The time is linear. In 3-D or with `spacing`,
     each layer is peeled from all sides in turn, and `rng` plays no part. See also
-    `prune_skeleton` and `medial_surface`.
+    `prune_skeleton` and `medial_surface`, and ``skeletonize(method="centerline")``
+    for lines without a spur at each corner.
+
+    In 2-D without `spacing` the pixels are scikit-image's, which can enclose a loop
+    where the mask has no hole. With ``spacing=1`` they never do.
 
     Parameters
     ----------

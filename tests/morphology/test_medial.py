@@ -1,5 +1,7 @@
 """Thin skeletons in three dimensions, medial surfaces and pruning."""
 
+import itertools
+
 import numpy as np
 import pytest
 import skimage
@@ -30,6 +32,8 @@ def test_every_thinning_keeps_the_topology(rng, shape):
             morphology.medial_axis(mask, spacing=spacing),
             morphology.medial_surface(mask, spacing=spacing),
             morphology.prune_skeleton(lee, 4, max_num_iter=None),
+            morphology.prune_skeleton(lee, 4, keep_longest=True),
+            morphology.prune_skeleton(mask, 4, keep_longest=True, spacing=spacing),
         ):
             assert (thin <= mask).all()
             assert topology(thin) == topology(mask)
@@ -114,3 +118,40 @@ def test_wavefronts_are_nearly_exact_and_never_too_short(count, rng):
         morphology.skeletons.wavefront(space, max_distance=3)[0],
         np.where(found <= 3, found, np.inf),
     )
+
+
+@pytest.mark.parametrize("ndim", [2, 3])
+@pytest.mark.parametrize("fork", range(3, 9))
+def test_pruning_can_keep_the_trunk(ndim, fork):
+    line = np.zeros((3, 12) if ndim == 2 else (3, 12, 2), bool)
+    line.reshape(3, 12, -1)[0, :, 0] = True
+    spurred = line.copy()
+    spurred.reshape(3, 12, -1)[:, fork, 0] = True
+    assert morphology.prune_skeleton(spurred, 7).sum() < 12
+    for length in 7, np.inf:
+        assert_same(morphology.prune_skeleton(spurred, length, keep_longest=True), line)
+
+
+def test_keeping_the_longest_still_goes_by_length():
+    comb = np.zeros((15, 70), bool)
+    comb[0] = comb[:4, 20] = comb[:8, 35] = comb[:13, 50] = True
+    for spacing, length in itertools.product([1, (2, 1)], [0, 2, 2.5, 4, 6, 6.5, 11, 13, 19]):
+        expected = morphology.prune_skeleton(comb, length, spacing=spacing)
+        if expected[0, -1]:
+            pruned = morphology.prune_skeleton(comb, length, spacing=spacing, keep_longest=True)
+            assert_same(pruned[2:], expected[2:])
+            assert pruned[0, [0, -1]].all()
+    unpruned = morphology.prune_skeleton(comb, 99, keep_longest=True, max_num_iter=0)
+    assert ends(unpruned) == 5
+
+
+def test_a_side_branch_keeps_its_longest_twig_and_a_loop_loses_its_tail():
+    tree = np.zeros((22, 60), bool)
+    tree[0] = tree[:, 30] = tree[16, 30:34] = True
+    pruned = morphology.prune_skeleton(tree, 10, keep_longest=True)
+    assert ends(pruned) == 3
+    assert pruned[1:, 30].all()
+    loop = np.pad(np.pad(np.zeros((5, 5), bool), 1, constant_values=True), 3)
+    loop[:3, 6] = True
+    pruned = morphology.prune_skeleton(loop, 10, keep_longest=True)
+    assert (ends(pruned), topology(pruned)) == (0, topology(loop))
