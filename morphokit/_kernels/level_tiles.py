@@ -64,13 +64,15 @@ def _rank_pixels(words: Array, order: Array, levels: Array, values: Array, used:
         used[tile] = level + 1
 
 
-def _tile_sides(shape: Shape, extents: Shape, least: int, least_area: int) -> Shape:
+def _tile_sides(shape: Shape, extents: Shape, least: int, is_ranked: bool) -> Shape:
     """Give the results per tile along each axis: about twice the overlap, in equal parts."""
     sides = [min(2 * extent - 1, 32) for extent in extents[:-2]]
     sides += [min(max(2 * extent, least), 256) for extent in extents[-2:]]
+    if shape[-2] == 1 or (is_ranked and extents[-2] == 1):  # a stretch of one line
+        sides[-2:] = 1, 2 * extents[-1]
+    # Ranked tiles are small, to have few levels. The others are wide, to be copied quickly.
+    least_area = least * (least if is_ranked else 256)
     sides[-1] = max(sides[-1], least_area // min(sides[-2], shape[-2]))
-    if shape[-2] == 1:
-        sides[-1] = max(sides[-1], 2 * extents[-1])
     return tuple(-(-size // -(-size // side)) for size, side in zip(shape, sides, strict=True))
 
 
@@ -97,8 +99,7 @@ class Tiling:
         most_bins = min(max(16 * np.count_nonzero(self.footprint), 1024), 4096)
         self._lowest, bins = self._span(image, windows)
         self._bins = bins if bins <= most_bins else None
-        least_area = least_side * (256 if self._bins else least_side)
-        self.sides = _tile_sides(image.shape, self.footprint.shape, least_side, least_area)
+        self.sides = _tile_sides(image.shape, self.footprint.shape, least_side, not self._bins)
         self.tile_shape = tuple(np.add(self.sides, self.footprint.shape) - 1)
         self.absent = -(-(self._bins or int(math.prod(self.tile_shape))) // BIN_GROUP) * BIN_GROUP
 
