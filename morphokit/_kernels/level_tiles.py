@@ -96,7 +96,7 @@ class Tiling:
         self._shape = image.shape
 
         # Windows that hold more pixels afford more bins before ranking pays.
-        most_bins = min(max(16 * np.count_nonzero(self.footprint), 1024), 4096)
+        most_bins = min(max(16 * int(np.count_nonzero(self.footprint)), 1024), 4096)
         self._lowest, bins = self._span(image, windows)
         self._bins = bins if bins <= most_bins else None
         self.sides = _tile_sides(image.shape, self.footprint.shape, least_side, not self._bins)

@@ -216,7 +216,7 @@ def network_filter(image: Array, windows: Windows, rank: int) -> Array:
     target = out.transpose(axes)
 
     footprint = windows.footprint
-    group = _windows_per_run(np.count_nonzero(footprint), runs[first])
+    group = _windows_per_run(int(np.count_nonzero(footprint)), runs[first])
     program = _program(footprint.tobytes(), footprint.shape, rank, group, width)
     groups = -(-len(image) // group)
     shape = [groups * group, *image.shape[1:]]

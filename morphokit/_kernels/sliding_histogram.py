@@ -16,7 +16,7 @@ import numpy as np
 from .._core.arrays import aligned_empty
 from .._core.jit import inline
 from .._core.simd import count_bits, exceed, load, lowest_bit, splat
-from .._core.typing import Array, Shape
+from .._core.typing import Array, Scalar, Shape
 from .level_tiles import BIN_GROUP, CORNER, HEIGHT, TARGET, TILE, WIDTH, Tiles, Tiling
 from .rank_vectors import BINS, count_at_most, running_totals, total
 from .windows import Windows, flat_offsets, run_ends
@@ -142,7 +142,7 @@ def count_below(histogram: Histogram, level: int) -> int:
 
 
 @inline
-def first_level_from(histogram: Histogram, value: int) -> int:
+def first_level_from(histogram: Histogram, value: Scalar) -> int:
     """Give the first level whose value is at least `value`, or `histogram.used`.
 
     The values must be those of an unsigned image.

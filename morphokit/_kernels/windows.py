@@ -49,7 +49,7 @@ def run_ends(footprint: Array, axis: int) -> tuple[Array, Array]:
 
 def count_runs(footprint: Array) -> list[int]:
     """Count, for each axis, the pixels that enter a window when it moves one step."""
-    return [np.count_nonzero(run_ends(footprint, axis)[0]) for axis in range(footprint.ndim)]
+    return [int(np.count_nonzero(run_ends(footprint, axis)[0])) for axis in range(footprint.ndim)]
 
 
 def flat_offsets(flags: Array, shape: Shape) -> Array:

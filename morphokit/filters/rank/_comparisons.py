@@ -81,7 +81,7 @@ def find_nearest(
 
 def is_small(request: Request) -> bool:
     """Tell whether comparisons are quicker than a histogram."""
-    return np.count_nonzero(request.windows.footprint) <= SMALL_FOOTPRINT
+    return int(np.count_nonzero(request.windows.footprint)) <= SMALL_FOOTPRINT
 
 
 def from_comparisons(

@@ -57,7 +57,7 @@ def _summarize(histogram: Histogram, start: int, stop: int, report: int) -> int:
         return total
     if count == 0:
         return -1 if report == MEAN_OR_MINUS_ONE else 0
-    return np.int64(total / count)
+    return int(total / count)
 
 
 class Band(NamedTuple):
