@@ -8,6 +8,8 @@ from morphokit._core.namespaces import native_names
 
 RECORD = Path(__file__).with_name("signatures.txt")
 SPECIAL = "__call__ __len__ __getitem__ __or__ __and__".split()
+#: Names of scikit-image that a release has listed as its own, and must go on providing.
+PROMISED = {"morphokit.morphology": ["mirror_footprint", "pad_footprint"]}
 
 
 def signature(function):
@@ -23,7 +25,7 @@ def members(kind):
 
 
 def describe(module=morphokit):
-    for name in native_names(module):
+    for name in sorted(native_names(module) + PROMISED.get(module.__name__, [])):
         value, path = getattr(module, name), f"{module.__name__}.{name}"
         if inspect.ismodule(value):
             yield from describe(value)

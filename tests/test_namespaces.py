@@ -1,11 +1,13 @@
 """Every public name of scikit-image and of scipy.ndimage resolves, in every form of import."""
 
+import ast
 import importlib
 import inspect
 import pickle
 import pkgutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 import scipy.ndimage
@@ -113,3 +115,17 @@ def test_importing_loads_neither_library():
         "print([name for name in sys.modules if name.startswith(('skimage', 'scipy.ndimage'))])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+@pytest.mark.parametrize(("ours", "theirs"), PACKAGES.items())
+def test_the_stubs_show_type_checkers_every_name(ours, theirs):
+    path = Path(morphokit.__file__).parent.parent.joinpath(*ours.split("."))
+    stub = ast.parse(
+        (path / "__init__.pyi" if path.is_dir() else path.with_suffix(".pyi")).read_text()
+    )
+    imported = [alias.name for line in stub.body for alias in getattr(line, "names", [])]
+    if imported == ["*"]:
+        assert stub.body[0].module == theirs
+    else:
+        assert sorted(imported) == sorted(ast.literal_eval(stub.body[-1].value))
+        assert set(importlib.import_module(ours).__all__) - {"__version__"} <= set(imported)

@@ -1,3 +1,21 @@
+from skimage.graph import (
+    MCP,
+    RAG,
+    MCP_Connect,
+    MCP_Flexible,
+    MCP_Geometric,
+    central_pixel,
+    cut_normalized,
+    cut_threshold,
+    merge_hierarchical,
+    pixel_graph,
+    rag_boundary,
+    rag_mean_color,
+    route_through_array,
+    shortest_path,
+    show_rag,
+)
+
 from . import control
 from ._best_cuts import hotelling_levels, optimal_cut, select_cut
 from ._cluster_tree import cluster_tree
@@ -14,26 +32,41 @@ from ._tree_of_shapes import tree_of_shapes
 from ._ultrametrics import combine_hierarchies, saliency_map
 
 __all__ = [
+    "MCP",
+    "RAG",
     "Hierarchy",
+    "MCP_Connect",
+    "MCP_Flexible",
+    "MCP_Geometric",
     "Tree",
     "alpha_tree",
     "binary_partition_tree",
+    "central_pixel",
     "cluster_tree",
     "coarsen",
     "combine_hierarchies",
     "control",
+    "cut_normalized",
+    "cut_threshold",
     "extend_hierarchy",
     "hotelling_levels",
     "max_tree",
+    "merge_hierarchical",
     "min_tree",
     "minimal_path_map",
     "optimal_cut",
+    "pixel_graph",
+    "rag_boundary",
+    "rag_mean_color",
     "refine",
     "region_graph",
     "region_hierarchy",
+    "route_through_array",
     "saliency_map",
     "select_cut",
+    "shortest_path",
     "shortest_path_forest",
+    "show_rag",
     "tree_of_shapes",
     "watershed_hierarchy",
 ]

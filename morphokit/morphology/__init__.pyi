@@ -1,3 +1,5 @@
+from skimage.morphology import mirror_footprint, pad_footprint
+
 from . import (
     activity,
     affine,
@@ -75,7 +77,6 @@ from ._pixel_trees import max_tree, max_tree_local_maxima
 from ._profiles import attribute_profile, morphological_profile
 from ._pruning import prune_skeleton
 from ._pseudo_hull import pseudo_convex_hull
-from ._reexports import mirror_footprint, pad_footprint
 from ._size_filters import area_closing, area_opening, diameter_closing, diameter_opening
 from ._skeletonize import skeletonize
 from ._small_objects import remove_small_holes, remove_small_objects

@@ -1,3 +1,16 @@
+from skimage.segmentation import (
+    active_contour,
+    chan_vese,
+    checkerboard_level_set,
+    disk_level_set,
+    felzenszwalb,
+    inverse_gaussian_gradient,
+    mark_boundaries,
+    quickshift,
+    random_walker,
+    slic,
+)
+
 from . import lattice, lines
 from ._assignment import assign_regions
 from ._boundaries import clear_border, find_boundaries
@@ -19,10 +32,15 @@ from ._zones import quasi_flat_zones
 
 __all__ = [
     "LevelLineChangeDetector",
+    "active_contour",
     "adaptive_band",
     "assign_regions",
+    "chan_vese",
+    "checkerboard_level_set",
     "clear_border",
+    "disk_level_set",
     "expand_labels",
+    "felzenszwalb",
     "find_boundaries",
     "flood",
     "flood_fill",
@@ -30,17 +48,22 @@ __all__ = [
     "image_foresting_transform",
     "immersion_watershed",
     "influence_zones",
+    "inverse_gaussian_gradient",
     "join_segmentations",
     "lattice",
     "lines",
+    "mark_boundaries",
     "merge_regions",
     "morphological_chan_vese",
     "morphological_geodesic_active_contour",
     "mosaic",
     "profile_characteristic",
     "quasi_flat_zones",
+    "quickshift",
+    "random_walker",
     "relabel_sequential",
     "seeded_region_growing",
+    "slic",
     "snap_outline",
     "track_outline",
     "watershed",

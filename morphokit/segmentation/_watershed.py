@@ -8,14 +8,16 @@ from numpy.typing import ArrayLike
 
 from .._core.arrays import bits, dtype_range
 from .._core.checks import (
-    as_numbers,
     check_binary,
     check_choice,
     check_image,
+    check_marker_labels,
     check_number,
     check_periodic,
+    check_shape,
     refuse_nan,
 )
+from .._core.gaps import split_gaps
 from .._core.neighbors import (
     check_footprint,
     footprint_offsets,
@@ -64,7 +66,8 @@ def _minima_markers(
 
 
 def check_markers(markers: Any, image: Array, mask: Array | None) -> Array:
-    if as_numbers(markers, "markers").ndim == 0:
+    """Give labelled markers, 0 outside `mask`, from an image of them or from their number."""
+    if np.ndim(markers) == 0:
         from skimage.util import regular_seeds
 
         count = min(check_number(markers, "markers", minimum=1), max(image.size, 1))
@@ -72,9 +75,8 @@ def check_markers(markers: Any, image: Array, mask: Array | None) -> Array:
         if inside == 0:
             return np.zeros(image.shape, np.int64)
         markers = regular_seeds(image.shape, int(count / (inside / image.size)))
-    markers = check_image(markers, "markers", shape=image.shape)
-    if markers.dtype.kind == "f":
-        raise TypeError(f"`markers` must hold integers, got dtype {markers.dtype}")
+    markers = check_marker_labels(split_gaps(markers, "markers")[0])
+    check_shape(markers, "markers", image.shape)
     return np.asarray(markers if mask is None else markers * mask)
 
 
@@ -96,9 +98,10 @@ def watershed(
     ----------
     image : array_like
         The relief; low pixels flood first. NaN may only lie outside `mask`.
+        Masked pixels count as outside it, and stay masked.
     markers : array_like of int, or int, optional
         Non-zero labels at the sources, or a number of sources to place on a
-        regular grid. By default, each regional minimum is a source.
+        regular grid. Floats must be whole. By default, each regional minimum is a source.
     connectivity : int or array_like, optional
         Neighbours differ along at most this many axes. Or a footprint of them.
     offset : sequence of int, optional
@@ -121,7 +124,7 @@ def watershed(
     Returns
     -------
     labels : ndarray
-        Of the dtype of `markers`; 0 where no flood arrives.
+        Of the dtype of `markers`, or int64 for floats; 0 where no flood arrives.
 
     Notes
     -----
@@ -144,8 +147,12 @@ def watershed(
     >>> watershed([0, 1, 2, 7, 3, 1], [1, 0, 0, 0, 0, 2], watershed_line=True)
     array([1, 1, 1, 0, 2, 2])
     """
-    image = check_image(image)
-    mask = None if mask is None else check_binary(mask, "mask", shape=image.shape)
+    image, gaps = split_gaps(image)
+    image = gaps.sink(check_image(image), reverse=True)
+    if mask is not None:
+        mask = check_binary(split_gaps(mask, "mask")[0], "mask", shape=image.shape)
+    if gaps:
+        mask = ~gaps.absent if mask is None else mask & ~gaps.absent
     refuse_nan(image, "image", mask)
     wraps = check_periodic(periodic, image.ndim)
     heap_ties = check_choice(ties, "ties", ("raster", "scikit-image")) == "scikit-image"
@@ -166,7 +173,7 @@ def watershed(
     else:
         seeds = check_markers(markers, image, mask)
     if image.size == 0:
-        return seeds.copy()
+        return gaps.blank(seeds.copy())
     if any(wraps):
         offsets = np.where(wraps, np.fmod(offsets, image.shape), offsets)
         offsets = offsets[offsets.any(axis=1)]
@@ -175,13 +182,13 @@ def watershed(
     wrap = torus(grid, wraps)
     by_claims = compactness > 0 or bool(watershed_line)
     if heap_ties and not fits_heap(grid, by_claims):
-        return original("skimage.segmentation.watershed")(
-            image, seeds, connectivity, offset, mask, compactness, watershed_line
+        labels = original("skimage.segmentation.watershed")(
+            image, numbers, connectivity, offset, mask, compactness, watershed_line
         )
-    if heap_ties and by_claims:
+    elif heap_ties and by_claims:
         labels = flood_claims(grid, image, numbers, mask, float(compactness))
     elif compactness > 0:
         labels = flood_markers_compactly(grid, image, numbers, mask, float(compactness), wrap)
     else:
         labels = flood_markers(grid, image, numbers, mask, bool(watershed_line), wrap, heap_ties)
-    return labels.view(seeds.dtype)
+    return gaps.blank(labels.view(seeds.dtype))

@@ -177,7 +177,7 @@ OPERATORS = [
     *rows(measure, "euler_number"),
     *rows(filters.running, "maximum minimum opening closing", given(2), **SELECTS),
     *rows(filters.running, "extrema", given(2)),
-    *rows(segmentation, "watershed", with_corners, order_only=True),
+    *rows(segmentation, "watershed", with_corners, order_only=True, honours_masks=True),
     *rows(segmentation, "expand_labels clear_border", keeps_dtype=True),
     *rows(segmentation, "find_boundaries", order_only=True),
     *rows(segmentation, "relabel_sequential", lambda f, image: f(image)[0], kinds="iu"),

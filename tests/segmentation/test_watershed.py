@@ -119,3 +119,15 @@ def test_components_of_a_mask_flood_side_by_side(lines, connectivity, regime, rn
         segmentation.watershed(image, markers, connectivity, mask=mask, watershed_line=lines),
         flooding.watershed(image, markers, connectivity, mask, 0, lines, False),
     )
+
+
+def test_markers_may_be_whole_floats():
+    assert segmentation.watershed(np.zeros(4), [1.0, 0, 0, 2]).tolist() == [1, 1, 2, 2]
+    with pytest.raises(TypeError, match="fraction"):
+        segmentation.watershed(np.zeros(4), [1.5, 0, 0, 2])
+
+
+def test_no_flood_crosses_or_starts_in_a_gap():
+    relief = np.ma.masked_equal([3, 2, -9999, 4, 5, 1], -9999)
+    assert segmentation.watershed(relief, [1, 0, 0, 0, 0, 0]).tolist() == [1, 1, None, 0, 0, 0]
+    assert segmentation.watershed(relief).tolist() == [1, 1, None, 2, 3, 3]

@@ -1,0 +1,1 @@
+from skimage.color import *  # noqa: F403

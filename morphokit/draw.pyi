@@ -1,0 +1,1 @@
+from skimage.draw import *  # noqa: F403

@@ -1,0 +1,1 @@
+from skimage.exposure import *  # noqa: F403

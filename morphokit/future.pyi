@@ -1,0 +1,1 @@
+from skimage.future import *  # noqa: F403

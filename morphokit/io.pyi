@@ -1,0 +1,1 @@
+from skimage.io import *  # noqa: F403

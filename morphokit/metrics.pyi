@@ -1,0 +1,1 @@
+from skimage.metrics import *  # noqa: F403

@@ -1,0 +1,1 @@
+from skimage.registration import *  # noqa: F403

@@ -1,0 +1,1 @@
+from skimage.util import *  # noqa: F403
