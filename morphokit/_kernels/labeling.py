@@ -1,5 +1,6 @@
 """Connected components as runs along the last axis, joined by union-find."""
 
+import dataclasses
 import functools
 import itertools
 import math
@@ -201,7 +202,8 @@ class Components(NamedTuple):
         return found
 
 
-class Adjacency(NamedTuple):
+@dataclasses.dataclass(frozen=True, eq=False)
+class Adjacency:
     """The earlier rows that a row touches. Within a row, consecutive pixels always touch."""
 
     offsets: Array  # one line for each such row, along all axes but the last
@@ -231,6 +233,7 @@ def _unit_adjacency(ndim: int, connectivity: int) -> Adjacency:
     return cast(Adjacency, row_adjacency(unit_footprint(ndim, connectivity)))
 
 
+@functools.lru_cache(maxsize=64)
 def _row_links(sides: Shape, adjacency: Adjacency) -> Array:
     """List the earlier rows that touch a row: distance, diagonal slack, edges that bar it."""
     strides = [math.prod(sides[axis + 1 : -1]) for axis in range(len(sides) - 1)]

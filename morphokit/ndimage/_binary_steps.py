@@ -1,8 +1,9 @@
 """The arguments of SciPy's binary operators, and the choice of a method for them."""
 
+import functools
 import sys
 from collections.abc import Sequence
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 
@@ -26,36 +27,43 @@ from ._arguments import (
 from ._label import adjacency_of
 from ._packed import PackedGrid, Runs, runs_of
 
-_TINY = 1024
+_TINY = 2048
 # A round here visits every word, and one of SciPy's only the pixels that have just changed.
 # After about this many rounds, that has become the quicker way.
 _MAX_ROUNDS = 1024
 
 
-class Element(NamedTuple):
-    """A structuring element."""
+class Element:
+    """A structuring element, and what has been worked out about it."""
 
-    given: Array  # boolean, with the axes that the caller chose
-    pixels: Array  # the same, with all the axes of the image
-    center: Shape
+    def __init__(self, given: Array, pixels: Array, center: Shape) -> None:
+        self.given = given  # boolean, with the axes that the caller chose
+        self.pixels = pixels  # the same, with all the axes of the image
+        self.center = center
 
-    def runs(self, mirrored: bool = False) -> Runs:
-        """Prepare the element, or its mirror image, for `PackedGrid.erode`."""
-        if not mirrored:
-            return runs_of(self.pixels, self.center)
+    @functools.cached_property
+    def runs(self) -> Runs:
+        """Prepare the element for `PackedGrid.erode`."""
+        return runs_of(self.pixels, self.center)
+
+    @functools.cached_property
+    def mirrored_runs(self) -> Runs:
+        """Prepare its mirror image."""
         sides = self.pixels.shape
-        center = tuple([side - 1 - at for side, at in zip(sides, self.center, strict=True)])
-        return runs_of(self.pixels[(slice(None, None, -1),) * len(sides)], center)
+        center = tuple(side - 1 - at for side, at in zip(sides, self.center, strict=True))
+        return runs_of(np.flip(self.pixels), center)
 
     def fits(self, shape: Shape) -> bool:
         """Tell whether an image is no smaller. If it is, SciPy's iterations corrupt memory."""
         return all([side <= length for side, length in zip(self.pixels.shape, shape, strict=True)])
 
+    @functools.cached_property
     def crosses_every_face(self) -> bool:
         """Tell whether the element has sides of 3, and a step both ways along each axis."""
         ndim = self.pixels.ndim
         return self.pixels.shape == (3,) * ndim and bool(self.pixels[unit_footprint(ndim, 1)].all())
 
+    @functools.cached_property
     def adjacency(self) -> Adjacency | None:
         """Give the adjacency whose components repeated dilations fill, if there is one."""
         sides = self.pixels.shape
@@ -67,15 +75,7 @@ class Element(NamedTuple):
         return adjacency_of(self.pixels)
 
 
-def checked_element(structure: Any, origin: Any, axes: Any, ndim: int) -> Element:
-    """Combine the arguments that describe a structuring element."""
-    chosen = chosen_axes(axes, ndim)
-    if not 0 < len(chosen) <= MAX_NDIM:
-        raise NotCovered
-    if structure is None:
-        given = unit_footprint(len(chosen), 1)
-    else:
-        given = supported_array(structure, "structure") != 0
+def _element(given: Array, origin: Any, chosen: tuple[int, ...], ndim: int) -> Element:
     pixels = spread_over_axes(given, chosen, ndim)
     center = window_center(pixels.shape, origin, chosen)
     if not lies_inside(center, pixels.shape):  # SciPy may crash instead
@@ -85,6 +85,25 @@ def checked_element(structure: Any, origin: Any, axes: Any, ndim: int) -> Elemen
     if chosen != tuple(sorted(chosen)) and len({side % 2 for side in given.shape}) > 1:
         raise NotCovered  # SciPy pairs the sides of the structure with the origins of other axes
     return Element(given, pixels, center)
+
+
+@functools.lru_cache(maxsize=64)
+def _remembered_element(pixels: bytes, sides: Shape, chosen: tuple[int, ...], ndim: int) -> Element:
+    return _element(np.frombuffer(pixels, bool).reshape(sides), 0, chosen, ndim)
+
+
+def checked_element(structure: Any, origin: Any, axes: Any, ndim: int) -> Element:
+    """Combine the arguments that describe a structuring element."""
+    chosen = chosen_axes(axes, ndim)
+    if not 0 < len(chosen) <= MAX_NDIM:
+        raise NotCovered
+    if structure is None:
+        given = unit_footprint(len(chosen), 1)
+    else:
+        given = supported_array(structure, "structure") != 0
+    if type(origin) is int and origin == 0 and given.size <= 1 << 16:
+        return _remembered_element(given.tobytes(), given.shape, chosen, ndim)
+    return _element(given, origin, chosen, ndim)
 
 
 def delivered(result: Array, output: Any) -> Array:
@@ -154,10 +173,10 @@ def run_steps(
         mask = supported_array(mask, "mask")
         if mask.shape != image.shape:
             raise NotCovered
-    adjacency = element.adjacency() if rounds < 1 else None
-    all_runs = [element.runs(mirrored=step == "dilate") for step in steps]
+    adjacency = element.adjacency if rounds < 1 else None
+    all_runs = [element.mirrored_runs if step == "dilate" else element.runs for step in steps]
     grid = PackedGrid(image.shape, all_runs[0].reach)
-    free = grid.inside if mask is None else grid.pack(mask)
+    free = grid.inside if mask is None else grid.pack(mask) & grid.inside
     words = grid.pack(image)
     for step, runs in zip(steps, all_runs, strict=True):
         # A dilation is the erosion of the background by the mirrored element.
@@ -167,7 +186,8 @@ def run_steps(
         if adjacency is not None:
             # A component of the free pixels goes entirely once it has lost a pixel.
             eroded, _ = grid.erode(words, runs, outside, 1, free)
-            lost = _seeded_components(grid.unpack(free), grid.unpack(~eroded), adjacency)
+            room = np.ones(image.shape, bool) if mask is None else nonzero_pixels(mask)
+            lost = _seeded_components(room, grid.unpack(~eroded), adjacency)
             words = eroded & ~grid.pack(lost)
         else:
             most = _MAX_ROUNDS if is_safe_in_scipy else sys.maxsize
@@ -184,8 +204,8 @@ def filled_holes(image: Array, element: Element) -> Array:
     if is_tiny(image.size, _TINY) and element.fits(image.shape):
         raise NotCovered
     objects = nonzero_pixels(image)
-    adjacency = element.adjacency()
-    if adjacency is not None and element.crosses_every_face():
+    adjacency = element.adjacency
+    if adjacency is not None and element.crosses_every_face:
         background = find_components(objects, adjacency, invert=True)
         return background.paint(~background.at_border())
     return ~run_steps(np.zeros(image.shape, bool), element, ["dilate"], 0, ~objects, 1)
@@ -195,10 +215,8 @@ def hits_and_misses(image: Array, hit: Element, miss: Element) -> Array:
     """Give the pixels where `hit` fits in the objects, and `miss` in the background."""
     if is_tiny(image.size, _TINY):
         raise NotCovered
-    hit_runs = hit.runs()
-    miss_runs = miss.runs()
-    grid = PackedGrid(image.shape, tuple(map(max, hit_runs.reach, miss_runs.reach)))
+    grid = PackedGrid(image.shape, tuple(map(max, hit.runs.reach, miss.runs.reach)))
     words = grid.pack(image)
-    hits, _ = grid.erode(words, hit_runs, False, 1, grid.inside)
-    misses, _ = grid.erode(~words, miss_runs, True, 1, grid.inside)
+    hits, _ = grid.erode(words, hit.runs, False, 1, grid.inside)
+    misses, _ = grid.erode(~words, miss.runs, True, 1, grid.inside)
     return grid.unpack(hits & misses)

@@ -6,8 +6,17 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from .._core.originals import falls_back_to
 from .._core.typing import Array
-from ._arguments import supported_array
-from ._windows import apply_windows, box_windows, checked_windows
+from ._arguments import border_of, whole_number
+from ._windows import Window, apply_windows, box_windows, checked_windows, image_to_filter
+
+_TINY_LINES = 3072  # SciPy's filters along one axis have less overhead than its others
+
+
+def _line_windows(image: Array, size: int, axis: int, mode: str, origin: int) -> list[Window]:
+    border_of(mode)  # which refuses a sequence
+    return box_windows(
+        image.shape, whole_number(size), mode, whole_number(origin), whole_number(axis)
+    )
 
 
 @falls_back_to("scipy.ndimage.minimum_filter")
@@ -59,7 +68,7 @@ def minimum_filter(
     >>> minimum_filter([3, 1, 4, 1, 5], 3)
     array([1, 1, 1, 1, 1])
     """
-    image = supported_array(input, "input")
+    image = image_to_filter(input, size, footprint, None, cval)
     windows = checked_windows(image.shape, size, footprint, None, mode, origin, axes)
     return apply_windows(image, windows, cval, output, largest=False)
 
@@ -113,7 +122,7 @@ def maximum_filter(
     >>> maximum_filter([3, 1, 4, 1, 5], 3)
     array([3, 4, 4, 5, 5])
     """
-    image = supported_array(input, "input")
+    image = image_to_filter(input, size, footprint, None, cval)
     windows = checked_windows(image.shape, size, footprint, None, mode, origin, axes)
     return apply_windows(image, windows, cval, output, largest=True)
 
@@ -160,8 +169,8 @@ def minimum_filter1d(
     >>> minimum_filter1d([3, 1, 4, 1, 5], 2)
     array([3, 1, 1, 1, 1])
     """
-    image = supported_array(input, "input")
-    windows = box_windows(image.shape, [size], [mode], [origin], [axis])
+    image = image_to_filter(input, size, None, None, cval, _TINY_LINES)
+    windows = _line_windows(image, size, axis, mode, origin)
     return apply_windows(image, windows, cval, output, largest=False)
 
 
@@ -207,6 +216,6 @@ def maximum_filter1d(
     >>> maximum_filter1d([3, 1, 4, 1, 5], 2)
     array([3, 3, 4, 4, 5])
     """
-    image = supported_array(input, "input")
-    windows = box_windows(image.shape, [size], [mode], [origin], [axis])
+    image = image_to_filter(input, size, None, None, cval, _TINY_LINES)
+    windows = _line_windows(image, size, axis, mode, origin)
     return apply_windows(image, windows, cval, output, largest=True)

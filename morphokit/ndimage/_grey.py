@@ -8,7 +8,7 @@ from .._core.originals import NotCovered, falls_back_to
 from .._core.typing import Array
 from ._arguments import supported_array
 from ._residues import delivered, gradient_dtype, laplacian_into, residue_dtype, subtract_into
-from ._windows import apply_windows, checked_windows
+from ._windows import apply_windows, checked_windows, image_to_filter
 
 
 @falls_back_to("scipy.ndimage.grey_erosion")
@@ -63,7 +63,7 @@ def grey_erosion(
     >>> grey_erosion([3, 1, 4, 1, 5], 3)
     array([1, 1, 1, 1, 1])
     """
-    image = supported_array(input, "input")
+    image = image_to_filter(input, size, footprint, structure, cval)
     windows = checked_windows(image.shape, size, footprint, structure, mode, origin, axes)
     return apply_windows(image, windows, cval, output, largest=False)
 
@@ -109,7 +109,7 @@ def grey_dilation(
     >>> grey_dilation([3, 1, 4, 1, 5], 3)
     array([3, 4, 4, 5, 5])
     """
-    image = supported_array(input, "input")
+    image = image_to_filter(input, size, footprint, structure, cval)
     windows = checked_windows(image.shape, size, footprint, structure, mode, origin, axes)
     mirrored = [window.mirrored() for window in windows]
     return apply_windows(image, mirrored, cval, output, largest=True)

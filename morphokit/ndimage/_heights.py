@@ -4,21 +4,57 @@ SciPy adds the first height of the footprint in float64, and the others after co
 the dtype of the image. The same is done here, except that integer sums never wrap around.
 """
 
+import math
+
 import numpy as np
 
-from .._core.arrays import dtype_range, shifted, store_clipped
-from .._core.borders import CONSTANT, MIRROR, NEAREST, REFLECT, WRAP
+from .._core.arrays import dtype_range, readonly, shifted, store_clipped
+from .._core.borders import fold
 from .._core.jit import kernel
 from .._core.originals import NotCovered
 from .._core.simd import VECTOR_BYTES, add, lanes, load, minimum, splat, store
 from .._core.threads import run_slabs
-from .._core.typing import Array, Scalar, Shape
+from .._core.typing import Array
 from .._kernels.flat import flat_filter
+from .._kernels.windows import Windows
 
 #: Whole numbers up to this fit a float64.
 FLOAT64_EXACT = 2**53
-_BLOCK = 1 << 16  # pixels whose temporaries stay in cache
-_NUMPY_MODES = {NEAREST: "edge", REFLECT: "symmetric", MIRROR: "reflect", WRAP: "wrap"}
+_BLOCK = 1 << 15  # pixels whose temporaries stay in cache
+_SPARE = 2 * VECTOR_BYTES  # elements after a block, which the last vectors run into
+_SIZE, _PADDED, _CENTER = range(3)  # rows of the table of axes
+
+
+@kernel
+def _load_block(
+    image: Array, axes: Array, border: int, fill: float, sign: float, start: int, cells: Array
+) -> None:
+    """Fill the rows of `cells` with ``sign * image``, padded, from the padded row `start` on."""
+    last = axes.shape[1] - 1
+    width = axes[_SIZE, last]
+    left = axes[_CENTER, last]
+    for row in range(len(cells)):
+        rest = start + row
+        source = 0
+        stride = width
+        is_outside = False
+        for axis in range(last - 1, -1, -1):
+            rest, position = divmod(rest, axes[_PADDED, axis])
+            seen = fold(position - axes[_CENTER, axis], axes[_SIZE, axis], border)
+            is_outside |= seen < 0
+            source += seen * stride
+            stride *= axes[_SIZE, axis]
+        line = cells[row]
+        if is_outside:
+            for x in range(line.size):
+                line[x] = sign * fill
+            continue
+        for x in range(width):
+            line[left + x] = sign * image[source + x]
+        for gap in range(line.size - width):
+            x = gap if gap < left else gap + width
+            seen = fold(x - left, width, border)
+            line[x] = sign * fill if seen < 0 else line[left + seen]
 
 
 @kernel
@@ -38,105 +74,100 @@ def _least_sums(cells: Array, steps: Array, lifts: Array, out: Array, count: int
         store(out, at + width, right)
 
 
-def _padded(image: Array, sides: Shape, center: Shape, border: int, fill: Scalar) -> Array:
-    widths = [(at, side - 1 - at) for at, side in zip(center, sides, strict=True)]
-    if border == CONSTANT:
-        return np.pad(image, widths, constant_values=image.dtype.type(fill))
-    return np.pad(image, widths, _NUMPY_MODES[border])  # type: ignore[call-overload]
-
-
-def _seen_from(padded: Array, position: Array, shape: Shape) -> Array:
-    """View the pixels that lie under one position of the footprint."""
-    return padded[tuple([slice(at, at + side) for at, side in zip(position, shape, strict=True)])]
-
-
 def _filter_wide_integers(
-    padded: Array, positions: Array, heights: Array, largest: bool, out: Array
+    image: Array, windows: Windows, heights: Array, largest: bool, out: Array
 ) -> None:
     """Filter integers that no float can hold, one position of the footprint at a time."""
-    result = np.full(out.shape, dtype_range(padded.dtype)[not largest], padded.dtype)
-    for position, height in zip(positions, heights.tolist(), strict=True):
-        offered = shifted(_seen_from(padded, position, out.shape), height if largest else -height)
+    padded = windows.pad(image, image.shape)
+    result = np.full(image.shape, dtype_range(image.dtype)[not largest], image.dtype)
+    for corner, height in zip(np.argwhere(windows.footprint), heights.tolist(), strict=True):
+        seen = padded[tuple(map(slice, corner, corner + image.shape))]
+        offered = shifted(seen, height if largest else -height)
         (np.maximum if largest else np.minimum)(result, offered, out=result)
     store_clipped(result, out)
 
 
 def _filter_in_floats(
-    padded: Array, positions: Array, heights: Array, largest: bool, out: Array
-) -> None:
-    """Filter as the erosion of floats, block by block; a dilation changes the signs."""
-    is_float = padded.dtype.kind == "f"
-    is_narrow = padded.itemsize <= 2 and np.abs(heights).max() < 1 << 23
-    working = padded.dtype if is_float else np.dtype(np.float32 if is_narrow else np.float64)
-    with np.errstate(over="ignore"):
-        lifts = -(heights if is_float else np.trunc(heights)).astype(working)
-    is_widened = padded.dtype == np.float32 and out.dtype != np.float32
-    first_apart = bool(is_widened or float(lifts[0]) != -heights[0])
-    steps = positions.dot(padded.strides) // padded.itemsize
-    halo = len(padded) - len(out)
-    spare = 2 * VECTOR_BYTES
-    sign = -1 if largest else 1
+    image: Array, windows: Windows, heights: Array, largest: bool, out: Array
+) -> bool:
+    """Filter two or more axes as an erosion of floats, in which a dilation changes the signs.
 
-    def filter_rows(start: int, stop: int) -> None:
-        block = padded[start : stop + halo]
-        cells = np.empty(block.size + spare, working)
-        np.multiply(block.ravel(), sign, out=cells[: block.size], dtype=working)
-        least = np.empty_like(cells)
-        shape = (stop - start, *out.shape[1:])
-        count = int(np.dot(np.subtract(shape, 1), block.strides)) // block.itemsize + 1
-        _least_sums(cells, steps[first_apart:], lifts[first_apart:], least, count)
-        result = least[: block.size].reshape(block.shape)[tuple(map(slice, shape))]
+    Tell whether a result is infinite, as it is for a window of nothing but NaN.
+    """
+    is_float = image.dtype.kind == "f"
+    is_narrow = image.itemsize <= 2 and np.abs(heights).max() < 1 << 23
+    working = image.dtype if is_float else np.dtype(np.float32 if is_narrow else np.float64)
+    lifts = -(heights if is_float else np.trunc(heights)).astype(working)
+    is_widened = image.dtype == np.float32 and out.dtype != np.float32
+    first_apart = bool(is_widened or float(lifts[0]) != -heights[0])
+    sides = windows.footprint.shape
+    padded = [size + side - 1 for size, side in zip(image.shape, sides, strict=True)]
+    steps = np.ravel_multi_index(windows.footprint.nonzero(), padded)
+    axes = np.array([image.shape, padded, windows.center])
+    plane = math.prod(padded[1:])
+    halo = sides[0] - 1
+    depth = max(_BLOCK // plane, 4 * halo, 1)
+    pixels = (slice(None), *map(slice, image.shape[1:]))
+    fill = float(image.dtype.type(windows.fill))
+    source = readonly(image), axes, windows.border, fill, -1.0 if largest else 1.0
+
+    def filter_block(start: int, stop: int, cells: Array, least: Array) -> bool:
+        size = (stop - start) * plane
+        loaded = size + halo * plane
+        _load_block(*source, start * plane // padded[-1], cells[:loaded].reshape(-1, padded[-1]))
+        _least_sums(cells, steps[first_apart:], lifts[first_apart:], least, size)
+        sums = least[:size]
         if first_apart:
-            first = _seen_from(cells[: block.size].reshape(block.shape), positions[0], shape)
-            result = np.fmin(result, first.astype(np.float64) - heights[0])
+            first = cells[steps[0] : steps[0] + size]
+            with np.errstate(invalid="ignore"):
+                sums = np.fmin(sums, first - heights[:1])
+        has_infinity = is_float and sums.max() == np.inf
         if largest:
-            result = 0 - result  # which leaves no negative zero
+            np.subtract(0, sums, out=sums)  # which leaves no negative zero
+        result = sums.reshape(-1, *padded[1:])[pixels]
         if out.dtype.kind != "f" and out.itemsize < result.itemsize:
-            out[start:stop] = result.clip(*dtype_range(out.dtype))
+            np.clip(sums, *dtype_range(out.dtype), out=sums)
+            out[start:stop] = result
         else:
             store_clipped(result, out[start:stop])
+        return has_infinity
 
-    row = padded.size // len(padded)
-    rows = max(_BLOCK // row, 4 * halo, 1)
+    def filter_slab(start: int, stop: int) -> bool:
+        # The border's own results are dropped, and read up to a plane beyond the block.
+        size = (min(depth, stop - start) + halo + 1) * plane + _SPARE
+        cells = np.zeros(size, working)
+        least = np.empty(size, working)
+        firsts = range(start, stop, depth)
+        return any([filter_block(at, min(at + depth, stop), cells, least) for at in firsts])
 
-    def filter_slab(start: int, stop: int) -> None:
-        for first in range(start, stop, rows):
-            filter_rows(first, min(first + rows, stop))
-
-    run_slabs(filter_slab, len(out), row * (4 + steps.size / 8))
+    return any(run_slabs(filter_slab, len(image), plane * (4 + steps.size / 8)))
 
 
 def nonflat_filter(
-    image: Array,
-    footprint: Array,
-    heights: Array,
-    center: Shape,
-    border: int,
-    fill: Scalar,
-    largest: bool,
-    out: Array,
+    image: Array, windows: Windows, structure: Array, largest: bool, out: Array
 ) -> None:
-    """Write the greatest ``image + heights`` or the least ``image - heights`` under a footprint.
+    """Write the greatest ``image + structure`` or the least ``image - structure`` in each window.
 
     `image` is checked and not boolean. `out` may have any layout, and may be the image.
     """
-    positions = np.argwhere(footprint)
-    heights = heights[footprint]
+    heights = structure[windows.footprint]
     is_float = image.dtype.kind == "f"
-    if np.isnan(heights).any() or not (is_float or np.isfinite(heights).all()):
+    tallest = float(np.abs(heights).max())
+    is_usual = tallest < 1e38 or (tallest == math.inf and is_float)
+    if not is_usual or (is_float and out.dtype.kind != "f" and np.isnan(image.max())):
         raise NotCovered
-    padded = _padded(image, footprint.shape, center, border, fill)
-    nothing_seen = None
-    if is_float and np.isnan(padded.max()):
-        if out.dtype.kind != "f":
-            raise NotCovered
-        flat = flat_filter(image, footprint, center, largest=largest, border=border, fill=fill)
-        nothing_seen = np.isnan(flat)
     if not is_float and image.itemsize == 8:
-        magnitude = max(int(padded.max()), -int(padded.min())) + int(np.abs(heights).max())
-        if magnitude > FLOAT64_EXACT:
-            _filter_wide_integers(padded, positions, heights, largest, out)
+        magnitude = max(int(image.max()), -int(image.min()), abs(windows.fill))
+        if magnitude + int(tallest) > FLOAT64_EXACT:
+            _filter_wide_integers(image, windows, heights, largest, out)
             return
-    _filter_in_floats(padded, positions, heights, largest, out)
-    if nothing_seen is not None:
-        out[nothing_seen] = np.nan
+    if np.may_share_memory(image, out):
+        image = image.copy()
+    if image.ndim == 1:
+        image = image[np.newaxis]
+        windows = windows.with_first_axis()
+        out = out[np.newaxis]
+    if _filter_in_floats(image, windows, heights, largest, out) and out.dtype.kind == "f":
+        footprint, center, border, fill = windows
+        seen = flat_filter(image, footprint, center, largest=largest, border=border, fill=fill)
+        out[np.isnan(seen)] = np.nan

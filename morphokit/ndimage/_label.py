@@ -6,20 +6,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .._core.arrays import bits, dtype_range, index_dtype, readonly
+from .._core.arrays import dtype_range, index_dtype
 from .._core.checks import check_image
-from .._core.jit import inline, kernel
 from .._core.neighbors import MAX_NDIM
 from .._core.originals import NotCovered, falls_back_to
-from .._core.simd import VECTOR_BYTES, differ, lanes, load, lowest_bit
-from .._core.threads import run_slabs
 from .._core.typing import Array, Shape
 from .._kernels.labeling import Adjacency, find_components, row_adjacency
 from ._arguments import is_direct, nonzero_pixels, output_array, supported_array, whole_number
+from ._boxes import bounding_boxes
 
 _TINY_LABEL = 2048
 _TINY_BOXES = 4096
-_NO_START = np.iinfo(np.int64).max  # where the box of an absent label starts
+_SPARE_LABELS = 1024
 
 
 @functools.lru_cache(maxsize=64)
@@ -87,77 +85,6 @@ def label(
     return components.total if labels is output else (labels, components.total)
 
 
-@inline
-def _include_run(boxes: Array, number: int, position: Array, begin: int, end: int) -> None:
-    """Grow the box of a label to hold a run of the row at `position`."""
-    if not 0 < number < len(boxes):
-        return
-    last = position.size
-    for axis in range(last):
-        boxes[number, axis, 0] = min(boxes[number, axis, 0], position[axis])
-        boxes[number, axis, 1] = max(boxes[number, axis, 1], position[axis] + 1)
-    boxes[number, last, 0] = min(boxes[number, last, 0], begin)
-    boxes[number, last, 1] = max(boxes[number, last, 1], end)
-
-
-@kernel
-def _grow_boxes(
-    labels: Array, sides: Array, boxes: Array, position: Array, start: int, stop: int
-) -> None:
-    """Grow ``boxes[label, axis]``, a start and a stop, to hold some rows of the flat `labels`.
-
-    `labels` is longer than a vector. `position` is scratch space for the coordinates of a row.
-    """
-    step = lanes(labels)
-    width = sides[position.size]
-    rest = start
-    for axis in range(position.size - 1, -1, -1):
-        rest, position[axis] = divmod(rest, sides[axis])
-    for row in range(start, stop):
-        corner = row * width
-        begin = 0
-        for x in range(1, width, step):
-            # A bit marks the start of a run. A load that would leave the array moves inside it.
-            safe = min(corner + x, labels.size - step)
-            cuts = differ(load(labels, safe), load(labels, safe - 1)) >> (corner + x - safe)
-            cuts &= ~(-2 << (min(step, width - x) - 1))
-            while cuts:
-                end = x + lowest_bit(cuts)
-                _include_run(boxes, np.int64(labels[corner + begin]), position, begin, end)
-                begin = end
-                cuts &= cuts - 1
-        _include_run(boxes, np.int64(labels[corner + begin]), position, begin, width)
-        for axis in range(position.size - 1, -1, -1):
-            position[axis] += 1
-            if position[axis] < sides[axis]:
-                break
-            position[axis] = 0
-
-
-def _bounding_boxes(labels: Array, count: int) -> tuple[Array, Array]:
-    """Give the starts and the stops, by axis, of the labels 1 to `count`."""
-    flat = readonly(bits(labels))
-    if flat.size <= VECTOR_BYTES:
-        flat = readonly(np.concatenate([flat, np.zeros(VECTOR_BYTES, flat.dtype)]))
-    sides = np.array(labels.shape)
-
-    def measure(start: int, stop: int) -> Array:
-        boxes = np.zeros((count + 1, labels.ndim, 2), np.int64)
-        boxes[:, :, 0] = _NO_START
-        _grow_boxes(flat, sides, boxes, np.empty(labels.ndim - 1, np.int64), start, stop)
-        return boxes[1:].T
-
-    # Each slab has its own boxes, which repays only if they are few.
-    width = labels.shape[-1]
-    rows = labels.size // width
-    parts = run_slabs(measure, rows, width / 2) if 64 * count < flat.size else [measure(0, rows)]
-    starts, stops = parts[0]
-    for part in parts[1:]:
-        np.minimum(starts, part[0], out=starts)
-        np.maximum(stops, part[1], out=stops)
-    return starts, stops
-
-
 @falls_back_to("scipy.ndimage.find_objects")
 def find_objects(input: ArrayLike, max_label: int = 0) -> list[tuple[slice, ...] | None]:
     """Find the bounding box of each label.
@@ -185,17 +112,9 @@ def find_objects(input: ArrayLike, max_label: int = 0) -> list[tuple[slice, ...]
     array = supported_array(input, "input", tiny=_TINY_BOXES)
     if array.dtype.kind not in "iu":
         raise NotCovered
-    labels = check_image(array, "input")
-    count = whole_number(max_label)
-    if count < 1:
-        flat = labels.ravel()
-        count = int(max(run_slabs(lambda a, b: flat[a:b].max(), flat.size, 1 / 4)))
-    # The kernel reads negative labels as large ones. A list of mostly None gains nothing from it.
-    if not 0 <= count <= min(dtype_range(labels.dtype)[1], labels.size + 1024):
+    count = max(whole_number(max_label), 0)
+    # A list of mostly None gains nothing from the kernel.
+    most = min(dtype_range(array.dtype)[1], array.size + _SPARE_LABELS)
+    if count > most:
         raise NotCovered
-    starts, stops = _bounding_boxes(labels, count)
-    slices = [map(slice, *ends) for ends in zip(starts.tolist(), stops.tolist(), strict=True)]
-    boxes: list[Any] = list(zip(*slices, strict=True))
-    for absent in (stops[0] == 0).nonzero()[0].tolist():
-        boxes[absent] = None
-    return boxes
+    return bounding_boxes(check_image(array, "input"), count, most)

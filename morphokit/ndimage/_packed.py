@@ -11,12 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.jit import kernel
-from .._core.threads import run_slabs
+from .._core.arrays import bits, readonly
+from .._core.jit import kernel, subroutine
+from .._core.simd import VECTOR_BYTES, copy, differ, load, splat
+from .._core.threads import MAX_SLAB, run_slabs
 from .._core.typing import Array, Shape
+from ._arguments import nonzero_pixels
 
-_WORD = np.dtype("<u8")
 _FULL = np.uint64(2**64 - 1)
+# The eight pixels that each value of a byte stands for.
+_PIXELS = readonly(np.unpackbits(np.arange(256, dtype=np.uint8), bitorder="little"))
 _BLOCK = 512  # words that stay in the first cache while all shifts are applied
 
 
@@ -29,7 +33,8 @@ class Runs(NamedTuple):
     reach: Shape  # the greatest distance of a pixel from the centre, along each axis
 
 
-def _cut_into_runs(structure: Array, center: Shape) -> Runs:
+def runs_of(structure: Array, center: Shape) -> Runs:
+    """Prepare a boolean structure whose pixel `center` lies on the output pixel."""
     edges = np.diff(structure.astype(np.int8), prepend=0, append=0)
     heads = np.argwhere(edges > 0)
     lengths = np.argwhere(edges < 0)[:, -1] - heads[:, -1]
@@ -46,113 +51,162 @@ def _cut_into_runs(structure: Array, center: Shape) -> Runs:
     )
 
 
-@functools.lru_cache(maxsize=64)
-def _remembered_runs(pixels: bytes, shape: Shape, center: Shape) -> Runs:
-    return _cut_into_runs(np.frombuffer(pixels, bool).reshape(shape), center)
-
-
-def runs_of(structure: Array, center: Shape) -> Runs:
-    """Prepare a boolean structure whose pixel `center` lies on the output pixel."""
-    if structure.size > 1 << 16:
-        return _cut_into_runs(structure, center)
-    return _remembered_runs(structure.tobytes(), structure.shape, center)
+@kernel
+def _lay_out(sides: Array, strides: Array, starts: Array, inside: Array) -> None:
+    """Write the first word of each row to `starts`, and set the bits of its pixels in `inside`."""
+    last = sides.size - 1
+    starts[0] = 0
+    rows = 1
+    for axis in range(last - 1, -1, -1):
+        for row in range(rows, rows * sides[axis]):
+            starts[row] = starts[row - rows] + (strides[axis] >> 6)
+        rows *= sides[axis]
+    for start in starts:
+        for x in range(0, sides[last], 64):
+            inside[start + (x >> 6)] = _FULL >> np.uint64(max(x + 64 - sides[last], 0))
 
 
 @kernel
-def _intersect_shifts(words: Array, shifts: Array, out: Array, start: int, stop: int) -> None:
-    """Set ``out[start:stop]`` to the AND of the bits of `words` that lie `shifts` further on."""
-    for first in range(start, stop, _BLOCK):
-        block = out[first : min(first + _BLOCK, stop)]
+def _pack(image: Array, width: int, starts: Array, words: Array, start: int, stop: int) -> None:
+    """Set a bit in `words` for each non-zero byte of some rows of `image`, and perhaps beyond."""
+    zero = splat(image, 0)
+    for row in range(start, stop):
+        for x in range(0, width, 64):
+            at = row * width + x
+            safe = min(at, image.size - 64)  # a load that would leave the array moves inside it
+            words[starts[row] + (x >> 6)] = differ(load(image, safe), zero) >> (at - safe)
+
+
+@kernel
+def _unpack(
+    words: Array, width: int, starts: Array, pixels: Array, out: Array, start: int, stop: int
+) -> None:
+    """Write a byte to `out` for each bit of some rows, by way of the table `pixels`."""
+    limit = stop * width
+    for row in range(start, stop):
+        for x in range(0, width, 64):
+            word = np.int64(words[starts[row] + (x >> 6)])
+            at = row * width + x
+            if at + 64 <= limit:  # what runs over the end of the row is overwritten later
+                for k in range(0, 64, 8):
+                    copy(out, at + k, pixels, 8 * ((word >> k) & 255), 8)
+            else:
+                for k in range(limit - at):
+                    out[at + k] = (word >> k) & 1
+
+
+@subroutine
+def _intersect_shifts(words: Array, shifts: Array, out: Array) -> None:
+    """Set `out` to the AND of the bits of `words` that lie `shifts` further on."""
+    for first in range(0, out.size, _BLOCK):
+        block = out[first : first + _BLOCK]
         for i in range(block.size):
             block[i] = _FULL
         for shift in shifts:
             source = words[first + (shift >> 6) :]
             down = np.uint64(shift & 63)
-            up = np.uint64(-shift & 63)
-            if down == 0:
-                for i in range(block.size):
-                    block[i] &= source[i]
-            else:
-                for i in range(block.size):
-                    block[i] &= (source[i] >> down) | (source[i + 1] << up)
+            up = np.uint64(63 - (shift & 63))  # and 1 more, since a shift by 64 is undefined
+            for i in range(block.size):
+                block[i] &= (source[i] >> down) | (source[i + 1] << up << np.uint64(1))
 
 
 @kernel
-def _take_free_bits(state: Array, new: Array, free: Array) -> bool:
-    """Copy the bits of `new` that are set in `free` to `state`; tell whether any changed."""
-    changes = np.uint64(0)
-    for i in range(state.size):
-        change = (state[i] ^ new[i]) & free[i]
-        state[i] ^= change
-        changes |= change
-    return bool(changes)
+def _erode(
+    tables: Array, length: int, margin: int, shifts: Array, free: Array, eroded: Array, rounds: int
+) -> bool:
+    """Erode the `free` bits of the first table in place; tell if the last round changed any.
+
+    Each table has `length` words, with the image from `margin` on. The later tables are scratch
+    space, and so are `eroded` and the last two `shifts`. The other `shifts` lead to the runs.
+    """
+    runs = shifts[: shifts.size - 2]
+    halves = shifts[shifts.size - 2 :]
+    state = tables[margin:]
+    for _ in range(rounds):
+        halves[0] = 0
+        halves[1] = 1
+        for start in range(length, tables.size - length + 1, length):
+            _intersect_shifts(tables[start - length :], halves, tables[start : start + length])
+            halves[1] *= 2
+        _intersect_shifts(tables, runs, eroded)
+        changes = np.uint64(0)
+        for i in range(eroded.size):
+            change = (state[i] ^ eroded[i]) & free[i]
+            state[i] ^= change
+            changes |= change
+        if not changes:
+            return False
+    return True
 
 
 class PackedGrid:
     """The layout in words of an image with a border of some `reach`.
 
     Each axis is lengthened by the reach. That one gap serves as the border on both sides, and a
-    margin does at the two ends.
+    margin does at the two ends. The bits of the border are undefined, except during an erosion.
+
+    Attributes
+    ----------
+    inside : ndarray
+        Words in which the bits of the pixels are set, and no others.
     """
 
     def __init__(self, shape: Shape, reach: Shape) -> None:
         self._shape = shape
-        padded = [side + gap for side, gap in zip(shape, reach, strict=True)]
-        padded[-1] = -(-padded[-1] // 64)
-        self._padded = padded
-        self._size = math.prod(padded)
-        strides = [64 * math.prod(padded[axis + 1 :]) for axis in range(len(shape) - 1)] + [1]
+        self._width = shape[-1]
+        strides = [1]
+        stride = -(-(shape[-1] + reach[-1]) // 64) * 64
+        farthest = reach[-1]
+        for axis in range(len(shape) - 2, -1, -1):
+            strides.insert(0, stride)
+            farthest += reach[axis] * stride
+            stride *= shape[axis] + reach[axis]
         self._strides = np.array(strides)
-        farthest = sum([gap * stride for gap, stride in zip(reach, strides, strict=True)])
         self._margin = farthest // 64 + 2
-        self._pixels = (*map(slice, shape[:-1]), slice(-(-shape[-1] // 8)))
-        self.inside = self._from_bytes(np.packbits(np.ones(shape[-1], bool), bitorder="little"))
-
-    def _bytes(self, words: Array) -> Array:
-        return words.reshape(self._padded).view(np.uint8)[self._pixels]
-
-    def _from_bytes(self, rows: Array) -> Array:
-        words = np.zeros(self._size, _WORD)
-        self._bytes(words)[...] = rows
-        return words
+        self._starts = np.empty(math.prod(shape[:-1]), np.int64)
+        self.inside = np.zeros(stride // 64, np.uint64)
+        _lay_out(np.array(shape), self._strides, self._starts, self.inside)
 
     def pack(self, image: Array) -> Array:
-        """Give the words of an image: set bits for its non-zero pixels, and clear ones around."""
-        pixels = image if image.dtype.kind == "b" or image.itemsize == 1 else image != 0
-        return self._from_bytes(np.packbits(pixels, axis=-1, bitorder="little"))
+        """Give the words of an image, with set bits for its non-zero pixels."""
+        flat = bits(image if image.itemsize == 1 else nonzero_pixels(image)).ravel()
+        if flat.size < VECTOR_BYTES:
+            flat = np.resize(flat, VECTOR_BYTES)
+        words = np.empty(self.inside.size, np.uint64)
+        pack = functools.partial(_pack, readonly(flat), self._width, self._starts, words)
+        run_slabs(pack, self._starts.size, self._width / 8)
+        return words
 
     def unpack(self, words: Array) -> Array:
         """Give the boolean image that some words hold."""
-        rows = self._bytes(words)
-        return np.unpackbits(rows, axis=-1, count=self._shape[-1], bitorder="little").view(bool)
+        image = np.empty(self._shape, bool)
+        out = bits(image).ravel()
+        unpack = functools.partial(_unpack, words, self._width, self._starts, _PIXELS, out)
+        run_slabs(unpack, self._starts.size, self._width / 4)
+        return image
 
     def erode(
         self, words: Array, runs: Runs, border: bool, rounds: int, free: Array
     ) -> tuple[Array, bool]:
-        """Erode up to `rounds` times, changing only the `free` pixels.
+        """Erode up to `rounds` times, changing only the `free` pixels, which lie inside.
 
         Give the new words, and whether the last round still changed them.
         """
-        size = self._size
         margin = self._margin
-        length = size + 2 * margin
+        length = words.size + 2 * margin
         # The spare words at the end are read only for bits that no output depends on.
-        tables = np.empty(runs.table_count * length + margin, _WORD)
-        tables[:length] = _FULL if border else 0
-        state = tables[margin : margin + size]
+        tables = np.empty(runs.table_count * length + margin, np.uint64)
+        tables[:length].fill(_FULL if border else 0)
+        state = tables[margin : margin + words.size]
         if border:
             np.bitwise_or(words, ~self.inside, out=state)
         else:
             np.bitwise_and(words, self.inside, out=state)
-        shifts = runs.offsets.dot(self._strides) + 64 * (runs.tables * length + margin)
-        eroded = np.empty(size, _WORD)
-        intersect = functools.partial(_intersect_shifts, tables, shifts, eroded)
-        for _ in range(rounds):
-            for k in range(1, runs.table_count):
-                halves = np.array([0, 1 << (k - 1)])
-                table = tables[k * length : (k + 1) * length]
-                _intersect_shifts(tables[(k - 1) * length :], halves, table, 0, length)
-            run_slabs(intersect, size, shifts.size / 2)
-            if not _take_free_bits(state, eroded, free):
+        shifts = np.empty(len(runs.offsets) + 2, np.int64)
+        shifts[:-2] = runs.offsets.dot(self._strides) + (runs.tables * (64 * length) + 64 * margin)
+        eroded = np.empty_like(words)
+        batch = max(4 * MAX_SLAB // (words.size * shifts.size), 1)
+        for done in range(0, rounds, batch):
+            if not _erode(tables, length, margin, shifts, free, eroded, min(batch, rounds - done)):
                 return state, False
         return state, True

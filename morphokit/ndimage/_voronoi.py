@@ -18,7 +18,7 @@ from .._core.jit import inline, kernel, subroutine
 from .._core.threads import run_slabs
 from .._core.typing import Array
 
-_BUNDLE = 16  # adjacent lines that are fetched together, so that no cache line is read twice
+_SITE, _COST = range(2)  # columns of the stack of pixels
 _FAR = 1 << 30  # the position of a zero that does not exist
 
 
@@ -52,123 +52,112 @@ def _scan_columns(
 
 
 @inline
-def _offer(cost: float, steps: int, size: float) -> float:
-    """Give the cost by way of a pixel that is some steps away."""
-    along = steps * size
-    return cost + along * along
+def _offer(stack: Array, k: int, x: int, size: float) -> float:
+    """Give the cost at `x` by way of a pixel on the stack."""
+    along = (stack[k, _SITE] - x) * size
+    return float(stack[k, _COST] + along * along)
+
+
+@inline
+def _is_hidden(stack: Array, top: int, w: float, cost: float, size: float) -> bool:
+    """Tell whether the pixels before and after the top one leave it no cell on the line."""
+    a = (stack[top, _SITE] - stack[top - 1, _SITE]) * size
+    b = (w - stack[top, _SITE]) * size
+    c = a + b
+    return bool(c * stack[top, _COST] - b * stack[top - 1, _COST] - a * cost - a * b * c > 0)
 
 
 @subroutine
 def _solve_stretch(
-    line: Array, start: int, stop: int, size: float, stack: Array, lowered: Array, chosen: Array
+    line: Array, start: int, stop: int, size: float, stack: Array, chosen: Array
 ) -> None:
-    """Transform ``line[start:stop]`` into `lowered`, and note the pixels used in `chosen`.
+    """Transform ``line[start:stop]`` in place, and note the pixels used in `chosen`.
 
     `stack` is scratch space for the pixels whose Voronoi cells meet the line.
     """
     top = -1
     for w in range(start, stop):
-        if line[w] == np.inf:
+        cost = line[w]
+        if cost == np.inf:
             continue
-        while top >= 1:
-            u = stack[top - 1]
-            v = stack[top]
-            a = (v - u) * size
-            b = (w - v) * size
-            c = a + b
-            if c * line[v] - b * line[u] - a * line[w] - a * b * c <= 0:
-                break
+        while top >= 1 and _is_hidden(stack, top, float(w), cost, size):
             top -= 1
         top += 1
-        stack[top] = w
+        stack[top, _SITE] = w
+        stack[top, _COST] = cost
     if top < 0:
         return
+    stack[top + 1, _SITE] = 0  # a last pixel, which never wins
+    stack[top + 1, _COST] = np.inf
     k = 0
     for x in range(start, stop):
-        least = _offer(line[stack[k]], stack[k] - x, size)
-        while k < top:
-            other = _offer(line[stack[k + 1]], stack[k + 1] - x, size)
-            if least <= other:
-                break
-            least = other
+        least = _offer(stack, k, x, size)
+        while _offer(stack, k + 1, x, size) < least:
+            least = _offer(stack, k + 1, x, size)
             k += 1
-        lowered[x] = least
-        chosen[x] = stack[k]
+        line[x] = least
+        chosen[x] = stack[k, _SITE]
 
 
 @kernel
-def _transform_bundles(
+def _transform_lines(
     costs: Array,
     sites: Array,
     size: float,
-    lines: Array,
-    lowered: Array,
-    chosen: Array,
     stack: Array,
+    chosen: Array,
+    saved: Array,
     start: int,
     stop: int,
 ) -> None:
-    """Transform bundles of lines of `costs` in place.
+    """Transform some lines of `costs` in place.
 
     `sites` has a plane for each axis so far, or none at all. The earlier planes follow the costs,
-    and the last is written. `lines`, `lowered`, `chosen` and `stack` are scratch space.
+    and the last is written. `stack`, `chosen` and `saved` are scratch space.
     """
     _, length, inner = costs.shape
-    across = (inner + _BUNDLE - 1) // _BUNDLE
-    for bundle in range(start, stop):
-        outer = bundle // across
-        column = bundle % across * _BUNDLE
-        width = min(_BUNDLE, inner - column)
-        for x in range(length):
-            for k in range(width):
-                lines[k, x] = costs[outer, x, column + k]
-        for k in range(width):
-            line = lines[k]
-            for x in range(length):
-                lowered[k, x] = line[x]
-                chosen[k, x] = x
-            # A zero hides all that lies behind it, so the stretches between zeros are independent.
-            x = 0
-            while x < length:
-                while x < length and line[x] == 0:
-                    x += 1
-                first = x
-                while x < length and line[x] != 0:
-                    x += 1
-                if first < x:
-                    stretch = max(first - 1, 0), min(x + 1, length)
-                    _solve_stretch(line, *stretch, size, stack, lowered[k], chosen[k])
-        for x in range(length):
-            for k in range(width):
-                costs[outer, x, column + k] = lowered[k, x]
-        for plane in range(len(sites) - 1):
-            for x in range(length):
-                for k in range(width):
-                    lines[k, x] = sites[plane, outer, x, column + k]
-            for x in range(length):
-                for k in range(width):
-                    sites[plane, outer, x, column + k] = lines[k, chosen[k, x]]
+    for number in range(start, stop):
+        outer, column = divmod(number, inner)
+        line = costs[outer, :, column]
         if len(sites):
             for x in range(length):
-                for k in range(width):
-                    sites[len(sites) - 1, outer, x, column + k] = chosen[k, x]
+                chosen[x] = x
+        # A zero hides all that lies behind it, so the stretches between zeros are independent.
+        x = 0
+        while x < length:
+            while x < length and line[x] == 0:
+                x += 1
+            if x == length:
+                break
+            first = max(x - 1, 0)
+            while x < length and line[x] != 0:
+                x += 1
+            end = min(x + 1, length)
+            _solve_stretch(line, first, end, size, stack, chosen)
+            for plane in range(len(sites) - 1):
+                coordinates = sites[plane, outer, :, column]
+                for p in range(first, end):
+                    saved[p] = coordinates[p]
+                for p in range(first, end):
+                    coordinates[p] = saved[chosen[p]]
+        if len(sites):
+            coordinates = sites[len(sites) - 1, outer, :, column]
+            for x in range(length):
+                coordinates[x] = chosen[x]
 
 
 def _transform_axis(costs: Array, sites: Array, axis: int, size: float) -> None:
     length = costs.shape[axis]
-    inner = math.prod(costs.shape[axis + 1 :])
-    costs = costs.reshape(-1, length, inner)
+    costs = costs.reshape(-1, length, math.prod(costs.shape[axis + 1 :]))
     sites = sites.reshape(len(sites), *costs.shape)
-    width = min(inner, _BUNDLE)
 
     def transform(start: int, stop: int) -> None:
-        lines, lowered = np.empty((2, width, length + 8))  # the 8 keeps lines apart in the cache
-        chosen = np.empty(lines.shape, np.int32)
-        stack = np.empty(length, np.int64)
-        _transform_bundles(costs, sites, size, lines, lowered, chosen, stack, start, stop)
+        stack = np.empty((length + 1, 2))
+        chosen, saved = np.empty((2, length), np.int32)
+        _transform_lines(costs, sites, size, stack, chosen, saved, start, stop)
 
     # Many slabs, because their cost follows the content.
-    run_slabs(transform, len(costs) * -(-inner // _BUNDLE), 8 * length * width, 1 << 22)
+    run_slabs(transform, costs.size // length, 8 * length, 1 << 22)
 
 
 def voronoi_costs(image: Array, sizes: Sequence[float], sites: Array | None) -> Array:

@@ -1,5 +1,6 @@
 """The windows of SciPy's extremum filters and grey operators, and how to apply them."""
 
+import functools
 import math
 import numbers
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ from .._core.checks import check_image
 from .._core.originals import NotCovered, is_tiny
 from .._core.typing import Array, Shape
 from .._kernels.flat import flat_filter
+from .._kernels.windows import Windows
 from ._arguments import (
     border_of,
     chosen_axes,
@@ -26,7 +28,8 @@ from ._arguments import (
 )
 from ._heights import FLOAT64_EXACT, nonflat_filter
 
-_TINY = 1024
+#: Flat filters leave images of at most this many pixels to SciPy, if it gives the same answer.
+TINY = 2048
 _LARGEST_BOX = 1 << 16  # a box with more pixels is applied one axis at a time
 
 
@@ -47,8 +50,37 @@ class Window(NamedTuple):
         return Window(self.footprint[backwards], center, self.border, heights)
 
 
-def box_windows(shape: Shape, size: Any, mode: Any, origin: Any, axes: Any) -> list[Window]:
-    """Give the windows that, one after another, make a box."""
+def image_to_filter(
+    input: Any, size: Any, footprint: Any, structure: Any, cval: Any, tiny: int = TINY
+) -> Array:
+    """Check the image, and leave it to SciPy if it is tiny and SciPy is sure to be right."""
+    image = supported_array(input, "input")
+    if not is_tiny(image.size, tiny) or structure is not None:
+        return image
+    if footprint is None:
+        is_short = type(size) is int and size <= tiny
+        if not (
+            is_short
+            or (
+                isinstance(size, tuple | list)
+                and all([whole_number(side) <= tiny for side in size])
+            )
+        ):
+            return image
+    elif max(np.shape(footprint), default=0) > min(image.shape):
+        return image
+    if not (isinstance(cval, int | float) and abs(cval) <= FLOAT64_EXACT):
+        return image
+    if image.dtype.kind == "f":
+        is_plain = not math.isnan(image.max())
+    else:
+        is_plain = image.itemsize < 8 or max(int(image.max()), -int(image.min())) <= FLOAT64_EXACT
+    if is_plain:
+        raise NotCovered
+    return image
+
+
+def _box_windows(shape: Shape, size: Any, mode: Any, origin: Any, axes: Any) -> list[Window]:
     ndim = len(shape)
     chosen = chosen_axes(axes, ndim)
     sides = [1] * ndim
@@ -75,6 +107,17 @@ def box_windows(shape: Shape, size: Any, mode: Any, origin: Any, axes: Any) -> l
         middle = tuple([before if other == axis else 0 for other in range(ndim)])
         lines.append(Window(line, middle, borders[axis]))
     return lines
+
+
+_remembered_box_windows = functools.lru_cache(maxsize=128)(_box_windows)
+
+
+def box_windows(shape: Shape, size: Any, mode: Any, origin: Any, axes: Any) -> list[Window]:
+    """Give the windows that, one after another, make a box."""
+    has_plain_axes = axes is None or type(axes) is int
+    if type(size) is int and type(mode) is str and type(origin) is int and has_plain_axes:
+        return _remembered_box_windows(shape, size, mode, origin, axes)
+    return _box_windows(shape, size, mode, origin, axes)
 
 
 def checked_windows(
@@ -110,7 +153,7 @@ def checked_windows(
 
 def _fill_value(cval: Any, windows: list[Window], dtype: np.dtype[Any]) -> Any:
     """Give the value outside the image, which must be one that the image could hold."""
-    if not isinstance(cval, float | numbers.Real):
+    if not isinstance(cval, (float, int, numbers.Real)):
         raise NotCovered
     if all([window.border != CONSTANT for window in windows]):
         return 0
@@ -123,19 +166,6 @@ def _fill_value(cval: Any, windows: list[Window], dtype: np.dtype[Any]) -> Any:
     if not low <= number <= high or number != int(number):
         raise NotCovered
     return int(number)
-
-
-def _scipy_agrees(image: Array, windows: list[Window], fill: Any) -> bool:
-    """Tell whether SciPy is sure to give our answer."""
-    for window in windows:
-        sides = zip(window.footprint.shape, image.shape, strict=True)
-        if window.heights is not None or any([side > length for side, length in sides]):
-            return False
-    if image.dtype.kind == "f":
-        return not (math.isnan(image.max()) or math.isnan(fill))
-    if image.itemsize < 8:
-        return True
-    return max(int(image.max()), -int(image.min()), abs(fill)) <= FLOAT64_EXACT
 
 
 def _keeps_order(image: Array, fill: Any, dtype: np.dtype[Any]) -> bool:
@@ -156,15 +186,13 @@ def apply_windows(
 ) -> Array:
     """Take the maximum or the minimum under each window in turn, into SciPy's `output`."""
     fill = _fill_value(cval, windows, image.dtype)
-    if is_tiny(image.size, _TINY) and _scipy_agrees(image, windows, fill):
-        raise NotCovered
     image = check_image(image, "input")
     out = output_array(output, image.shape, image.dtype)
-    if windows[0].heights is not None:
+    footprint, center, border, heights = windows[0]
+    if heights is not None:
         if "b" in (image.dtype.kind, out.dtype.kind):
             raise NotCovered
-        footprint, center, border, heights = windows[0]
-        nonflat_filter(image, footprint, heights, center, border, fill, largest, out)
+        nonflat_filter(image, Windows(footprint, center, border, fill), heights, largest, out)
         return out
     if not _keeps_order(image, fill, out.dtype):
         raise NotCovered

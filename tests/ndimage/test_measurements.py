@@ -49,6 +49,10 @@ def test_find_objects(rng):
         labels = np.abs(labels) if labels.size < 9 else labels
         labels = labels.astype(pick(rng, "i1", "u1", "i4", ">i4", "i8"), order=pick(rng, "C", "F"))
         assert compare("find_objects", labels, pick(rng, 0, 0, 4, 12))
+    assert compare("find_objects", rng.integers(0, 900, (30, 65)))
+    assert compare("find_objects", np.uint8([[255] * 64, [0] * 63 + [1]]), 0)
+    assert compare("find_objects", np.uint8([[255] * 64, [0] * 63 + [1]]), 100)
+    assert not compare("find_objects", [10**6])
     assert not compare("find_objects", np.int8([-1, 2]), 300)
     assert not compare("find_objects", np.ones(3))
 
