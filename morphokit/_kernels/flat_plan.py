@@ -37,6 +37,8 @@ _TALL_FROM = 8  # slices from which running extrema beat one stream per slice
 _EXACT_TABLES_UP_TO = 24  # beyond, tables of powers of two only: two streams a chord
 _MAX_SHIFTS = 4  # a table is at most this many times longer than its parent
 
+_REMEMBERED_PIXELS = 1 << 16  # larger footprints are planned anew each time
+
 
 class Plan(NamedTuple):
     """A footprint, prepared for one image shape and pixel width."""
@@ -118,50 +120,81 @@ def _tile(shape: Shape, halo: list[int], unit: int, budget: int, min_row: int) -
     return tile
 
 
-def _build(shape: Shape, itemsize: int, footprint: Array, center: Shape) -> Plan:
-    if len(shape) == 1:
-        shape, footprint, center = (1, *shape), footprint[np.newaxis], (0, *center)
+class _Program(NamedTuple):
+    """The part of a plan that does not depend on the image's size."""
+
+    recipes: list[tuple[int, int, int]]
+    tables: Array  # the table of each stream
+    ages: Array  # how many slices back it is read
+    firsts: Array  # and at which pixel of the footprint
+    depths: list[int]  # slices in the ring of each table
+    tall: bool
+
+
+def _program(pixels: bytes, sides: Shape) -> _Program:
+    recipes, tables, firsts, tall = _decompose(np.frombuffer(pixels, bool).reshape(sides))
+    ages = sides[0] - 1 - firsts[:, 0]
+    depths = np.ones(len(recipes) + 1, np.int64)
+    np.maximum.at(depths, tables, ages + 1)
+    return _Program(recipes, tables, ages, firsts, depths.tolist(), tall)
+
+
+def _trimmed(pixels: bytes, sides: Shape) -> tuple[bytes, Shape, Shape]:
+    """Give the pixels, the sides and the corner of the box around a footprint's true pixels."""
+    footprint = np.frombuffer(pixels, bool).reshape(sides)
     used = [
-        np.flatnonzero(footprint.any(axis=(*range(axis), *range(axis + 1, len(shape)))))
-        for axis in range(len(shape))
+        np.flatnonzero(footprint.any(axis=(*range(axis), *range(axis + 1, len(sides)))))
+        for axis in range(len(sides))
     ]
     footprint = footprint[tuple(slice(line[0], line[-1] + 1) for line in used)]
-    low = [int(line[0]) - middle for line, middle in zip(used, center, strict=True)]
+    return footprint.tobytes(), footprint.shape, tuple(int(line[0]) for line in used)
+
+
+# Programs filter crops of many shapes by one footprint.
+_remembered_program = functools.lru_cache(maxsize=64)(_program)
+_remembered_trimmed = functools.lru_cache(maxsize=64)(_trimmed)
+
+
+def _build(shape: Shape, itemsize: int, pixels: bytes, sides: Shape, center: Shape) -> Plan:
+    is_small = len(pixels) <= _REMEMBERED_PIXELS
+    pixels, sides, corner = (_remembered_trimmed if is_small else _trimmed)(pixels, sides)
+    low = [first - middle for first, middle in zip(corner, center, strict=True)]
 
     # Short trailing axes that the footprint leaves alone join the rows.
-    unit, lanes = 1, VECTOR_BYTES // itemsize
-    while len(shape) > 1 and footprint.shape[-1] == 1 and low[-1] == 0 and unit * shape[-1] < lanes:
-        unit, shape, footprint, low = unit * shape[-1], shape[:-1], footprint[..., 0], low[:-1]
+    unit = 1
+    lanes = VECTOR_BYTES // itemsize
+    while len(shape) > 1 and sides[-1] == 1 and low[-1] == 0 and unit * shape[-1] < lanes:
+        unit *= shape[-1]
+        shape, sides, low = shape[:-1], sides[:-1], low[:-1]
     if len(shape) == 1:
-        shape, footprint, low = (1, *shape), footprint[np.newaxis], [0, *low]
-    halo = [side - 1 for side in footprint.shape]
+        shape, sides, low = (1, *shape), (1, *sides), [0, *low]
+    halo = [side - 1 for side in sides]
     shape, halo[-1], low[-1] = (*shape[:-1], shape[-1] * unit), halo[-1] * unit, low[-1] * unit
 
-    recipes, stream_tables, firsts, tall = _decompose(footprint)
-    ages = halo[0] - firsts[:, 0]
-    depths = np.ones(len(recipes) + 1, np.int64)
-    np.maximum.at(depths, stream_tables, ages + 1)
-    slots = int(depths.sum()) + 1  # the last holds the running extremum of a tall box
-
+    program = (_remembered_program if is_small else _program)(pixels, sides)
+    slots = sum(program.depths) + 1  # the last holds the running extremum of a tall box
     tile = _tile(shape, halo, unit, _RING_BYTES // (slots * itemsize), _MIN_ROW_BYTES // itemsize)
     padded = [side + gap for side, gap in zip(tile, halo, strict=True)]
     strides = [0, *(math.prod(padded[axis + 1 :]) for axis in range(1, len(shape) - 1)), unit]
     slot = -(-math.prod(padded[1:]) // lanes) * lanes + lanes
 
-    tables = np.zeros((len(depths), 5), np.int64)
-    tables[:, BASE], tables[:, DEPTH] = (np.cumsum(depths) - depths) * slot, depths
-    for table, (axis, have, length) in enumerate(recipes, 1):
+    tables = [(0, program.depths[0], 0, 0, 0)]
+    for depth, (axis, have, length) in zip(program.depths[1:], program.recipes, strict=True):
+        base = tables[-1][BASE] + tables[-1][DEPTH] * slot
         step = strides[axis]
-        tables[table, COUNT:] = -(-length // have), have * step, (length - have) * step
-    streams = np.ascontiguousarray(np.column_stack([stream_tables, ages, firsts @ strides]))
+        tables.append((base, depth, -(-length // have), have * step, (length - have) * step))
+    streams = np.empty((len(program.tables), 3), np.int64)
+    streams[:, TABLE] = program.tables
+    streams[:, AGE] = program.ages
+    streams[:, SHIFT] = program.firsts.dot(strides)
     tiles = math.prod(-(-size // side) for size, side in zip(shape[1:], tile[1:], strict=True))
-    reads = (6 if tall else len(streams)) + int(tables[:, COUNT].sum()) + 2 * len(tables)
+    reads = (6 if program.tall else len(streams)) + sum(table[COUNT] + 2 for table in tables)
     return Plan(
-        axes=np.ascontiguousarray(np.array([shape, tile, low, padded], np.int64).T),
-        tables=tables,
+        axes=np.array(list(zip(shape, tile, low, padded, strict=True)), np.int64),
+        tables=np.array(tables, np.int64),
         streams=streams,
         height=halo[0] + 1,
-        tall=tall,
+        tall=program.tall,
         unit=unit,
         slot=slot,
         workspace=slots * slot + lanes,
@@ -171,13 +204,10 @@ def _build(shape: Shape, itemsize: int, footprint: Array, center: Shape) -> Plan
     )
 
 
-@functools.lru_cache(maxsize=128)
-def _remembered(shape: Shape, itemsize: int, pixels: bytes, sides: Shape, center: Shape) -> Plan:
-    return _build(shape, itemsize, np.frombuffer(pixels, bool).reshape(sides), center)
+_remembered = functools.lru_cache(maxsize=128)(_build)
 
 
 def make_plan(shape: Shape, itemsize: int, footprint: Array, center: Shape) -> Plan:
     """Plan a non-empty boolean footprint whose pixel `center` lies on the output pixel."""
-    if footprint.size > 1 << 16:
-        return _build(shape, itemsize, footprint, center)
-    return _remembered(shape, itemsize, footprint.tobytes(), footprint.shape, center)
+    build = _remembered if footprint.size <= _REMEMBERED_PIXELS else _build
+    return build(shape, itemsize, footprint.tobytes(), footprint.shape, center)

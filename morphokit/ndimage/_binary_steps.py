@@ -28,6 +28,7 @@ from ._label import adjacency_of
 from ._packed import PackedGrid, Runs, runs_of
 
 _TINY = 2048
+_TINY_PROPAGATION = 3500
 # A round here visits every word, and one of SciPy's only the pixels that have just changed.
 # After about this many rounds, that has become the quicker way.
 _MAX_ROUNDS = 1024
@@ -164,7 +165,7 @@ def run_steps(
     """Apply each step `iterations` times, or if that is below 1 until nothing changes."""
     rounds = whole_number(iterations)
     is_safe_in_scipy = rounds == 1 or element.fits(image.shape)
-    if is_safe_in_scipy and is_tiny(image.size, _TINY):
+    if is_safe_in_scipy and is_tiny(image.size, _TINY if rounds >= 1 else _TINY_PROPAGATION):
         raise NotCovered
     border = whole_number(border_value)
     if border not in (0, 1):

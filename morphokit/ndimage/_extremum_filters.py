@@ -9,7 +9,7 @@ from .._core.typing import Array
 from ._arguments import border_of, whole_number
 from ._windows import Window, apply_windows, box_windows, checked_windows, image_to_filter
 
-_TINY_LINES = 3072  # SciPy's filters along one axis have less overhead than its others
+_TINY_LINES = 4000  # SciPy's filters along one axis have less overhead than its others
 
 
 def _line_windows(image: Array, size: int, axis: int, mode: str, origin: int) -> list[Window]:

@@ -154,7 +154,7 @@ def nonflat_filter(
     is_float = image.dtype.kind == "f"
     tallest = float(np.abs(heights).max())
     is_usual = tallest < 1e38 or (tallest == math.inf and is_float)
-    if not is_usual or (is_float and out.dtype.kind != "f" and np.isnan(image.max())):
+    if not is_usual or (is_float and out.dtype.kind != "f"):
         raise NotCovered
     if not is_float and image.itemsize == 8:
         magnitude = max(int(image.max()), -int(image.min()), abs(windows.fill))
@@ -167,7 +167,7 @@ def nonflat_filter(
         image = image[np.newaxis]
         windows = windows.with_first_axis()
         out = out[np.newaxis]
-    if _filter_in_floats(image, windows, heights, largest, out) and out.dtype.kind == "f":
+    if _filter_in_floats(image, windows, heights, largest, out):
         footprint, center, border, fill = windows
         seen = flat_filter(image, footprint, center, largest=largest, border=border, fill=fill)
         out[np.isnan(seen)] = np.nan

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .._core.arrays import dtype_range, index_dtype
+from .._core.arrays import dtype_range
 from .._core.checks import check_image
 from .._core.neighbors import MAX_NDIM
 from .._core.originals import NotCovered, falls_back_to
@@ -16,7 +16,8 @@ from ._arguments import is_direct, nonzero_pixels, output_array, supported_array
 from ._boxes import bounding_boxes
 
 _TINY_LABEL = 2048
-_TINY_BOXES = 4096
+_TINY_BOXES = 12000
+_WIDE_LABELS_FROM = 2**31 - 2  # pixels from which SciPy's labels have 64 bits
 _SPARE_LABELS = 1024
 
 
@@ -74,7 +75,8 @@ def label(
         connectivity = adjacency_of(neighbors) if neighbors.ndim == array.ndim else None
     if connectivity is None or array.ndim > MAX_NDIM:
         raise NotCovered
-    labels = output_array(output, array.shape, index_dtype(array.size))
+    dtype = np.int32 if array.size < _WIDE_LABELS_FROM else np.int64
+    labels = output_array(output, array.shape, dtype)
     # SciPy's numbering follows the layout of the output.
     if labels.dtype.kind not in "iu" or not is_direct(labels, labels.dtype.newbyteorder("=")):
         raise NotCovered

@@ -3,13 +3,14 @@
 The sum, mean or variance of a single region is one NumPy reduction in SciPy, and is left to it.
 """
 
+import itertools
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.originals import NotCovered, falls_back_to
-from .._core.threads import MIN_SLAB, run_tasks
+from .._core.threads import run_slabs
 from .._core.typing import Array
 from ._heights import FLOAT64_EXACT
 from ._tallies import GREATEST, LEAST, Extremes, Regions
@@ -420,13 +421,10 @@ def center_of_mass(
     regions = Regions(input, labels, index, allow_single=True)
     if regions.is_single:
         return _single_center(regions)
-    axes = [None, *range(len(regions.shape))]
+    axes = [None, *range(len(regions.shape))]  # the mass, and then its moment on each axis
 
-    def add_up(number: int) -> Array:
-        return np.asarray(regions.totals(axis=axes[number]).sums[regions.index])
+    def add_up(start: int, stop: int) -> list[Array]:
+        return [regions.totals(axis=axis).sums[regions.index] for axis in axes[start:stop]]
 
-    if regions.image.size < MIN_SLAB:
-        masses, *moments = map(add_up, range(len(axes)))
-    else:
-        masses, *moments = run_tasks(add_up, len(axes))
+    masses, *moments = itertools.chain(*run_slabs(add_up, len(axes), regions.image.size))
     return list(zip(*[moment / masses for moment in moments], strict=True))

@@ -28,8 +28,8 @@ from ._arguments import (
 )
 from ._heights import FLOAT64_EXACT, nonflat_filter
 
-#: Flat filters leave images of at most this many pixels to SciPy, if it gives the same answer.
-TINY = 2048
+_TINY = 2048
+_TINY_NONFLAT = 3500
 _LARGEST_BOX = 1 << 16  # a box with more pixels is applied one axis at a time
 
 
@@ -50,32 +50,31 @@ class Window(NamedTuple):
         return Window(self.footprint[backwards], center, self.border, heights)
 
 
-def image_to_filter(
-    input: Any, size: Any, footprint: Any, structure: Any, cval: Any, tiny: int = TINY
-) -> Array:
-    """Check the image, and leave it to SciPy if it is tiny and SciPy is sure to be right."""
-    image = supported_array(input, "input")
-    if not is_tiny(image.size, tiny) or structure is not None:
-        return image
-    if footprint is None:
-        is_short = type(size) is int and size <= tiny
-        if not (
-            is_short
-            or (
-                isinstance(size, tuple | list)
-                and all([whole_number(side) <= tiny for side in size])
-            )
-        ):
-            return image
-    elif max(np.shape(footprint), default=0) > min(image.shape):
-        return image
+def _scipy_agrees(image: Array, size: Any, footprint: Any, structure: Any, cval: Any) -> bool:
+    """Tell cheaply whether SciPy is sure to give our answer for a tiny image."""
+    window = footprint if structure is None else structure
+    if window is None:
+        sides = size if isinstance(size, tuple | list) else [size]
+        if max(map(whole_number, sides), default=0) > _LARGEST_BOX:
+            return False
+    elif max(np.shape(window), default=0) > min(image.shape):
+        return False
     if not (isinstance(cval, int | float) and abs(cval) <= FLOAT64_EXACT):
-        return image
+        return False
+    if structure is not None:  # sums may wrap around, or add opposite infinities
+        return image.dtype.kind == "f" and bool(np.isfinite(image).all())
     if image.dtype.kind == "f":
-        is_plain = not math.isnan(image.max())
-    else:
-        is_plain = image.itemsize < 8 or max(int(image.max()), -int(image.min())) <= FLOAT64_EXACT
-    if is_plain:
+        return not math.isnan(image.max())
+    return image.itemsize < 8 or max(int(image.max()), -int(image.min())) <= FLOAT64_EXACT
+
+
+def image_to_filter(
+    input: Any, size: Any, footprint: Any, structure: Any, cval: Any, tiny: int = _TINY
+) -> Array:
+    """Check the image; leave one of at most `tiny` pixels to SciPy if that changes nothing."""
+    image = supported_array(input, "input")
+    limit = tiny if structure is None else _TINY_NONFLAT
+    if is_tiny(image.size, limit) and _scipy_agrees(image, size, footprint, structure, cval):
         raise NotCovered
     return image
 
