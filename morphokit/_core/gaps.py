@@ -71,7 +71,7 @@ class Gaps:
         """Give the pixels that lack a channel, for a result without channels; use its `blank`."""
         if not self or channel_axis is None:
             return self
-        return Gaps(self.absent.any(axis=channel_axis), self._source)
+        return Gaps(np.asarray(self.absent.any(axis=channel_axis)), self._source)
 
     def data(self, array: Array) -> Array:
         """Give the values that lie in no gap, in any shape."""

@@ -177,7 +177,7 @@ def run_passes(
     out: Array | None = None,
 ) -> Array:
     """Filter a checked image, in C or Fortran order, by each pass in turn."""
-    if is_masked_array(out):
+    if out is not None and is_masked_array(out):
         return deliver(run_passes(image, passes, largest, mode, cval), out)
     if not image.flags.c_contiguous:
         passes = [Pass(step.footprint.T, step.center[::-1], step.repetitions) for step in passes]

@@ -225,7 +225,13 @@ def test_only_a_few_chunks_are_held_at_a_time(scheduler):
         held.append(sum(getattr(x, "shape", ()) == (16, 16) for x in state["cache"].values()))
 
     image = da.random.default_rng(0).integers(0, 5, (256, 256), chunks=16)
+    raster = da.ma.masked_equal(image, 0)
     for result in (
+        chunked.label(raster > 2),
+        chunked.opening(raster),
+        chunked.fill_holes(raster),
+        chunked.area_opening(raster, 5),
+        chunked.h_maxima(raster, 2),
         chunked.label(image > 2),
         chunked.opening(image),
         chunked.fill_holes(chunked.area_opening(image, 5)),
