@@ -81,6 +81,11 @@ def _weights(source: RegionSource) -> bool:
     return source.has_plain_intensities and source.has_finite_intensities
 
 
+def _scaled(integers: Array, size: Array) -> Array:
+    """Multiply by a size as Python's integers would: a float32 gives float32."""
+    return np.asarray((integers.astype(size.dtype) if size.dtype.kind == "f" else integers) * size)
+
+
 @_column_if()
 def label(source: RegionSource) -> Array:
     labels = source.regions.labels
@@ -104,8 +109,7 @@ def bbox(source: RegionSource) -> Array:
 
 @_column_if()
 def area_bbox(source: RegionSource) -> Array:
-    sizes = (source.high - source.low).prod(axis=1)
-    return np.asarray(sizes.astype(source.pixel_area.dtype) * source.pixel_area)
+    return _scaled((source.high - source.low).prod(axis=1), source.pixel_area)
 
 
 @_column_if()
@@ -285,7 +289,7 @@ def centroid_weighted_local(source: RegionSource) -> Array:
 
 @_column_if(_weights)
 def centroid_weighted(source: RegionSource) -> Array:
-    corners = source.low * source.spacing  # as in scikit-image, `offset` plays no part
+    corners = _scaled(source.low, source.spacing)  # as in scikit-image, `offset` plays no part
     centres = _split_channels(source, centroid_weighted_local(source))
     return source.join_channels([corners + centre for centre in centres])
 

@@ -69,7 +69,7 @@ def convex_hull_image(
     """
     array = covered_array(image, "image", tiny=0)
     if array.ndim < 2:
-        raise ValueError(f"`image` must have at least 2 dimensions, got shape {array.shape}")
+        raise ValueError(f"`image` must be at least 2-D, got shape {array.shape}")
     if max(array.shape) > MAX_SIDE:
         raise NotCovered
     mask = (bits(array) if array.dtype == bool else array) != 0

@@ -100,7 +100,7 @@ def test_objects(connectivity):
 
 
 def test_mistakes():
-    with pytest.raises(ValueError, match="2 dimensions"):
+    with pytest.raises(ValueError, match="2-D"):
         convex_hull_image([1, 0, 1])
     with pytest.raises(ValueError, match="2D"):
         convex_hull_object(np.ones((2, 2, 2)))
