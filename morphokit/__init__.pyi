@@ -1,9 +1,6 @@
-from skimage import (
-    color,
-    draw,
+from skimage import color, draw, exposure, future, io, metrics, registration, util
+from skimage.util.dtype import (
     dtype_limits,
-    exposure,
-    future,
     img_as_bool,
     img_as_float,
     img_as_float32,
@@ -11,10 +8,6 @@ from skimage import (
     img_as_int,
     img_as_ubyte,
     img_as_uint,
-    io,
-    metrics,
-    registration,
-    util,
 )
 
 from . import (

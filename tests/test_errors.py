@@ -122,7 +122,7 @@ MISTAKES = [
     ("measure.label", (GREY,), {"connectivity": 0}, "connectivity", YES),
     ("measure.label", (GREY,), {"periodic": (True,)}, "periodic", NO),
     ("measure.euler_number", (MASK[np.newaxis], 2), {}, "connectivity", YES),
-    ("segmentation.watershed", (GREY, GREY / 1), {}, "markers", YES),
+    ("segmentation.watershed", (GREY, GREY + 0.5), {}, "markers", YES),
     ("segmentation.watershed", (GREY, GREY[1:]), {}, "markers", YES),
     ("segmentation.watershed", (GREY, 0), {}, "markers", NO),
     ("segmentation.watershed", (GREY, GREY), {"mask": MASK[1:]}, "mask", YES),
