@@ -153,9 +153,15 @@ def test_the_sign_of_a_step_does_not_matter(operator, rng):
     assert_same_or_as_original(operator.given(spacing=(-1.5, 1)), image, expected)
 
 
-@each(lambda operator: "out" in parameters(operator) and operator.original is None)
+def takes_integer_out(operator):
+    only_floats = operator.function.__name__ in ("gaussian", "windowed_histogram")
+    return "out" in parameters(operator) and not only_floats
+
+
+@each(takes_integer_out)
 def test_a_narrow_out_never_wraps_around(operator, rng):
-    image = np.kron(sample(operator, rng, "i4", (6, 6)), np.full((3, 3), 300, "i4")) + 256
+    dtype = "u2" if str(operator).startswith("filters.rank") else "i4"
+    image = np.kron(sample(operator, rng, dtype, (6, 6)), np.full((3, 3), 300, dtype)) + 256
     expected = quietly(operator, image)
     out = np.full(image.shape, 7, bool if expected.dtype == bool else np.uint8)
     try:

@@ -66,9 +66,9 @@ def test_each_name_is_native_or_the_original(ours, theirs, natives):
 
 def test_forms_of_import():
     import morphokit.color.colorconv
-    import morphokit.io as io
     from morphokit.morphology.extrema import h_maxima
 
+    import morphokit.io as io
     from morphokit import img_as_float, ndimage
     from morphokit.measure import LineModelND
 
@@ -129,3 +129,10 @@ def test_the_stubs_show_type_checkers_every_name(ours, theirs):
     else:
         assert sorted(imported) == sorted(ast.literal_eval(stub.body[-1].value))
         assert set(importlib.import_module(ours).__all__) - {"__version__"} <= set(imported)
+
+
+def test_the_class_of_regions_is_where_programs_import_it_from():
+    from morphokit.measure._regionprops import RegionProperties, regionprops
+
+    assert regionprops is morphokit.measure.regionprops
+    assert isinstance(regionprops([[1, 0]])[0], RegionProperties)

@@ -119,6 +119,21 @@ def _touches_rival(states: Array, p: int, steps: Array, label: int) -> bool:
     return found
 
 
+@inline
+def _find_gap(here: int, there: int, strides: Array, gap: Array) -> None:
+    """Write to `gap` the difference in coordinates of two cells, counted from the first pixel."""
+    last = strides.size - 1
+    for axis in range(last):
+        # Cells fit 32 bits, and such a division is much quicker.
+        stride = np.uint32(strides[axis])
+        here_along = np.int64(np.uint32(here) // stride)
+        there_along = np.int64(np.uint32(there) // stride)
+        gap[axis] = here_along - there_along
+        here -= here_along * strides[axis]
+        there -= there_along * strides[axis]
+    gap[last] = here - there
+
+
 @kernel
 def _flood_claims(
     heap: Array,
@@ -160,12 +175,7 @@ def _flood_claims(
         label = seed_labels[source]
         if compactness > 0:
             states[p] = label
-            here = p - origin
-            there = seed_cells[source] - origin
-            for axis in range(strides.size):
-                gap[axis] = here // strides[axis] - there // strides[axis]
-                here %= strides[axis]
-                there %= strides[axis]
+            _find_gap(p - origin, seed_cells[source] - origin, strides, gap)
         elif states[p] != _CLOSED:
             states[p] = _CLOSED if _touches_rival(states, p, steps, label) else label
         elif level >= top:  # at its level, a marker comes before any claim

@@ -6,6 +6,7 @@ import numbers
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.arrays import store_clipped
 from .._core.borders import CONSTANT, REPEATING_MODES
 from .._core.originals import NotCovered, covered_array, falls_back_to
 from .._core.typing import Array
@@ -37,7 +38,7 @@ def median(
     footprint : array_like, optional
         Window, with as many axes as `image`. By default a box of side 3.
     out : ndarray, optional
-        Array to write to.
+        Array to write to. Values are clipped to its dtype.
     mode : {"nearest", "reflect", "constant", "mirror", "wrap"}, optional
         How `image` continues beyond its edges.
     cval : float, optional
@@ -79,5 +80,8 @@ def median(
         is_usable = isinstance(out, np.ndarray) and out.shape == array.shape and out.flags.writeable
         if not is_usable or out.dtype.char not in "?bBhHiIlLqQfd":
             raise NotCovered
+        if out.dtype.kind in "iu" and not np.can_cast(array.dtype, out.dtype):
+            store_clipped(median(array, flags, None, mode, cval), out)
+            return out
     middle = int(np.count_nonzero(flags)) // 2
     return ranked(array, middle, flags, center, _BORDERS[mode], cval, out)

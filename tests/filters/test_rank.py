@@ -36,13 +36,17 @@ def theirs(name, *args, **options):
 
 
 def assert_same(name, image, footprint, out=None, **options):
-    results = []
-    for call in ours, theirs:
-        given = None if out is None else np.full(image.shape, 7, out)
-        results.append(call(name, image, footprint, out=given, **options))
-        assert given is None or np.shares_memory(results[-1], given)
+    given = None if out is None else np.full(image.shape, 7, out)
+    result = ours(name, image, footprint, out=given, **options)
+    assert given is None or np.shares_memory(result, given)
+    if given is None or given.dtype.kind == "f":
+        blank = None if out is None else np.full(image.shape, 7, out)
+        expected = theirs(name, image, footprint, out=blank, **options)
+    else:  # into integers, scikit-image would wrap around
+        exact = theirs(name, image, footprint, out=np.empty(image.shape), **options)
+        expected = exact.clip(0, np.iinfo(out).max).astype(out)
     message = f"{image.shape} {image.dtype} {footprint.shape} {out} {options}"
-    assert_array_equal(*results, strict=True, err_msg=message)
+    assert_array_equal(result, expected, strict=True, err_msg=message)
 
 
 def own_options(name, rng):

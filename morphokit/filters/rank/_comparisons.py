@@ -13,7 +13,7 @@ from ..._core.jit import kernel
 from ..._core.threads import run_slabs
 from ..._core.typing import Array
 from ..._kernels.windows import flat_offsets
-from ._request import Request, store
+from ._request import Request
 
 SMALL_FOOTPRINT = 300
 #: More than any two pixels differ by.
@@ -105,7 +105,7 @@ def from_comparisons(
         length = np.ravel_multi_index(np.subtract(shape, 1), pixels.shape) + 1
         first, second = tallies.reshape(2, -1)[:, :length]
         tally(layers.ravel(), offsets, layers[0].size + center, limits, first, second)
-        store(formula(*tallies[(slice(None), *map(slice, shape))]), out[start:stop])
+        request.store(formula(*tallies[(slice(None), *map(slice, shape))]), out[start:stop])
 
     effort = 8 + offsets.size // 4  # a pixel takes as long as this many in a simple pass
     block = max(_BLOCK, overlap * pixels[0].size // 4)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
+from ..._core.arrays import store_clipped
 from ..._core.checks import check_image, check_shape, plain_array
 from ..._core.docstrings import with_passages
 from ..._core.originals import NotCovered, covered_array, is_tiny, original
@@ -31,7 +32,7 @@ _PARAMETERS = """
         Window, as the positive pixels of an array with as many axes as `image`.
     out : ndarray, optional
         Contiguous array of uint8, uint16, float32 or float64 to write to. Integers drop fractions
-        and wrap around.
+        and are clipped.
     mask : ndarray, optional
         The pixels that windows may count. Those beyond the edges never count.
     {shifts} : int, optional
@@ -127,18 +128,25 @@ class Request(NamedTuple):
         flats = [array.ravel() for array in arrays]
 
         def compute(start: int, stop: int) -> None:
-            store(formula(*(flat[start:stop] for flat in flats)), out.ravel()[start:stop])
+            self.store(formula(*(flat[start:stop] for flat in flats)), out.ravel()[start:stop])
 
         effort = 8  # a pixel takes as long as this many in a simple pass
         run_slabs(compute, out.size, effort, effort * _BLOCK)
         return out
 
+    def store(self, values: Array, target: Array) -> None:
+        """Copy results to a part of `output`. Floats must fit int32 if they go into integers.
 
-def store(values: Array, out: Array) -> None:
-    """Copy results; into integers, drop the fraction and wrap around. Floats must fit int32."""
-    if values.dtype.kind == "f" and out.dtype.kind != "f":
-        values = values.astype(np.int32)
-    np.copyto(out, values, casting="unsafe")
+        Integers drop the fraction. They are clipped to the caller's array, but in a new one they
+        wrap around, as in scikit-image.
+        """
+        if target.dtype.kind != "f" and values.dtype != target.dtype:
+            if values.dtype.kind == "f":
+                values = values.astype(np.int32)
+            if self.out is not None:
+                store_clipped(values, target)
+                return
+        np.copyto(target, values, casting="unsafe")
 
 
 def covered_integer(value: Any, allowed: range) -> int:
@@ -202,7 +210,8 @@ def read_request(
             raise NotCovered
     # scikit-image refuses read-only arrays.
     is_writable = image.flags.writeable and (mask is None or mask.flags.writeable)
-    if is_writable and not keep_tiny and _is_for_original(image):
+    may_wrap = out is not None and out.dtype.kind != "f"
+    if is_writable and not (keep_tiny or may_wrap) and _is_for_original(image):
         raise NotCovered
 
     image = check_image(image)

@@ -7,7 +7,7 @@ import numpy as np
 from ..._core.originals import falls_back_to
 from ..._core.typing import Array
 from ..._kernels.window_sums import window_sums
-from ._request import Request, documented, read_request, store
+from ._request import Request, documented, read_request
 
 
 def from_sums(request: Request, formula: Callable[[slice, Array, Array], Array]) -> Array:
@@ -15,7 +15,7 @@ def from_sums(request: Request, formula: Callable[[slice, Array, Array], Array])
     out = request.output()
 
     def use(rows: slice, sums: Array, counts: Array) -> None:
-        store(formula(rows, sums, counts), out[rows])
+        request.store(formula(rows, sums, counts), out[rows])
 
     window_sums(request.image, request.windows, request.mask, use)
     return out
