@@ -5,7 +5,7 @@ from pathlib import Path
 from types import ModuleType
 
 import morphokit
-from morphokit._core.namespaces import native_names
+from morphokit._core.namespaces import Namespace, mirrored_name, native_names
 
 project, release = "morphokit", morphokit.__version__
 extensions = [
@@ -47,21 +47,23 @@ def _write_reference(module: ModuleType) -> None:
     name = module.__name__
     title = "API reference" if module is morphokit else name.removeprefix("morphokit.")
     parts = [f"{title}\n{'=' * len(title)}\n", f".. module:: {name}\n\n{inspect.getdoc(module)}\n"]
-    own, borrowed, pages = [], [], []
+    own = []
+    pages = []
     for member in native_names(module):
         if inspect.ismodule(value := getattr(module, member)):
             _write_reference(value)
             pages.append(value.__name__)
         else:
-            (own if value.__module__.startswith("morphokit") else borrowed).append(member)
+            own.append(member)
     for directive, entries in (
         (".. toctree::\n   :maxdepth: 1\n", pages),
         (".. autosummary::\n   :toctree:\n   :template: entry.rst\n   :nosignatures:\n", own),
     ):
         if entries:
             parts += directive, "".join(f"   {entry}\n" for entry in entries)
-    if borrowed:
-        parts.append(f"Re-exported from scikit-image: ``{'``, ``'.join(borrowed)}``.\n")
+    if isinstance(module, Namespace):
+        origin = f"Any other name is passed through from ``{mirrored_name(name)}``"
+        parts.append(f"{origin}; see :doc:`/scikit_image`.\n")
     page = Path(__file__).parent / "api" / f"{'index' if module is morphokit else name}.rst"
     page.parent.mkdir(exist_ok=True)
     page.write_text("\n".join(parts), encoding="utf-8")
