@@ -148,9 +148,11 @@ def test_nan_is_allowed_outside_mask(operator, rng):
 
 @having("spacing")
 def test_the_sign_of_a_step_does_not_matter(operator, rng):
+    # The other methods of `skeletonize` take no spacing.
+    options = {"method": "centerline"} if str(operator) == "morphology.skeletonize" else {}
     image = sample(operator, rng)
-    expected = quietly(operator.given(spacing=(1.5, 1)), image)
-    assert_same_or_as_original(operator.given(spacing=(-1.5, 1)), image, expected)
+    expected = quietly(operator.given(spacing=(1.5, 1), **options), image)
+    assert_same_or_as_original(operator.given(spacing=(-1.5, 1), **options), image, expected)
 
 
 def takes_integer_out(operator):

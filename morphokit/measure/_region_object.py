@@ -115,6 +115,10 @@ class RegionProperties(OriginalProperties):  # type: ignore[misc]
         rebuild = copyreg._reconstructor  # type: ignore[attr-defined]
         return rebuild, (OriginalProperties, object, None), self._complete()
 
+    def _image_intensity_double(self) -> Array:
+        # These are the weights of the moments, and a masked pixel has none.
+        return np.asarray(np.ma.filled(super()._image_intensity_double(), 0))
+
     @property
     def image_convex(self) -> Array:
         """The convex hull of the region, within its bounding box."""
@@ -129,10 +133,19 @@ def _feret_diameter(region: RegionProperties) -> float:
     return greatest_diameter(region.image_convex, np.abs(region._spacing.astype(np.float64)))
 
 
+def _median(region: RegionProperties) -> Any:
+    values = region.image_intensity[region.image]
+    return (np.ma.median if np.ma.isMaskedArray(values) else np.median)(values, axis=0)
+
+
+#: The properties that we measure for a single region in another way than scikit-image.
+_OWN_MEASURES = {"feret_diameter_max": _feret_diameter, "intensity_median": _median}
+
+
 def _column_property(name: str) -> property:
     """Make the property that reads a column, or measures the one region if there is none."""
     inherited = getattr(OriginalProperties, name)
-    measure_alone = _feret_diameter if name == "feret_diameter_max" else inherited.fget
+    measure_alone = _OWN_MEASURES.get(name, inherited.fget)
 
     def read(region: RegionProperties) -> Any:
         values = region._values[name] if region._cache_active else None

@@ -37,7 +37,7 @@ def regionprops(
         2-D or 3-D. Each positive value is a region, which need not be connected.
     intensity_image : array_like, optional
         The values for the intensity statistics and weighted moments. It has the shape of
-        `label_image`, and may have a last axis of channels.
+        `label_image`, and may have a last axis of channels. Masked pixels are left out.
     cache : bool, optional
         Whether to keep what has been measured. If false, each property is measured for its one
         region whenever it is read, on the images as they are then, which is much slower.
@@ -135,7 +135,7 @@ def regionprops_table(
         2-D or 3-D. Each positive value is a region, which need not be connected.
     intensity_image : array_like, optional
         The values for the intensity statistics and weighted moments. It has the shape of
-        `label_image`, and may have a last axis of channels.
+        `label_image`, and may have a last axis of channels. Masked pixels are left out.
     properties : sequence of str, optional
         The properties to measure, from those that `regionprops` lists.
     cache : bool, optional

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from skimage.measure._regionprops import RegionProperties
 
-from .._core.arrays import computable, readonly
+from .._core.arrays import bits, computable, readonly
 from .._core.checks import check_image, plain_array
 from .._core.originals import NotCovered, covered_array
 from .._core.typing import Array
@@ -120,7 +120,10 @@ class RegionSource:
     def channels(self) -> list[Array]:
         """Each channel of the intensities as a flat image."""
         is_grey = self.intensity.ndim == self.ndim
-        images = [self.intensity] if is_grey else np.moveaxis(self.intensity, -1, 0)
+        values = self.intensity
+        if values.dtype == bool:
+            values = bits(values) != 0  # a true byte may be other than 1, as in Pillow's masks
+        images = [values] if is_grey else np.moveaxis(values, -1, 0)
         return [readonly(computable(check_image(image))) for image in images]
 
     @cached_property

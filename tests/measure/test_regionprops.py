@@ -210,7 +210,9 @@ def test_a_region_without_weight():
 
 def test_masked_intensities_are_left_out():
     image = np.ma.masked_equal([[1.0, -9999, 3]], -9999)
-    assert measure.regionprops(np.ones((1, 3), int), image)[0].intensity_mean == 2
+    (region,) = measure.regionprops(np.ones((1, 3), int), image)
+    assert region.intensity_mean == region.intensity_median == 2
+    assert region.centroid_weighted == (0, 1.5)
 
 
 def test_deviation_of_large_values():
