@@ -96,6 +96,9 @@ class RegionProperties(OriginalProperties):  # type: ignore[misc]
         state = self._complete()
         return state[name] if name in state else super().__getattr__(name)
 
+    def __dir__(self) -> list[str]:
+        return list({*super().__dir__(), "slice"} - PROPS.keys())  # without the former names
+
     def __getitem__(self, key: str) -> Any:
         return getattr(self, PROPS.get(key, key))
 

@@ -372,3 +372,12 @@ def test_without_a_cache_the_images_are_read_again():
     labels[1, 1] = 0
     image[0, 0] = 5
     assert (region.area, region.intensity_max) == (8, 5)
+
+
+def test_dir_lists_each_property_once():
+    labels = np.ones((2, 3), int)
+    ours, theirs = (
+        [name for name in dir(home.regionprops(labels)[0]) if not name.startswith("_")]
+        for home in (measure, skimage.measure)
+    )
+    assert ours == theirs
