@@ -1,9 +1,9 @@
-"""The on-disk cache of compiled kernels.
+"""The on-disk cache of compiled kernels. Reading it does not load Numba.
 
-It replaces Numba's own, which can hand a process the wrong machine code: that one misses edits to
-a callee in another file, ignores bounds checking, and numbers its files through an index that two
-processes can update at once. Here each signature has one checksummed file, named after all that
-its code depends on.
+Numba's own cache can hand a process the wrong machine code: it misses edits to a callee in another
+file, ignores bounds checking, and numbers its files through an index that two processes can update
+at once. Here each version of a kernel has one checksummed file, named after all that its code
+depends on.
 
 The directories are ``NUMBA_CACHE_DIR``, the package's ``__pycache__`` and the user's cache. The
 first writable one is read and written. The read-only ones are read too, since another user may
@@ -13,23 +13,34 @@ have filled them, as when a container image is built.
 import contextlib
 import functools
 import hashlib
-import inspect
+import importlib.util
 import os
 import pickle
 import sys
-import tempfile
-import uuid
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import llvmlite.binding
-import numba
-from numba.core import caching, compiler, serialize
+import numpy as np
 
-from .internals import using_numba_internals
+from .argument_kinds import Kind
+from .deferred import COMPILER_MODULES
+from .machine_code import MachineCode
 from .sources import ROOT, source_stamp
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+
+#: The environment variables that change the code that Numba makes.
+_SETTINGS = (
+    "NUMBA_BOUNDSCHECK",
+    "NUMBA_CPU_FEATURES",
+    "NUMBA_CPU_NAME",
+    "NUMBA_ENABLE_AVX",
+    "NUMBA_LOOP_VECTORIZE",
+    "NUMBA_OPT",
+    "NUMBA_SLP_VECTORIZE",
+)
 
 
 class _Directories(NamedTuple):
@@ -37,11 +48,15 @@ class _Directories(NamedTuple):
     readable: list[Path]
 
 
-class _Entry(NamedTuple):
-    """A stored kernel: the symbols that its code links to, and Numba's pickled description."""
+class _Name(NamedTuple):
+    """The parts of a file's name."""
 
-    symbols: list[str]
-    description: bytes
+    kernel: str
+    source: str
+    variant: str
+
+    def __str__(self) -> str:
+        return f"{self.kernel}-{self.source}-{self.variant}.nbc"
 
 
 def _user_cache() -> str:
@@ -51,11 +66,18 @@ def _user_cache() -> str:
     return os.environ.get("XDG_CACHE_HOME") or os.path.expanduser(default)
 
 
+def _draft_in(directory: Path) -> Path:
+    """Give a file name that no other process uses."""
+    return directory / f"{os.urandom(16).hex()}.tmp"
+
+
 def _can_write(directory: Path) -> bool:
     """Make a directory if need be, and try to make a file in it."""
     try:
         directory.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=directory).close()
+        trial = _draft_in(directory)
+        trial.touch()
+        trial.unlink()
     except OSError:
         return False
     return True
@@ -66,8 +88,8 @@ def _directories() -> _Directories:
     # Installations keep apart, or each would delete the other's files as out of date.
     installation = "morphokit-" + hashlib.sha256(os.fsencode(ROOT)).hexdigest()[:12]
     candidates = [Path(ROOT, "__pycache__")]
-    if numba.config.CACHE_DIR:
-        candidates.insert(0, Path(numba.config.CACHE_DIR, installation).absolute())
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        candidates.insert(0, Path(chosen, installation).absolute())
     if os.path.isabs(_user_cache()):  # it is not for a user without a home
         candidates.append(Path(_user_cache(), "numba", installation))
     writable = next(filter(_can_write, candidates), None)
@@ -81,8 +103,8 @@ def _directories() -> _Directories:
     return _Directories(writable, readable)
 
 
-def _read(name: str) -> _Entry | None:
-    """Give the entry in the first intact file of this name."""
+def _read(name: str) -> MachineCode | None:
+    """Give the code in the first intact file of this name."""
     for directory in _directories().readable:
         try:
             content = (directory / name).read_bytes()
@@ -90,14 +112,14 @@ def _read(name: str) -> _Entry | None:
             continue
         payload = content[_CHECKSUM_BYTES:]
         if hashlib.sha256(payload).digest() == content[:_CHECKSUM_BYTES]:
-            return _Entry(*pickle.loads(payload))
+            return MachineCode(*pickle.loads(payload))
     return None
 
 
-def _write(path: Path, entry: _Entry) -> None:
+def _write(path: Path, code: MachineCode) -> None:
     """Write a file in one step, so that no other process sees a part of it."""
-    payload = pickle.dumps(tuple(entry))
-    draft = path.with_name(f"{uuid.uuid4().hex}.tmp")
+    payload = pickle.dumps(tuple(code))
+    draft = _draft_in(path.parent)
     path.parent.mkdir(parents=True, exist_ok=True)
     try:
         draft.write_bytes(hashlib.sha256(payload).digest() + payload)
@@ -106,79 +128,61 @@ def _write(path: Path, entry: _Entry) -> None:
         draft.unlink(missing_ok=True)
 
 
-def _external_symbols(library: Any) -> list[str]:
-    """List the functions and variables that compiled code uses but does not hold."""
-    module = library._final_module
-    names = [
-        value.name
-        for value in (*module.functions, *module.global_variables)
-        if value.is_declaration
-    ]
-    return [name for name in names if not name.startswith("llvm.")]
+def _numba_release() -> bytes:
+    """Give the file in which Numba notes its version, without importing it."""
+    spec = importlib.util.find_spec("numba")
+    if spec is not None and spec.origin is not None:
+        with contextlib.suppress(OSError):
+            return Path(spec.origin).with_name("_version.py").read_bytes()
+    return b""  # llvmlite's version still tells all but Numba's patch releases apart
 
 
-class _Cache(caching.NullCache):
-    """The cache of one kernel, with the methods that Numba's dispatcher calls."""
+@functools.cache
+def _platform() -> str:
+    """Describe the processor and the tools."""
+    try:
+        features = llvmlite.binding.get_host_cpu_features().flatten()
+    except RuntimeError:  # LLVM cannot tell, and then goes by the name alone
+        features = ""
+    processor = llvmlite.binding.get_process_triple(), llvmlite.binding.get_host_cpu_name()
+    tools = sys.version, sys.implementation.cache_tag, np.__version__, llvmlite.__version__
+    return repr((processor, features, tools, object.__basicsize__, _numba_release()))
 
-    def __init__(self, module: str, name: str) -> None:
-        self._module = module
-        self._prefix = f"{module.partition('.')[2]}.{name}-"
 
-    def _file_name(self, stamp: str, signature: Any, codegen: Any) -> str:
-        processor = codegen.magic_tuple()
-        tools = (sys.version, numba.__version__, llvmlite.__version__)
-        variant = repr((signature, processor, tools, bool(numba.config.BOUNDSCHECK)))
-        return f"{self._prefix}{stamp}-{hashlib.sha256(variant.encode()).hexdigest()[:20]}.nbc"
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        """Give the compiled kernel for a signature, or None to have it compiled."""
-        stamp = source_stamp(self._module)
-        if stamp is None:
-            return None
-        with using_numba_internals():
-            entry = _read(self._file_name(stamp, signature, context.codegen()))
-            if entry is None:
-                return None
-            # A refresh loads the whole compiler, which takes ten times as long as the rest.
-            # Finished code needs nothing from it but the symbols of Numba's allocator and the like.
-            if not all(map(llvmlite.binding.address_of_symbol, entry.symbols)):
-                context.refresh()
-            return compiler.CompileResult._rebuild(context, *pickle.loads(entry.description))
+def _name(function: Callable[..., Any], kind: Kind) -> _Name | None:
+    """Name the file of one version of a kernel, if its code follows from its source alone."""
+    if function.__closure__ is not None:
         return None
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        """Store a compiled kernel, and delete those made from other source code."""
-        stamp = source_stamp(self._module)
-        if stamp is None:
-            return
-        directory = _directories().writable
-        if directory is None:
-            return
-        # A full disk only costs a recompilation.
-        with using_numba_internals(), contextlib.suppress(OSError):
-            if result.library.has_dynamic_globals:  # addresses that hold in this process only
-                return
-            entry = _Entry(_external_symbols(result.library), serialize.dumps(result._reduce()))
-            _write(directory / self._file_name(stamp, signature, result.codegen), entry)
-            for name in os.listdir(directory):
-                if name.startswith(self._prefix) and not name.startswith(self._prefix + stamp):
-                    (directory / name).unlink(missing_ok=True)
+    stamp = source_stamp(function.__module__, *COMPILER_MODULES)
+    if stamp is None:
+        return None
+    settings = [os.environ.get(name) for name in _SETTINGS]
+    variant = hashlib.sha256(repr((kind, settings, _platform())).encode()).hexdigest()[:20]
+    module = function.__module__.partition(".")[2]
+    return _Name(f"{module}.{function.__name__}", stamp, variant)
 
 
-def _check_interface() -> None:
-    """Fail if Numba would call the methods of `_Cache` with other arguments."""
-    for method in caching.NullCache.load_overload, caching.NullCache.save_overload:
-        if len(inspect.signature(method).parameters) != 3:
-            raise TypeError(f"{method.__name__} takes {inspect.signature(method)}")
+def is_writable() -> bool:
+    """Tell whether there is a directory in which to keep compiled kernels."""
+    return _directories().writable is not None
 
 
-_check_interface()
+def read(function: Callable[..., Any], kind: Kind) -> MachineCode | None:
+    """Give the stored code of a kernel for arguments of one kind, if there is any."""
+    name = _name(function, kind)
+    return None if name is None else _read(str(name))
 
 
-def attach_cache(dispatcher: Any) -> None:
-    """Cache a kernel on disk, unless it is a closure, whose name does not determine its code."""
-    if not isinstance(dispatcher._cache, caching.NullCache):
-        raise TypeError(f"a new dispatcher has the cache {dispatcher._cache!r}")
-    function = dispatcher.py_func
-    if function.__closure__ is None:
-        dispatcher._cache = _Cache(function.__module__, function.__name__)
+def write(function: Callable[..., Any], kind: Kind, code: MachineCode) -> None:
+    """Store the code of a kernel, and delete its files that were made from other source code."""
+    name = _name(function, kind)
+    if name is None:
+        return
+    directory = _directories().writable
+    if directory is None:
+        return
+    with contextlib.suppress(OSError):  # a full disk only costs a recompilation
+        _write(directory / str(name), code)
+        for other in os.listdir(directory):
+            if other.startswith(f"{name.kernel}-") and f"-{name.source}-" not in other:
+                (directory / other).unlink(missing_ok=True)

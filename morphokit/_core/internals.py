@@ -1,7 +1,7 @@
 """What to do when Numba's internal interfaces are not the ones that we know.
 
-`pipeline` and `cache` use them, for speed alone. Plain Numba without a cache gives the same
-results, so a failure in either costs one warning and some time.
+`pipeline` and its helpers use them, for speed alone. Plain Numba without a cache gives
+the same results, so a failure costs one warning and some time.
 """
 
 import contextlib
@@ -14,6 +14,11 @@ import numba
 _MISMATCHES = (ImportError, AttributeError, LookupError, TypeError, ValueError)
 
 _warned = False
+
+
+def have_failed() -> bool:
+    """Tell whether a mismatch has been found in this process."""
+    return _warned
 
 
 @contextlib.contextmanager

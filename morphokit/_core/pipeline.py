@@ -2,9 +2,22 @@
 
 from typing import Any
 
-from numba.core import compiler, compiler_machinery, cpu, ir, typed_passes, types
+from numba.core import (
+    codegen,
+    compiler,
+    compiler_machinery,
+    cpu,
+    ir,
+    typed_passes,
+    types,
+    untyped_passes,
+)
 
-from .internals import using_numba_internals
+from . import internals
+from .entry import entry_module
+from .inference import TypingContext
+from .lowering import Lower
+from .machine_code import MachineCode
 
 
 def _as_unsigned(index: Any) -> Any:
@@ -28,27 +41,80 @@ class _UnsignedIndices(compiler_machinery.FunctionPass):
         super().__init__()
 
     def run_pass(self, state: Any) -> bool:
-        with using_numba_internals():
-            for node, signature in list(state.calltypes.items()):
-                indexes = isinstance(node, ir.SetItem) or (
-                    isinstance(node, ir.Expr) and node.op == "getitem"
-                )
-                if indexes and isinstance(signature.args[0], types.Array):
-                    array, index, *value = signature.args
-                    unsigned = signature.replace(args=(array, _as_unsigned(index), *value))
-                    del state.calltypes[node]
-                    state.calltypes[node] = unsigned
+        for node, signature in list(state.calltypes.items()):
+            indexes = isinstance(node, ir.SetItem) or (
+                isinstance(node, ir.Expr) and node.op == "getitem"
+            )
+            if indexes and isinstance(signature.args[0], types.Array):
+                array, index, *value = signature.args
+                unsigned = signature.replace(args=(array, _as_unsigned(index), *value))
+                del state.calltypes[node]
+                state.calltypes[node] = unsigned
         return True
+
+
+class _Unoptimised(codegen.JITCodeLibrary):
+    """The LLVM code of a function and its callees, as it was written.
+
+    Numba would optimise each subroutine and make machine code of it, and then again in every
+    caller. We do both once, for the whole kernel.
+    """
+
+    def _optimize_functions(self, module: Any) -> None:
+        pass
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=True)
+class _Lowering(typed_passes.NativeLowering):
+    """Write LLVM code, and leave it for a caller to link."""
+
+    _name = "morphokit_lowering"
+    lowering_class = Lower
+
+    def run_pass(self, state: Any) -> bool:
+        state.library = _Unoptimised(state.targetctx.codegen(), state.func_id.func_qualname)
+        state.flags.no_compile = True
+        super().run_pass(state)
+        # Numba files a function under its entry point, which must be some built-in of its own.
+        handle = object().__sizeof__
+        state.targetctx.insert_user_function(handle, state.cr.fndesc, [state.library])
+        state.cr = state.cr._replace(cfunc=handle)
+        return True
+
+
+#: Of Numba's passes, those that kernels need. They have no closures, generators or ``with`` blocks.
+_PASSES = (
+    untyped_passes.TranslateByteCode,
+    untyped_passes.FixupArgs,
+    untyped_passes.IRProcessing,
+    untyped_passes.RewriteSemanticConstants,
+    untyped_passes.DeadBranchPrune,
+    untyped_passes.GenericRewrites,
+    untyped_passes.ReconstructSSA,
+    typed_passes.NopythonTypeInference,
+    _UnsignedIndices,
+    typed_passes.PreLowerStripPhis,
+    _Lowering,
+    typed_passes.NoPythonBackend,
+)
 
 
 class _Compiler(compiler.Compiler):
     def define_pipelines(self) -> Any:
-        with using_numba_internals():
-            passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
-            passes.add_pass_after(_UnsignedIndices, typed_passes.NopythonTypeInference)
-            passes.finalize()
-            return [passes]
-        return super().define_pipelines()
+        if internals.have_failed():
+            return super().define_pipelines()
+        self.state.typingctx = TypingContext(self.state.typingctx)
+        passes = compiler_machinery.PassManager("morphokit")
+        for step in _PASSES:
+            passes.add_pass(step)
+        passes.finalize()
+        return [passes]
 
 
 def compiler_options() -> dict[str, Any]:
@@ -57,3 +123,25 @@ def compiler_options() -> dict[str, Any]:
     for name in flags:
         getattr(cpu.CPUTargetOptions, name)  # Numba would refuse an unknown one only when compiling
     return {**flags, "pipeline_class": _Compiler}
+
+
+def object_code(result: Any) -> MachineCode:
+    """Give the machine code, with an entry, of a function compiled with `compiler_options`."""
+    generator = result.target_context.codegen()
+    library = _Unoptimised(generator, "entry")
+    with result.target_context.push_code_library(library):
+        library.add_ir_module(entry_module(result.target_context, result.fndesc))
+    library.add_linking_library(result.library)
+    library.finalize()
+    module = library._final_module
+    passes = generator._pass_builder()
+    passes.getModulePassManager().run(module, passes)
+    values = [*module.functions, *module.global_variables]
+    if any(value.name.startswith("numba.dynamic.globals") for value in values):
+        raise ValueError("the code holds addresses of this process")
+    symbols = [
+        value.name
+        for value in values
+        if value.is_declaration and not value.name.startswith("llvm.")
+    ]
+    return MachineCode(generator._tm.emit_object(module), symbols)

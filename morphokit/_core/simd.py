@@ -9,36 +9,33 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba.core import cgutils, types
-from numba.extending import intrinsic, models, register_model
+
+from .deferred import cgutils, intrinsic, types
 
 VECTOR_BYTES = 64
 
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
 
 
-class _Vector(types.Type):
-    def __init__(self, dtype: Any) -> None:
-        self.dtype = dtype
-        self.lanes = 8 * VECTOR_BYTES // dtype.bitwidth
-        super().__init__(f"Vector({dtype})")
+def _Vector(dtype: Any, lanes: int | None = None) -> Any:
+    """Give Numba's type for a vector, by default of `VECTOR_BYTES`."""
+    from .vector_type import VectorType
+
+    return VectorType(dtype, lanes or 8 * VECTOR_BYTES // dtype.bitwidth)
 
 
-@register_model(_Vector)
-class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, vector: _Vector) -> None:
-        element = manager.lookup(vector.dtype).get_value_type()
-        super().__init__(manager, vector, ir.VectorType(element, vector.lanes))
+def _member(context: Any, builder: Any, kind: Any, array: Any, name: str) -> Any:
+    """Give one field of Numba's record of an array."""
+    return builder.extract_value(array, context.data_model_manager[kind].get_field_position(name))
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, at: Any, count: Any) -> Any:
     """Point at ``array[at]``; under bounds checking, check `count` elements."""
-    fields = context.make_array(kind)(context, builder, array)
     if context.enable_boundscheck:
-        limit = builder.add(fields.nitems, _I64(1))
+        limit = builder.add(_member(context, builder, kind, array, "nitems"), _I64(1))
         for index in (at, count, builder.add(at, count)):
             cgutils.do_boundscheck(context, builder, index, limit)
-    return builder.gep(fields.data, [at])
+    return builder.gep(_member(context, builder, kind, array, "data"), [at])
 
 
 def _compare(builder: Any, dtype: Any, operator: str, a: Any, b: Any) -> Any:
@@ -200,7 +197,7 @@ def prefetch(typer: Any, array: Any, at: Any) -> Any:
     """Start fetching ``array[at]`` into the cache. Any position is safe."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        data = context.make_array(array)(context, builder, args[0]).data
+        data = _member(context, builder, array, args[0], "data")
         pointer = builder.bitcast(builder.gep(data, [args[1]]), cgutils.voidptr_t)
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _I32, _I32, _I32])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")

@@ -9,7 +9,6 @@ import hashlib
 import importlib.util
 import os
 import re
-import sys
 from typing import NamedTuple
 
 _PACKAGE = __name__.partition(".")[0]
@@ -57,7 +56,7 @@ _STATES_AT_IMPORT = _survey()
 
 
 @functools.cache
-def _read(module: str, path: str, state: _FileState) -> _Source | None:
+def _read(package: str, path: str, state: _FileState) -> _Source | None:
     """Read a module's file, provided that it is still in the given state."""
     try:
         with open(path, "rb") as file:
@@ -68,7 +67,7 @@ def _read(module: str, path: str, state: _FileState) -> _Source | None:
         return None
     imports = set()
     for origin, names in _IMPORT.findall(content.decode()):
-        home = importlib.util.resolve_name(origin, sys.modules[module].__package__)
+        home = importlib.util.resolve_name(origin, package)
         if home.partition(".")[0] == _PACKAGE:
             members = [f"{home}.{name}" for name in re.findall(r"\w+", names)]
             imports.add(home)
@@ -82,21 +81,29 @@ def _is_submodule(name: str) -> bool:
 
 
 def _source(module: str) -> _Source | None:
-    """Give the source of a loaded module, unless its file may hold other code by now."""
-    path = getattr(sys.modules.get(module), "__file__", None) or ""
+    """Give the source of a module of ours, unless its file has changed since the import."""
+    if module.partition(".")[0] != _PACKAGE:
+        return None
+    stem = os.path.join(ROOT, *module.split(".")[1:])
+    if _is_submodule(module):
+        path = stem + ".py"
+        package = module.rpartition(".")[0]
+    else:
+        path = os.path.join(stem, "__init__.py")
+        package = module
     state = _state(path)
     if state is None or state != _STATES_AT_IMPORT.get(path):
         return None
-    return _read(module, path, state)
+    return _read(package, path, state)
 
 
-def source_stamp(module: str) -> str | None:
-    """Digest a module and every module of ours that it imports, directly or not.
+def source_stamp(*modules: str) -> str | None:
+    """Digest some modules and every module of ours that they import, directly or not.
 
     The result is None if one of their files is missing, or has changed since the import.
     """
     digests = {}
-    pending = [module]
+    pending = list(modules)
     while pending:
         name = pending.pop()
         if name in digests:

@@ -3,14 +3,12 @@
 from typing import Any
 
 from llvmlite import ir
-from numba.core import types
-from numba.extending import intrinsic
 
-from .._core.simd import _address, _Vector
+from .._core.deferred import intrinsic, types
+from .._core.simd import VECTOR_BYTES, _address, _Vector
 
-_DOUBLES = _Vector(types.float64)
 #: The pixels in one vector.
-LANES = _DOUBLES.lanes
+LANES = VECTOR_BYTES // 8
 
 
 @intrinsic
@@ -27,9 +25,9 @@ def load_as_doubles(typer: Any, array: Any, at: Any) -> Any:
             convert = builder.fpext
         else:
             convert = builder.sitofp if array.dtype.signed else builder.uitofp
-        return convert(values, context.get_value_type(_DOUBLES))
+        return convert(values, context.get_value_type(_Vector(types.float64)))
 
-    return _DOUBLES(array, types.intp), emit
+    return _Vector(types.float64)(array, types.intp), emit
 
 
 @intrinsic
@@ -45,7 +43,7 @@ def first_lanes(typer: Any, count: Any, chosen: Any, others: Any) -> Any:
         taken = builder.icmp_signed("<", ir.Constant(integers, list(range(LANES))), counts)
         return builder.select(taken, args[1], args[2])
 
-    return _DOUBLES(types.intp, _DOUBLES, _DOUBLES), emit
+    return _Vector(types.float64)(types.intp, _Vector(types.float64), _Vector(types.float64)), emit
 
 
 @intrinsic
@@ -56,4 +54,4 @@ def squared_difference(typer: Any, a: Any, b: Any) -> Any:
         difference = builder.fsub(*args)
         return builder.fmul(difference, difference)
 
-    return _DOUBLES(_DOUBLES, _DOUBLES), emit
+    return _Vector(types.float64)(_Vector(types.float64), _Vector(types.float64)), emit

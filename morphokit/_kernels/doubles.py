@@ -6,15 +6,13 @@ Each operation is rounded on its own. None is ever fused with the next, or reord
 from typing import Any
 
 from llvmlite import ir
-from numba.core import cgutils, types
-from numba.extending import intrinsic
 
+from .._core.deferred import cgutils, intrinsic, types
 from .._core.simd import VECTOR_BYTES, _address, _Vector
 
 #: Doubles in one vector.
 LANES = VECTOR_BYTES // 8
 
-_DOUBLES = _Vector(types.float64)
 _IR_DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
 
 
@@ -39,7 +37,7 @@ def square_root(typer: Any, vector: Any) -> Any:
         function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.sqrt.v{LANES}f64")
         return builder.call(function, args)
 
-    return _DOUBLES(_DOUBLES), emit
+    return _Vector(types.float64)(_Vector(types.float64)), emit
 
 
 def _widen(builder: Any, dtype: Any, values: Any) -> Any:
@@ -75,7 +73,7 @@ def load_widened(typer: Any, array: Any, at: Any) -> Any:
         values = builder.load(_pointer(context, builder, array, args), align=1)
         return _widen(builder, array.dtype, values)
 
-    return _DOUBLES(array, types.intp), emit
+    return _Vector(types.float64)(array, types.intp), emit
 
 
 @intrinsic
@@ -86,7 +84,7 @@ def store_narrowed(typer: Any, array: Any, at: Any, vector: Any) -> Any:
         values = _narrow(context, builder, array.dtype, args[2])
         builder.store(values, _pointer(context, builder, array, args), align=1)
 
-    return types.void(array, types.intp, _DOUBLES), emit
+    return types.void(array, types.intp, _Vector(types.float64)), emit
 
 
 @intrinsic
@@ -100,4 +98,4 @@ def rounded(typer: Any, array: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return _widen(builder, array.dtype, _narrow(context, builder, array.dtype, args[1]))
 
-    return _DOUBLES(array, _DOUBLES), emit
+    return _Vector(types.float64)(array, _Vector(types.float64)), emit

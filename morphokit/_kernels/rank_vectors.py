@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba.core import types
-from numba.extending import intrinsic, register_model
 
-from .._core.simd import _address, _compare, _Vector, _VectorModel
+from .._core.deferred import intrinsic, types
+from .._core.simd import _address, _compare, _Vector
 from .sorting_networks import selection_network
 
 #: The width of an unrolled network. With wider vectors, AVX2 would run out of registers.
@@ -20,22 +19,10 @@ _I32 = ir.IntType(32)
 _I64 = ir.IntType(64)
 
 
-class _Bins(_Vector):
-    """A vector of `BINS` counts, of any width."""
-
-    def __init__(self, dtype: Any) -> None:
-        super().__init__(dtype)
-        self.lanes = BINS
-        self.name = f"Bins({dtype})"
-
-
-register_model(_Bins)(_VectorModel)
-
-
 @intrinsic
 def load_bins(typer: Any, counts: Any, at: Any) -> Any:
     """Read the `BINS` counts that start at ``counts[at]``."""
-    vector = _Bins(counts.dtype)
+    vector = _Vector(counts.dtype, BINS)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         pointer = _address(context, builder, counts, args[0], args[1], _I64(BINS))

@@ -22,10 +22,21 @@ MODULES = {
     "_constant.py": "ONES = 1\n",
     "_by_module.py": "from ._core.jit import inline\n@inline\ndef tens():\n    return 10\n",
     "_by_name.py": "from ._core.jit import inline\n@inline\ndef hundreds():\n    return 100\n",
-    "_probe.py": """
+    "_allocating.py": """
         import numba
         import numpy as np
 
+        from ._core.jit import kernel
+
+        @numba.njit(_nrt=True)
+        def _sum_range(stop):
+            return np.arange(stop).sum()
+
+        @kernel
+        def allocate(stop):
+            return _sum_range(stop)
+    """,
+    "_probe.py": """
         from . import _by_module
         from ._by_name import (
             hundreds,
@@ -37,14 +48,6 @@ MODULES = {
         def total(array, at):
             return array[at] + ONES + _by_module.tens() + hundreds() + 1000
 
-        @numba.njit(_nrt=True)
-        def _sum_range(stop):
-            return np.arange(stop).sum()
-
-        @kernel
-        def allocate(stop):
-            return _sum_range(stop)
-
         def adder(step):
             @kernel
             def add(number):
@@ -52,10 +55,10 @@ MODULES = {
             return add
     """,
 }
-IMPORT = "import numpy as np\nfrom morphokit import _probe\n"
+IMPORT = "import sys\nimport numpy as np\nfrom morphokit import _probe\n"
 CALL = """
 result = _probe.total(np.zeros(3, int), 1)
-print(result, "compiled" if _probe.total.stats.cache_misses else "loaded")
+print(result, "compiled" if "morphokit._core.compiler" in sys.modules else "loaded")
 """
 # Permissions stop root too, once it has given up its capabilities.
 OBEY_PERMISSIONS = """
@@ -172,19 +175,32 @@ def test_no_writable_cache_directory(package):
     assert not cache_files(package.parent)
 
 
-def test_a_cache_hit_does_not_load_the_compiler(package):
-    report = "import sys; print('numba.np.linalg' in sys.modules)\n"
+def test_a_cache_hit_does_not_load_numba(package):
+    report = "import sys; print('numba' in sys.modules)\n"
     compile_another = "print(_probe.total(np.ones(3), 1))"
     assert run(package, IMPORT + CALL + report) == ["1111", "compiled", "True"]
     code = IMPORT + CALL + report + compile_another
     assert run(package, code) == ["1111", "loaded", "False", "1112.0"]
 
 
-def test_cached_code_that_links_to_the_compiler_still_loads(package):
+def test_cached_code_whose_symbols_are_missing_is_compiled_again(package):
     # The symbols of Numba's allocator come with its compiler.
-    code = IMPORT + "print(_probe.allocate(5), len(_probe.allocate.stats.cache_hits))"
-    assert run(package, code) == ["10", "0"]
-    assert run(package, code) == ["10", "1"]
+    code = "from morphokit._allocating import allocate; print(allocate(5))"
+    assert run(package, code) == ["10"]
+    assert cache_files(package)
+    assert run(package, code) == ["10"]
+
+
+def test_an_edit_to_the_compiler_is_seen(package):
+    run(package)
+    edit = replace_in(package / "_core" / "lowering.py", "Translate", "Turn")
+    assert run(package, edit + IMPORT + CALL) == ["1111", "compiled"]
+
+
+def test_bounds_checks_that_the_environment_does_not_show_are_not_stored(package):
+    code = "import numba; numba.config.BOUNDSCHECK = 1\n" + IMPORT + CALL
+    assert run(package, code, NUMBA_BOUNDSCHECK=0) == ["1111", "compiled"]
+    assert not cache_files(package)
 
 
 def test_cached_code_still_checks_bounds(package):
@@ -216,22 +232,16 @@ warnings.showwarning = lambda message, *_: print("warned" if "Upgrade" in str(me
         ("pipeline.py", '"_nrt"', '"_renamed"'),
         ("pipeline.py", "NopythonTypeInference", "Renamed"),
         ("pipeline.py", "state.calltypes", "state.renamed"),
-        ("cache.py", "caching.NullCache", "caching.Renamed"),
-        ("cache.py", "dispatcher._cache", "dispatcher._renamed"),
-        ("cache.py", "magic_tuple", "renamed"),
-        ("cache.py", "._reduce", "._renamed"),
+        ("pipeline.py", "insert_user_function", "renamed"),
+        ("pipeline.py", "generator._tm", "generator._renamed"),
+        ("lowering.py", "self.loadvar", "self.renamed"),
+        ("entry.py", "call_conv", "renamed"),
     ],
 )
 def test_changed_internals_of_numba_cost_one_warning(package, name, old, new):
     # Numba needs its own names, so ours are the ones that are made not to match.
     code = CATCH_WARNINGS + replace_in(package / "_core" / name, old, new) + IMPORT + CALL
     assert run(package, code) == ["warned", "1111", "compiled"]
-
-
-def test_a_stored_kernel_that_numba_cannot_rebuild_is_compiled(package):
-    run(package)
-    change = "from numba.core.compiler import CompileResult\ndel CompileResult._rebuild\n"
-    assert run(package, CATCH_WARNINGS + change + IMPORT + CALL) == ["warned", "1111", "compiled"]
 
 
 def test_operators_are_right_under_plain_numba(package):
@@ -248,7 +258,7 @@ def test_operators_are_right_under_plain_numba(package):
     """
     code = CATCH_WARNINGS + textwrap.dedent(code)
     assert run(package, code) == ["warned", "True", "True"]
-    assert run(package, code) == ["warned", "True", "True"]  # from the cache
+    assert not cache_files(package)
 
 
 def test_disabling_the_compiler_gives_a_clear_error():

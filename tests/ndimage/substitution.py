@@ -7,12 +7,12 @@ import sys
 import types
 from pathlib import Path
 
-import numba
 import scipy._lib._array_api
 import scipy.ndimage
 
 import morphokit.ndimage
 from morphokit._core import originals
+from morphokit._core.jit import Kernel
 
 _answered = collections.Counter()  # calls that a native name finished without SciPy
 _handed_over = []
@@ -69,7 +69,7 @@ def _compiled_kernels():
         for name, module in list(sys.modules.items())
         if name.startswith("morphokit.")
         for attribute, value in vars(module).items()
-        if isinstance(value, numba.core.dispatcher.Dispatcher) and value.signatures
+        if isinstance(value, Kernel) and value.addresses
     ]
 
 

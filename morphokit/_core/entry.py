@@ -1,0 +1,225 @@
+"""Write the function through which Python calls a kernel.
+
+It stands in for Numba's wrapper, which is slow to compile and runs only where Numba is loaded. It
+checks and unpacks the arguments, runs the kernel without the GIL, and packs the result. Its
+``self`` is the tuple of constants of `machine_code.bind`.
+
+It uses CPython's C API, and reads the fields of an array that NumPy's own macros read.
+"""
+
+import itertools
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils, types
+
+from .machine_code import ENTRY
+
+_OBJECT = cgutils.voidptr_t
+_SIZE = cgutils.intp_t
+_INT = ir.IntType(32)
+_LONG_LONG = ir.IntType(64)
+_DOUBLE = ir.DoubleType()
+
+# Positions among the constants.
+_NOT_IMPLEMENTED, _NONE, _RAISE, _FIRST_EXPECTED = range(4)
+
+#: The bytes of ``PyObject_HEAD``, which ends with the pointer to the class.
+_HEAD_BYTES = object.__basicsize__
+#: The fields of ``PyArrayObject`` after that.
+_ARRAY_FIELDS = {
+    "data": _OBJECT,
+    "ndim": _INT,
+    "shape": _SIZE.as_pointer(),
+    "strides": _SIZE.as_pointer(),
+    "base": _OBJECT,
+    "dtype": _OBJECT,
+    "flags": _INT,
+}
+_C_CONTIGUOUS = 0x1
+_F_CONTIGUOUS = 0x2
+_WRITEABLE = 0x400
+
+
+class _Writer:
+    """Writes one entry, from top to bottom."""
+
+    def __init__(self, context: Any, module: Any) -> None:
+        self._context = context
+        prototype = ir.FunctionType(_OBJECT, [_OBJECT, _OBJECT.as_pointer(), _SIZE])
+        self._function = ir.Function(module, prototype, ENTRY)
+        self._positions = itertools.count(_FIRST_EXPECTED)
+        start = self._function.append_basic_block()
+        self._decline = self._function.append_basic_block()
+        self._builder = ir.IRBuilder(self._decline)
+        self._builder.ret(self._new_reference(_NOT_IMPLEMENTED))
+        self._builder.position_at_end(start)
+
+    def _call(self, name: str, result: Any, *args: Any) -> Any:
+        prototype = ir.FunctionType(result, [arg.type for arg in args])
+        function = cgutils.get_or_insert_function(self._builder.module, prototype, name)
+        return self._builder.call(function, args)
+
+    def _item(self, items: Any, position: int) -> Any:
+        return self._call("PyTuple_GetItem", _OBJECT, items, _SIZE(position))
+
+    def _constant(self, position: int) -> Any:
+        return self._item(self._function.args[0], position)
+
+    def _new_reference(self, position: int) -> Any:
+        constant = self._constant(position)
+        self._call("Py_IncRef", ir.VoidType(), constant)
+        return constant
+
+    def _element(self, pointer: Any, position: int) -> Any:
+        return self._builder.load(self._builder.gep(pointer, [_SIZE(position)]))
+
+    def _after_head(self, value: Any, kind: Any) -> Any:
+        address = self._builder.gep(value, [_SIZE(_HEAD_BYTES)])
+        return self._builder.bitcast(address, kind.as_pointer())
+
+    def _require(self, actual: Any, expected: Any) -> None:
+        """Decline the call unless two values are equal."""
+        onward = self._function.append_basic_block()
+        equal = self._builder.icmp_unsigned("==", actual, expected)
+        self._builder.cbranch(equal, onward, self._decline)
+        self._builder.position_at_end(onward)
+
+    def _require_next_expected(self, actual: Any) -> None:
+        self._require(actual, self._constant(next(self._positions)))
+
+    def _unpack(self, value: Any, kind: Any) -> Any:
+        """Check a Python object, and give its value as Numba represents the type `kind`."""
+        self._require_next_expected(self._element(self._after_head(value, _OBJECT), -1))
+        if isinstance(kind, types.Array):
+            return self._unpack_array(value, kind)
+        if isinstance(kind, types.BaseTuple):
+            self._require(self._call("PyTuple_Size", _SIZE, value), _SIZE(len(kind)))
+            parts = [self._unpack(self._item(value, at), part) for at, part in enumerate(kind)]
+            return self._context.make_tuple(self._builder, kind, parts)
+        if isinstance(kind, types.NoneType):
+            return self._context.get_dummy_value()
+        return self._unpack_number(value, kind)
+
+    def _unpack_number(self, value: Any, kind: Any) -> Any:
+        if isinstance(kind, types.Boolean):
+            number = self._call("PyObject_IsTrue", _INT, value)
+            wide = types.int32
+        elif isinstance(kind, types.Float):
+            number = self._call("PyFloat_AsDouble", _DOUBLE, value)
+            wide = types.float64
+        elif kind.signed:
+            number = self._call("PyLong_AsLongLong", _LONG_LONG, value)
+            wide = types.int64
+        else:
+            number = self._call("PyLong_AsUnsignedLongLongMask", _LONG_LONG, value)
+            wide = types.uint64
+        # Only a Python integer beyond 64 bits fails, and `write` looks for that error.
+        return self._context.cast(self._builder, number, wide, kind)
+
+    def _unpack_array(self, value: Any, kind: Any) -> Any:
+        builder = self._builder
+        record = self._after_head(value, ir.LiteralStructType(_ARRAY_FIELDS.values()))
+        fields = {
+            name: builder.load(builder.gep(record, [_INT(0), _INT(position)]))
+            for position, name in enumerate(_ARRAY_FIELDS)
+        }
+        self._require_next_expected(fields["dtype"])
+        self._require(fields["ndim"], _INT(kind.ndim))
+        # An array that is contiguous in both orders counts as C.
+        relevant = _WRITEABLE | _C_CONTIGUOUS | (0 if kind.layout == "C" else _F_CONTIGUOUS)
+        expected = {"C": _C_CONTIGUOUS, "F": _F_CONTIGUOUS, "A": 0}[kind.layout]
+        if kind.mutable:
+            expected |= _WRITEABLE
+        self._require(builder.and_(fields["flags"], _INT(relevant)), _INT(expected))
+
+        shape = [self._element(fields["shape"], axis) for axis in range(kind.ndim)]
+        strides = [self._element(fields["strides"], axis) for axis in range(kind.ndim)]
+        size = _SIZE(1)
+        for side in shape:
+            size = builder.mul(size, side)
+        element = self._context.get_data_type(kind.dtype)
+        members = {
+            "nitems": size,
+            "itemsize": _SIZE(self._context.get_abi_sizeof(element)),
+            "data": builder.bitcast(fields["data"], element.as_pointer()),
+            "shape": cgutils.pack_array(builder, shape, _SIZE),
+            "strides": cgutils.pack_array(builder, strides, _SIZE),
+        }
+        model = self._context.data_model_manager[kind]
+        array = ir.Constant(model.get_value_type(), None)
+        for name, member in members.items():
+            array = builder.insert_value(array, member, model.get_field_position(name))
+        return array
+
+    def _pack(self, value: Any, kind: Any) -> Any:
+        """Give a new Python object for a value of the type `kind`, or null without memory."""
+        kind = types.unliteral(kind)
+        if isinstance(kind, types.NoneType):
+            return self._new_reference(_NONE)
+        if isinstance(kind, types.BaseAnonymousTuple):
+            return self._pack_tuple(value, kind)
+        if isinstance(kind, types.Boolean):
+            name, wide = "PyBool_FromLong", types.long_
+        elif isinstance(kind, types.Float):
+            name, wide = "PyFloat_FromDouble", types.float64
+        elif not isinstance(kind, types.Integer):
+            raise TypeError(f"a kernel cannot return {kind}")
+        elif kind.signed:
+            name, wide = "PyLong_FromLongLong", types.int64
+        else:
+            name, wide = "PyLong_FromUnsignedLongLong", types.uint64
+        return self._call(name, _OBJECT, self._context.cast(self._builder, value, kind, wide))
+
+    def _pack_tuple(self, value: Any, kind: Any) -> Any:
+        items = self._call("PyTuple_New", _OBJECT, _SIZE(len(kind)))
+        self._fail_if(cgutils.is_null(self._builder, items))
+        for at, part in enumerate(kind):
+            item = self._pack(self._builder.extract_value(value, at), part)
+            self._fail_if(cgutils.is_null(self._builder, item))
+            self._call("PyTuple_SetItem", _INT, items, _SIZE(at), item)
+        return items
+
+    def _fail_if(self, condition: Any) -> None:
+        """Return with the Python exception that is set."""
+        with self._builder.if_then(condition, likely=False):
+            self._builder.ret(_OBJECT(None))
+
+    def _raise(self, status: Any) -> None:
+        """Return with the kernel's exception, which is a constant since it cannot allocate."""
+        stored = self._builder.load(status.excinfoptr)
+        start = self._builder.extract_value(stored, 0)
+        length = self._builder.sext(self._builder.extract_value(stored, 1), _SIZE)
+        pickled = self._call("PyBytes_FromStringAndSize", _OBJECT, start, length)
+        self._fail_if(cgutils.is_null(self._builder, pickled))
+        result = self._call("PyObject_CallOneArg", _OBJECT, self._constant(_RAISE), pickled)
+        self._call("Py_DecRef", ir.VoidType(), pickled)
+        self._builder.ret(result)
+
+    def write(self, description: Any) -> None:
+        builder = self._builder
+        _, objects, count = self._function.args
+        kinds = description.argtypes
+        self._require(count, _SIZE(len(kinds)))
+        values = [self._unpack(self._element(objects, at), kind) for at, kind in enumerate(kinds)]
+        self._fail_if(cgutils.is_not_null(builder, self._call("PyErr_Occurred", _OBJECT)))
+
+        convention = self._context.call_conv
+        prototype = convention.get_function_type(description.restype, kinds)
+        callee = ir.Function(builder.module, prototype, description.llvm_func_name)
+        thread = self._call("PyEval_SaveThread", _OBJECT)
+        status, result = convention.call_function(
+            builder, callee, description.restype, kinds, values, attrs=("noinline",)
+        )
+        self._call("PyEval_RestoreThread", ir.VoidType(), thread)
+
+        with builder.if_then(status.is_user_exc, likely=False):
+            self._raise(status)
+        builder.ret(self._pack(result, description.restype))
+
+
+def entry_module(context: Any, description: Any) -> Any:
+    """Give an LLVM module with the entry of the function that Numba's `description` is of."""
+    module = context.create_module("entry")
+    _Writer(context, module).write(description)
+    return module

@@ -1,0 +1,50 @@
+"""Quicker answers to the questions that Numba's type inference asks most."""
+
+import functools
+from typing import Any
+
+from numba.core import types, typing
+
+
+def is_number(kind: Any) -> bool:
+    """Tell whether a type of Numba's is that of a boolean, an integer or a float."""
+    return isinstance(kind, types.Boolean | types.Integer | types.Float)
+
+
+def is_extremum(function: Any, args: tuple[Any, ...]) -> bool:
+    """Tell from their types whether a call is one of `min` or `max` on several numbers."""
+    if not isinstance(function, types.Function) or function.typing_key not in (min, max):
+        return False
+    return len(args) > 1 and all(map(is_number, args))
+
+
+def _is_operator(function: Any) -> bool:
+    if not isinstance(function, types.Function):
+        return False
+    return getattr(function.typing_key, "__module__", None) == "_operator"
+
+
+@functools.cache
+def operator_signature(context: Any, function: Any, args: tuple[Any, ...]) -> Any:
+    """Give the signature of an operator. Numba would try its rules anew for each occurrence."""
+    return context.resolve_function_type(function, args, {})
+
+
+class TypingContext:
+    """Numba's typing context, with short cuts."""
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def resolve_function_type(self, function: Any, args: Any, kws: Any) -> Any:
+        args = tuple(args)
+        if not kws and is_extremum(function, args):
+            # Numba would compile a function for these types to find that out.
+            args = tuple(map(types.unliteral, args))
+            return typing.signature(self._context.unify_types(*args), *args)
+        if not kws and _is_operator(function) and all(map(is_number, args)):
+            return operator_signature(self._context, function, args)
+        return self._context.resolve_function_type(function, args, kws)
