@@ -2,7 +2,7 @@
 
 import functools
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -103,6 +103,13 @@ def neighborhood_offsets(footprint: ArrayLike | None, connectivity: Any, ndim: i
     )
 
 
+class Pitches(NamedTuple):
+    """The distances in cells between consecutive rows, and between planes; 0 if there is one."""
+
+    row: int
+    plane: int
+
+
 class Grid:
     """A flat layout of an image in which every neighbour is a fixed step away.
 
@@ -119,8 +126,8 @@ class Grid:
         The first pixel, and one past the last.
     size : int
         Number of cells, border included.
-    row : int
-        Distance between consecutive rows.
+    pitches : Pitches
+        Where the nearest rows and planes lie.
     """
 
     def __init__(self, shape: Shape, offsets: Array) -> None:
@@ -133,7 +140,9 @@ class Grid:
         self.origin = sum(gap * step for gap, step in zip(self.reach, self.strides, strict=True))
         self.stop = self.origin + 1 + int(np.dot(np.array(shape) - 1, self.strides))
         self.size = self.origin + math.prod(self.padded)
-        self.row = next((size for size in reversed(self.padded) if size > 1), 1)
+        long_sides = [1, 1, 1, *(size for size in self.padded if size > 1)]
+        is_volume = long_sides[-3] > 1
+        self.pitches = Pitches(long_sides[-1], long_sides[-1] * long_sides[-2] * is_volume)
 
     def empty(self, dtype: DTypeLike, border: float, spare: int = 0) -> Array:
         """Allocate the cells, and `spare` more at the end; only the border is set."""

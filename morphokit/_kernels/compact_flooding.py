@@ -5,7 +5,7 @@ import numpy as np
 from .._core.arrays import index_dtype
 from .._core.jit import kernel
 from .._core.keys import float_key, to_keys
-from .._core.neighbors import Grid
+from .._core.neighbors import Grid, Pitches
 from .._core.threads import STEP_BUDGET
 from .._core.typing import Array
 from .flooding import neighbor
@@ -17,7 +17,7 @@ def _flood_compactly(
     queue: Buckets,
     cells: Array,
     steps: Array,
-    row: int,
+    pitches: Pitches,
     relief: Array,
     costs: Array,
     seeds: Array,
@@ -31,7 +31,7 @@ def _flood_compactly(
     for _ in range(STEP_BUDGET):
         if not can_pop(queue, steps.size):
             break
-        p = pop(queue, cells, row)[1]
+        p = pop(queue, cells, pitches)[1]
         if cells[p] > 0 and seeds[cells[p] - 1, 0] != p:
             continue
         seed = ~cells[p] if cells[p] < 0 else cells[p] - 1
@@ -80,7 +80,7 @@ def flood_markers_compactly(
     queue = RadixQueue(np.uint64, index)
     _enqueue_all(queue.reserve(found.size), positions, to_keys(costs[positions]))
     queue.drain(
-        _flood_compactly, grid.steps.size, cells, grid.steps, grid.row, relief, costs, seeds,
+        _flood_compactly, grid.steps.size, cells, grid.steps, grid.pitches, relief, costs, seeds,
         np.column_stack([grid.strides, periods]), compactness, wrap, grid.origin,
     )  # fmt: skip
     names = np.append(markers.dtype.type(0), markers.take(found))

@@ -4,23 +4,42 @@ The state of a flood is a `Relief`. Floods in separate components of a mask run 
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from .._core.arrays import index_dtype
 from .._core.jit import inline, kernel, subroutine
-from .._core.neighbors import Grid
+from .._core.neighbors import Grid, Pitches
 from .._core.threads import STEP_BUDGET, run_tasks, slab_bounds
 from .._core.typing import Array, Scalar
 from .heap_flooding import flood_through_ties
 from .labeling import find_components
-from .radix_queue import Buckets, RadixQueue, can_pop, pop, push
+from .radix_queue import LOOKAHEAD, Buckets, RadixQueue, can_pop, fetch_around, pop_equals, push
 from .relief import Relief, make_relief, nonzero_pixels
 
 # With watershed lines: how a pixel counts when a neighbour looks for rival labels.
 _WAITING, _SETTLED, _LINE = range(3)
 # Most pixels of the image for one group of components, whose cells should stay in the cache.
 _GROUP_PIXELS = 1 << 20
+# Most neighbours of the cells of one batch, unless a single cell has more.
+_BATCH_NEIGHBORS = 4096
+# Fewer cells of one level are quicker to flood one by one.
+_LEAST_BATCH = 4
+
+
+class _Batch(NamedTuple):
+    """Scratch space for some cells of one level, and for the free cells that they reach."""
+
+    sources: Array
+    reached: Array
+    keys: Array  # of the reached cells
+
+
+def _empty_batch(neighbors: int, key_dtype: np.dtype) -> _Batch:
+    count = max(_BATCH_NEIGHBORS // max(neighbors, 1), 1)
+    room = count * neighbors
+    return _Batch(np.empty(count, np.int64), np.empty(room, np.int64), np.empty(room, key_dtype))
 
 
 def torus(grid: Grid, periodic: tuple[bool, ...]) -> Array | None:
@@ -67,38 +86,72 @@ def _enqueue_markers(
                 break
 
 
+@inline
+def _spread(
+    cells: Array, steps: Array, pitches: Pitches, base: Scalar, batch: _Batch, sources: int
+) -> int:
+    """Label the free neighbours of the first `sources` of a batch; list and count them there.
+
+    They would be queued behind all the sources, so that can wait. No branch then depends on a
+    cell, and the processor waits for many cells at once.
+    """
+    count = 0
+    for i in range(sources):
+        fetch_around(cells, batch.sources[min(i + LOOKAHEAD, sources - 1)], pitches)
+        p = batch.sources[i]
+        label = cells[p]
+        for k in range(steps.size):
+            q = p + steps[k]
+            cell = cells[q]
+            is_free = cell < base
+            batch.reached[count] = q
+            batch.keys[count] = cell
+            count += is_free
+            cells[q] = cell + (label - cell) * is_free
+    return count
+
+
 @kernel
 def _flood(
     queue: Buckets,
     cells: Array,
     steps: Array,
-    row: int,
+    pitches: Pitches,
     base: Scalar,
     standing: Array | None,
     wrap: Array | None,
     origin: int,
+    batch: _Batch,
 ) -> None:
     """Go on with a flood: each free cell takes the label of the first neighbour to reach it.
 
     Every queued cell has its label. With lines, the output `standing` marks the later of two
     touching cells with different labels; that does not stop the flood.
     """
-    for _ in range(STEP_BUDGET):
-        if not can_pop(queue, steps.size):
-            break
-        level, p = pop(queue, cells, row)
-        label = cells[p]
-        contested = False
-        for k in range(steps.size):
-            q = neighbor(cells, p, steps, k, wrap, origin)
-            cell = cells[q]
-            if cell < base:
-                cells[q] = label
-                push(queue, max(cell, level), q)
-            elif standing is not None:
-                contested |= (standing[q] == _SETTLED) & (cell != label)
-        if standing is not None:
-            standing[p] = _LINE if contested else _SETTLED
+    visited = 0
+    while visited < STEP_BUDGET and can_pop(queue, batch.reached.size):
+        level, sources = pop_equals(queue, cells, pitches, batch.sources)
+        visited += sources
+        if standing is None and wrap is None and sources >= _LEAST_BATCH:
+            for i in range(_spread(cells, steps, pitches, base, batch, sources)):
+                push(queue, max(batch.keys[i], level), batch.reached[i])
+            continue
+        for i in range(sources):
+            if i + LOOKAHEAD < sources:
+                fetch_around(cells, batch.sources[i + LOOKAHEAD], pitches)
+            p = batch.sources[i]
+            label = cells[p]
+            contested = False
+            for k in range(steps.size):
+                q = neighbor(cells, p, steps, k, wrap, origin)
+                cell = cells[q]
+                if cell < base:
+                    cells[q] = label
+                    push(queue, max(cell, level), q)
+                elif standing is not None:
+                    contested |= (standing[q] == _SETTLED) & (cell != label)
+            if standing is not None:
+                standing[p] = _LINE if contested else _SETTLED
 
 
 def _marker_groups(grid: Grid, mask: Array | None, found: Array, wraps: bool) -> list[Array]:
@@ -139,9 +192,9 @@ def _flood_from(
             keys = levels.astype(keys.dtype)
         _enqueue_markers(queue.reserve(positions.size), cells, grid.steps, positions, keys)
     base = cells.dtype.type(relief.base)
-    queue.drain(
-        _flood, grid.steps.size, cells, grid.steps, grid.row, base, standing, wrap, grid.origin
-    )
+    batch = _empty_batch(grid.steps.size, cells.dtype)
+    arguments = cells, grid.steps, grid.pitches, base, standing, wrap, grid.origin, batch
+    queue.drain(_flood, batch.reached.size, *arguments)
 
 
 def _numbered(markers: Array) -> tuple[Array, Array]:

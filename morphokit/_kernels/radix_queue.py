@@ -17,11 +17,13 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from .._core.jit import inline, subroutine
+from .._core.neighbors import Pitches
 from .._core.simd import highest_bit, lowest_bit, prefetch
 from .._core.typing import Array, Scalar
 
 _CHUNK = 128
-_LOOKAHEAD = 10
+#: The entries by which fetching runs ahead of the work.
+LOOKAHEAD = 10
 # `state` holds these scalars, a bit per occupied bucket, then each bucket's head and tail.
 _COUNT, _CAPACITY, _CURRENT, _FREED, _UNUSED, _SUMMARY, _OCCUPIED = range(7)
 _ENDS = _OCCUPIED + 8 * 256 // 64
@@ -127,14 +129,17 @@ def _vacate(state: Array, bucket: int) -> None:
 
 
 @inline
-def _fetch_around(cells: Array, item: int, row: int) -> None:
-    prefetch(cells, item - row)
+def fetch_around(cells: Array, item: int, pitches: Pitches) -> None:
+    """Start to load a cell, and those in the adjacent rows and planes."""
     prefetch(cells, item)
-    prefetch(cells, item + row)
+    prefetch(cells, item - pitches.row)
+    prefetch(cells, item + pitches.row)
+    prefetch(cells, item - pitches.plane)
+    prefetch(cells, item + pitches.plane)
 
 
 @subroutine
-def _advance(queue: Buckets, cells: Array, row: int) -> None:
+def _advance(queue: Buckets, cells: Array, pitches: Pitches) -> None:
     """Make the least key current, once the current key has no more entries."""
     keys, items, _, state = queue
     _vacate(state, state[_CURRENT] & 255)
@@ -154,28 +159,58 @@ def _advance(queue: Buckets, cells: Array, row: int) -> None:
     state[_CURRENT] = np.int64(least)
     while head != tail:
         if count <= _CHUNK:
-            _fetch_around(cells, items[head], row)
+            fetch_around(cells, items[head], pitches)
         _append(queue, keys[head], items[head])
         head = _after(queue, head, True)
 
 
 @inline
-def pop(queue: Buckets, cells: Array, row: int) -> tuple[Scalar, int]:
-    """Remove the first entry, and give its key and item.
-
-    Items index `cells`, whose rows are `row` apart. Floods jump about the
-    image, so the surroundings of the entries that follow are fetched early.
-    """
+def _first_bucket(queue: Buckets, cells: Array, pitches: Pitches) -> int:
+    """Give the place in the state of the head of the least key's bucket; its tail follows."""
     state = queue.state
     end = _ENDS + 2 * (state[_CURRENT] & 255)
     if state[end] == state[end + 1]:
-        _advance(queue, cells, row)
+        _advance(queue, cells, pitches)
         end = _ENDS + 2 * (state[_CURRENT] & 255)
+    return int(end)
+
+
+@inline
+def pop(queue: Buckets, cells: Array, pitches: Pitches) -> tuple[Scalar, int]:
+    """Remove the first entry, and give its key and item.
+
+    Items index `cells`, and `pitches` are those of their `Grid`. Floods jump about the image, so
+    the surroundings of the entries that follow are fetched early.
+    """
+    state = queue.state
+    end = _first_bucket(queue, cells, pitches)
     head = state[end]
-    key, item = queue.keys[head], np.int64(queue.items[head])
-    ahead = min(head + _LOOKAHEAD, head | (_CHUNK - 1))
+    key = queue.keys[head]
+    item = np.int64(queue.items[head])
+    ahead = min(head + LOOKAHEAD, head | (_CHUNK - 1))
     if ahead < state[end + 1] or state[end + 1] < head:
-        _fetch_around(cells, queue.items[ahead], row)
+        fetch_around(cells, queue.items[ahead], pitches)
     state[end] = _after(queue, head, True)
     state[_COUNT] -= 1
     return key, item  # type: ignore[return-value]
+
+
+@inline
+def pop_equals(queue: Buckets, cells: Array, pitches: Pitches, items: Array) -> tuple[Scalar, int]:
+    """Move some first entries of one key to `items`, and give that key and their number.
+
+    At least one is moved, but more of that key may stay. `cells` and `pitches` are as in `pop`.
+    """
+    state = queue.state
+    end = _first_bucket(queue, cells, pitches)
+    head = state[end]
+    stop = (head | (_CHUNK - 1)) + 1  # the end of the chunk
+    if head < state[end + 1] < stop:
+        stop = state[end + 1]
+    count = min(stop - head, items.size)
+    for i in range(count):
+        items[i] = queue.items[head + i]
+    key = queue.keys[head]
+    state[end] = _after(queue, head + count - 1, True)
+    state[_COUNT] -= count
+    return key, count

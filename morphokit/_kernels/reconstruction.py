@@ -13,7 +13,7 @@ import numpy as np
 from .._core.arrays import index_dtype, store_clipped
 from .._core.jit import inline, kernel
 from .._core.keys import from_keys, write_keys
-from .._core.neighbors import Grid, make_grid
+from .._core.neighbors import Grid, Pitches, make_grid
 from .._core.simd import (
     VECTOR_BYTES,
     clamp_backwards,
@@ -84,13 +84,19 @@ def _enqueue_unstable(
 
 @kernel
 def _flood(
-    queue: Buckets, level: Array, floor: Array, steps: Array, row: int, start: int, stop: int
+    queue: Buckets,
+    level: Array,
+    floor: Array,
+    steps: Array,
+    pitches: Pitches,
+    start: int,
+    stop: int,
 ) -> None:
     # Lowest first, so a cell that is lowered here is final: spirals cost no more.
     for _ in range(STEP_BUDGET):
         if not can_pop(queue, steps.size):
             break
-        key, p = pop(queue, level, row)
+        key, p = pop(queue, level, pitches)
         if level[p] != key:
             continue
         for k in range(steps.size):
@@ -112,7 +118,7 @@ def _settle(grid: Grid, level: Array, floor: Array) -> None:
             for at in range(first, last, STEP_BUDGET):
                 end = min(at + STEP_BUDGET, last)
                 _enqueue_unstable(queue.reserve(end - at), level, floor, pulls, at, end, block)
-        queue.drain(_flood, steps.size, level, floor, steps, grid.row, start, stop)
+        queue.drain(_flood, steps.size, level, floor, steps, grid.pitches, start, stop)
 
     def settle_slab(number: int) -> None:
         start, stop = bounds[number : number + 2]

@@ -5,7 +5,7 @@ import numpy as np
 from .._core.arrays import gap, index_dtype
 from .._core.jit import kernel
 from .._core.keys import from_keys, to_keys
-from .._core.neighbors import Grid, make_grid, unit_footprint, unit_offsets
+from .._core.neighbors import Grid, Pitches, make_grid, unit_footprint, unit_offsets
 from .._core.ranks import write_ranks
 from .._core.threads import STEP_BUDGET
 from .._core.typing import Array
@@ -29,13 +29,13 @@ def _enqueue(queue: Buckets, relief: Array, cells: Array) -> None:
 
 @kernel
 def _flood_pieces(
-    queue: Buckets, labels: Array, pieces: Array, relief: Array, steps: Array, row: int
+    queue: Buckets, labels: Array, pieces: Array, relief: Array, steps: Array, pitches: Pitches
 ) -> None:
     # A watershed whose water stays in the piece where it started.
     for _ in range(STEP_BUDGET):
         if not can_pop(queue, steps.size):
             break
-        level, p = pop(queue, labels, row)
+        level, p = pop(queue, labels, pitches)
         for k in range(steps.size):
             q = p + steps[k]
             if labels[q] == 0 and pieces[q] == pieces[p]:
@@ -65,7 +65,7 @@ def _split(
     grid.pixels(relief)[...] = depth.max() - depth if gradient is None else gradient
     queue, seeds = RadixQueue(relief.dtype, index_dtype(grid.size)), np.flatnonzero(labels)
     _enqueue(queue.reserve(seeds.size), relief, seeds)
-    queue.drain(_flood_pieces, grid.steps.size, labels, owners, relief, grid.steps, grid.row)
+    queue.drain(_flood_pieces, grid.steps.size, labels, owners, relief, grid.steps, grid.pitches)
     # A thin piece against a thick one has no summit of its own, and stays whole.
     flooded = grid.pixels(labels)
     rest, more = _number(pieces * (flooded == 0), connectivity, count + 1)

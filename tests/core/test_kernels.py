@@ -9,6 +9,7 @@ import pytest
 from morphokit._core import simd
 from morphokit._core.jit import kernel
 from morphokit._core.keys import from_keys, to_keys
+from morphokit._core.neighbors import Pitches
 from morphokit._core.ranks import sort_pixels
 from morphokit._kernels import radix_queue
 
@@ -35,7 +36,7 @@ def _push_all(queue, keys, first):
 @kernel
 def _pop_into(queue, items):
     for i in range(items.size):
-        items[i] = radix_queue.pop(queue, items, 0)[1]
+        items[i] = radix_queue.pop(queue, items, Pitches(0, 0))[1]
 
 
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint32, np.uint64])
