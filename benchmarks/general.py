@@ -15,6 +15,7 @@ from .harness import Job, Row, figure, run_heat
 _SCATTERED = np.random.default_rng(0).random((11, 11)) < 0.4
 _JOBS: dict[str, Callable[[np.ndarray], Job]] = {
     "Erosion 3x3": lambda image: jobs.erosion("", image, np.ones((3, 3))),
+    "disk(2)": lambda image: jobs.erosion("", image, disk(2)),
     "disk(10)": lambda image: jobs.erosion("", image, disk(10)),
     "scattered": lambda image: jobs.erosion("", image, _SCATTERED, mode="ignore"),
     "Reconstruction": lambda image: jobs.reconstruction("", image),

@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, settings
 
 import morphokit
 from morphokit._core import arrays, threads
-from morphokit._kernels import flat_plan, tree_merging
+from morphokit._kernels import flat, flat_passes, flat_plan, tree_merging
 
 settings.register_profile(
     "seeded",
@@ -25,6 +25,11 @@ def rng(request):
     return np.random.default_rng(zlib.crc32(request.node.name.encode()))
 
 
+def _forget_flat_plans():
+    for remembered in flat_plan._remembered, flat._remembered, flat_passes._plain_filter:
+        remembered.cache_clear()
+
+
 @pytest.fixture(params=["plain", "slabs", "wide"])
 def regime(request, monkeypatch):
     """Send small images down the paths of large ones: tiles, threads, 64-bit indices."""
@@ -36,7 +41,7 @@ def regime(request, monkeypatch):
         monkeypatch.setattr(flat_plan, "_MIN_ROW_BYTES", 8)
     if request.param == "wide":
         monkeypatch.setattr(arrays, "WIDE_INDEX_FROM", 0)
-    flat_plan._remembered.cache_clear()
+    _forget_flat_plans()
     with morphokit.set_workers(3):
         yield request.param
-    flat_plan._remembered.cache_clear()
+    _forget_flat_plans()

@@ -1,180 +1,248 @@
 """The minimum or maximum of an image under a footprint; see `flat_plan` for the method."""
 
+import functools
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
 import numpy as np
 
-from .._core.arrays import aligned_empty, computable, readonly
-from .._core.borders import fold
-from .._core.jit import kernel, subroutine
+from .._core.arrays import computable, dtype_range
+from .._core.borders import CONSTANT, WRAP, fold
+from .._core.jit import kernel
 from .._core.simd import copy, lanes
-from .._core.threads import run_slabs
+from .._core.threads import MAX_SLAB, run_slabs
 from .._core.typing import Array, Scalar, Shape
 from .flat_plan import (
-    AGE,
-    BASE,
-    COUNT,
+    BATCH,
+    BEFORE,
+    COLUMN,
     DEPTH,
-    LOW,
+    FIRST,
+    HEAD,
+    HEIGHT,
+    HISTORY,
+    INSIDE,
     PADDED,
-    SHIFT,
-    SIZE,
-    SPAN,
-    STRIDE,
-    TABLE,
-    TILE,
+    REMEMBERED_PIXELS,
+    SLACK,
+    SLOT,
+    SOURCE,
+    STOP,
+    TALL,
+    TARGET,
+    TOP,
+    UNUSED,
+    WIDTH,
+    Plan,
     make_plan,
+    map_tile,
 )
-from .streams import combine_streams
-
-# Rows of the integer scratch space. For each row of a padded slice: where it is
-# read in the image (-1 for the constant) and written (-1 in the border). For each
-# column outside the image: where it is read.
-# For each table: where its newest slice is.
-_STARTS, _ROW_SOURCE, _ROW_TARGET, _COLUMN, _NEWEST = range(5)
-
-
-@kernel
-def _map_tile(axes: Array, unit: int, border: int, tile: int, maps: Array) -> tuple[int, int]:
-    """Fill the maps of one tile; return its number of rows, and its first column."""
-    # The last tile of an axis moves back to overlap its neighbour, so all have one shape.
-    last = len(axes) - 1
-    rows, stride, left = 1, 1, 0
-    maps[_ROW_SOURCE, 0] = maps[_ROW_TARGET, 0] = 0
-    for axis in range(last, 0, -1):
-        size, side = axes[axis, SIZE], axes[axis, TILE]
-        across = (size + side - 1) // side
-        corner = min(tile % across * side, size - side)
-        tile //= across
-        group, i = unit if axis == last else 1, axes[axis, PADDED]
-        while i > 0:
-            i -= 1
-            position = corner + axes[axis, LOW] + i
-            if axis == last and 0 <= position < size:
-                i -= position  # these columns are copied as they lie
-                continue
-            seen = position
-            if not 0 <= position < size:
-                seen = fold(position // group, size // group, border) * group + position % group
-            if axis == last:
-                maps[_COLUMN, i] = seen
-                continue
-            for row in range(rows):
-                source, target = maps[_ROW_SOURCE, row], maps[_ROW_TARGET, row]
-                outside, unused = source < 0 or seen < 0, target < 0 or i >= side
-                maps[_ROW_SOURCE, i * rows + row] = -1 if outside else source + seen * stride
-                maps[_ROW_TARGET, i * rows + row] = -1 if unused else target + (corner + i) * stride
-        if axis == last:
-            left = corner
-        else:
-            rows *= axes[axis, PADDED]
-        stride *= size
-    return rows, left
-
-
-@subroutine
-def _load_row(
-    work: Array, to: int, image: Array, row: int, maps: Array, start: int, stop: int, fill: Scalar
-) -> None:
-    """Fetch columns `start` to `stop` of a padded row one by one; a `row` below 0 is outside."""
-    x = start
-    while x < stop:
-        column = maps[_COLUMN, x]
-        work[to + x] = fill if row < 0 or column < 0 else image[row + column]
-        x += 1
+from .flat_small import MIN_ROW_BYTES, REACHES, filter_small
+from .streams import combine_rows, first_aligned
 
 
 @kernel
 def _filter_tile(
     image: Array,
     out: Array,
-    axes: Array,
     tables: Array,
-    streams: Array,
-    height: int,
-    tall: bool,
-    slot: int,
+    starts: Array,
+    layout: Array,
+    rows: Array,
+    columns: Array,
     border: int,
     fill: Scalar,
     largest: bool,
     work: Array,
-    maps: Array,
-    rows: int,
-    left: int,
     start: int,
     stop: int,
 ) -> None:
-    """Compute output slices `start` to `stop` of the tile described by `maps`."""
-    # After `loaded` slices, table t of the slice `age` steps back is in slot
-    # (loaded - age) % depth of its ring. Counters find that without a division.
-    last, vector, starts, newest = len(axes) - 1, lanes(work), maps[_STARTS], maps[_NEWEST]
-    for t in range(len(tables)):
-        newest[t] = tables[t, BASE] - slot
-    depth = axes[0, SIZE]
+    """Write slices `start` to `stop` of one tile of `out`; `work` is scratch space.
+
+    `tables` and `starts` are those of a `Plan`, and the next three arguments are a `Tile`. Before
+    each batch, the history of every table ends at ``cursor + tables[t, HEAD]`` in `work`.
+    """
+    depth = layout[DEPTH]
+    height = layout[HEIGHT]
+    slot = layout[SLOT]
+    width = layout[WIDTH]
+    padded = layout[PADDED]
+    before = layout[BEFORE]
+    inside = layout[INSIDE]
     plane = image.size // depth
-    width, padded, first = axes[last, TILE], axes[last, PADDED], left + axes[last, LOW]
-    inside = min(max(-first, 0), padded)
-    beyond = max(min(axes[last, SIZE] - first, padded), inside)
-    spare = work.size - vector - slot
-    ring = tables[len(tables) - 1, BASE]
-    for loaded in range(stop - start + height - 1):
-        z = fold(start + axes[0, LOW] + loaded, depth, border)
-        for t in range(len(tables)):
-            wraps = newest[t] + slot == tables[t, BASE] + tables[t, DEPTH] * slot
-            newest[t] = tables[t, BASE] if wraps else newest[t] + slot
-        to = newest[0]
-        for row in range(rows):
-            source = maps[_ROW_SOURCE, row]
-            source = -1 if z < 0 or source < 0 else z * plane + source
-            copied = beyond if source >= 0 else inside
-            if copied > inside:
-                copy(work, to + inside, image, source + first + inside, copied - inside)
-            _load_row(work, to, image, source, maps, 0, inside, fill)
-            _load_row(work, to, image, source, maps, copied, padded, fill)
-            to += padded
+    vector = lanes(work)
+    result = len(tables) - 1
+    ring = result - 2
+    origin = first_aligned(work)
+    cursor = origin
+    loaded = 0
+    total = stop - start + height - 1
+    while loaded < total:
+        batch = min(layout[BATCH], total - loaded)
+        for i in range(batch):
+            z = fold(start + layout[TOP] + loaded + i, depth, border)
+            for row in range(len(rows)):
+                to = cursor + tables[0, HEAD] + i * slot + row * padded
+                if z < 0 or rows[row, SOURCE] < 0:
+                    for x in range(padded):
+                        work[to + x] = fill
+                    continue
+                source = z * plane + rows[row, SOURCE]
+                if inside:
+                    copy(work, to + before, image, source + layout[COLUMN], inside)
+                for x in range(columns.size):
+                    value = fill if columns[x] < 0 else image[source + columns[x]]
+                    work[to + x + (x >= before) * inside] = value
 
-        length = slot - vector
-        for t in range(1, len(tables)):
-            count = tables[t, COUNT]
-            for k in range(count):
-                starts[k] = min(k * tables[t, STRIDE], tables[t, SPAN])
-            source, to = newest[t - 1], newest[t]
-            length -= tables[t, SPAN]
-            combine_streams(work, to, work, starts, count, source, max(length, vector), largest)
+        phase = loaded % height if layout[TALL] else 0
+        for t in range(1, result):
+            to = cursor + tables[t, HEAD] + (t == ring) * phase * slot
+            skip = (t > ring) * 2 * phase
+            length = max(batch * slot - tables[t, UNUSED], vector)
+            combine_rows(
+                work, to, 0, work, cursor, 0,
+                starts, tables[t, FIRST] + skip, tables[t, STOP] + skip, 1, length, largest,
+            )  # fmt: skip
+        if layout[TALL] and phase == height - 1:
+            # Each slice of the full ring takes in those that follow it.
+            to = cursor + tables[ring, HEAD] + (phase - 1) * slot
+            combine_rows(work, to, -slot, work, to, -slot, starts, 0, 2, phase - 1, slot, largest)
 
-        if tall:
-            # Slots up to `phase` hold the current block, whose extremum so far is in
-            # `spare`. Later slots hold the suffix extrema of the block before.
-            phase, count, length = loaded % height, 2, max(length, vector)
-            starts[0] = ring + phase * slot
-            starts[1] = spare if phase else ring
-            combine_streams(work, spare, work, starts, count, 0, length, largest)
-            if phase == height - 1:
-                starts[0], starts[1] = 0, slot
-                for to in range(ring + (height - 2) * slot, ring, -slot):
-                    combine_streams(work, to, work, starts, count, to, length, largest)
-            starts[0] = spare
-            starts[1] = spare if phase == height - 1 else ring + (phase + 1) * slot
-        if loaded < height - 1:
-            continue
-        if not tall:
-            count = len(streams)
-            for k in range(count):
-                t = streams[k, TABLE]
-                at = newest[t] - streams[k, AGE] * slot
-                starts[k] = (
-                    at + (at < tables[t, BASE]) * tables[t, DEPTH] * slot + streams[k, SHIFT]
-                )
-
-        corner = (start + loaded - height + 1) * plane + left
-        for row in range(rows):
-            if maps[_ROW_TARGET, row] < 0:
+        early = max(height - 1 - loaded, 0)  # slices at which no window ends
+        first = tables[result, FIRST] + 2 * phase
+        last = tables[result, STOP] + 2 * phase
+        for row in range(len(rows)):
+            if rows[row, TARGET] < 0:
                 continue
-            to = corner + maps[_ROW_TARGET, row]
+            to = (start + loaded + early - height + 1) * plane + rows[row, TARGET]
+            source = cursor + early * slot + row * padded
             if width >= vector:
-                combine_streams(out, to, work, starts, count, row * padded, width, largest)
-            else:
-                short = spare + slot
-                combine_streams(work, short, work, starts, count, row * padded, vector, largest)
-                copy(out, to, work, short, width)
+                combine_rows(
+                    out, to, plane, work, source, slot,
+                    starts, first, last, batch - early, width, largest,
+                )  # fmt: skip
+                continue
+            spare = cursor + tables[result, HEAD]
+            combine_rows(
+                work, spare, slot, work, source, slot,
+                starts, first, last, batch - early, vector, largest,
+            )  # fmt: skip
+            for i in range(batch - early):
+                copy(out, to + i * plane, work, spare + i * slot, width)
+
+        loaded += batch
+        cursor += batch * slot
+        if cursor - origin > layout[SLACK] and loaded < total:
+            for t in range(result):
+                history = tables[t, HISTORY]
+                at = tables[t, HEAD] - history
+                combine_rows(
+                    work, origin + at, 0, work, cursor + at, 0, starts, 0, 1, 1, history, largest
+                )
+            cursor = origin
+
+
+def _filter_slices(
+    plan: Plan,
+    border: int,
+    fill: Scalar,
+    largest: bool,
+    image: Array,
+    out: Array,
+    start: int,
+    stop: int,
+) -> None:
+    """Compute some output slices; those of all tiles are numbered in one sequence."""
+    depth = plan.layout[DEPTH]
+    work = np.empty(plan.workspace, image.dtype)
+    for number in range(start // depth, -(-stop // depth)):
+        tile = map_tile(plan, number, border)
+        _filter_tile(
+            image, out, plan.tables, plan.starts, *tile, border, fill, largest, work,
+            max(start - number * depth, 0), min(stop - number * depth, depth),
+        )  # fmt: skip
+
+
+class FlatFilter(NamedTuple):
+    """A flat filter, prepared for one image shape and dtype."""
+
+    task: Callable[..., None]  # takes the flat image and result, and a range of slices
+    dtype: np.dtype[Any]  # in which it computes
+    slices: int
+    cost: float  # of a slice, in pixels of a simple pass
+    largest_slab: int
+
+    def __call__(self, image: Array, out: Array | None = None) -> Array:
+        """Filter a checked image; see `flat_filter`."""
+        if out is None:
+            out = np.empty(image.shape, image.dtype)
+        source = image.ravel()
+        target = out.ravel()
+        widened = image.itemsize != self.dtype.itemsize
+        if widened:
+            source = source.astype(self.dtype)
+            target = np.empty_like(source)
+        elif image.dtype is not self.dtype:
+            source = source.view(self.dtype)
+            target = target.view(self.dtype)
+        source.setflags(write=False)  # so that one compiled kernel serves all inputs
+        task = functools.partial(self.task, source, target)
+        run_slabs(task, self.slices, self.cost, self.largest_slab)
+        if widened:
+            out[...] = target.reshape(out.shape)
+        return out
+
+
+def _prepare(
+    shape: Shape,
+    dtype: np.dtype[Any],
+    pixels: bytes,
+    sides: Shape,
+    center: Shape,
+    largest: bool,
+    border: int,
+    fill: Scalar,
+) -> FlatFilter:
+    dtype = computable(np.empty(0, dtype)).dtype
+    reaches = REACHES.get(pixels)
+    if (
+        reaches is not None
+        and center == (reaches.middle,) * 2
+        and sides == (2 * reaches.middle + 1,) * 2
+        and shape[1] * dtype.itemsize >= MIN_ROW_BYTES
+        and border != WRAP
+    ):
+        if border != CONSTANT:
+            fill = np.nan if dtype.kind == "f" else dtype_range(dtype)[not largest]
+        arguments = shape[1], reaches.near, reaches.far, dtype.type(fill), largest
+        cost = shape[1] * dtype.itemsize * (reaches.middle + 1) / 4
+        return FlatFilter(
+            functools.partial(filter_small, *arguments), dtype, shape[0], cost, 4 * MAX_SLAB
+        )
+    plan = make_plan(shape, dtype.itemsize, pixels, sides, center)
+    task = functools.partial(_filter_slices, plan, border, dtype.type(fill), largest)
+    return FlatFilter(task, dtype, plan.slices, plan.cost, plan.largest_slab)
+
+
+_remembered = functools.lru_cache(maxsize=256)(_prepare)
+
+
+def prepare_filter(
+    shape: Shape,
+    dtype: np.dtype[Any],
+    footprint: Array,
+    center: Shape,
+    largest: bool,
+    border: int,
+    fill: Scalar,
+) -> FlatFilter:
+    """Choose and plan the kernel for `flat_filter`, for an image that is not empty."""
+    # A cache would take one zero of a float for the other.
+    is_signed_zero = dtype.kind == "f" and fill == 0 and math.copysign(1, fill) < 0
+    prepare = _prepare if footprint.size > REMEMBERED_PIXELS or is_signed_zero else _remembered
+    pixels = footprint.tobytes()
+    return prepare(shape, dtype, pixels, footprint.shape, center, bool(largest), border, fill)
 
 
 def flat_filter(
@@ -192,29 +260,7 @@ def flat_filter(
     NaN is skipped. `image` is checked; `footprint` is boolean and not empty;
     `out` is C-contiguous, of the image's dtype, and shares no memory with it.
     """
-    if out is None:
-        out = np.empty(image.shape, image.dtype)
     if image.size == 0:
-        return out
-    source = readonly(computable(image))
-    widened = source.itemsize != out.itemsize
-    target = np.empty_like(source) if widened else computable(out).ravel()
-    plan = make_plan(image.shape, source.itemsize, footprint, center)
-    fill = source.dtype.type(fill)
-    depth = int(plan.axes[0, SIZE])
-
-    def filter_slices(start: int, stop: int) -> None:
-        work = aligned_empty(plan.workspace, source.dtype)
-        maps = np.empty((5, plan.indices), np.int64)
-        for tile in range(start // depth, -(-stop // depth)):
-            rows, left = _map_tile(plan.axes, plan.unit, border, tile, maps)
-            _filter_tile(
-                source, target, plan.axes, plan.tables, plan.streams, plan.height, plan.tall,
-                plan.slot, border, fill, largest, work, maps, rows, left,
-                max(start - tile * depth, 0), min(stop - tile * depth, depth),
-            )  # fmt: skip
-
-    run_slabs(filter_slices, plan.slices, plan.cost, plan.largest_slab)
-    if widened:
-        out[...] = target.reshape(out.shape)
-    return out
+        return np.empty(image.shape, image.dtype) if out is None else out
+    prepared = prepare_filter(image.shape, image.dtype, footprint, center, largest, border, fill)
+    return prepared(image, out)

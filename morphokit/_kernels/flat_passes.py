@@ -1,5 +1,6 @@
 """Turn the arguments of the flat operators into passes of the flat-filter kernel."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -23,9 +24,10 @@ from .._core.gaps import NO_GAPS, Gaps
 from .._core.neighbors import check_footprint, unit_footprint
 from .._core.typing import Array, FootprintLike, Shape
 from .._core.warning import warn_caller
-from .flat import flat_filter
+from .flat import FlatFilter, flat_filter, prepare_filter
 
 _MODES = (*REPEATING_MODES, "constant", "max", "min", "ignore")
+_PLAIN_PIXELS = 4096  # in the largest footprint that `filter_if_plain` takes
 
 
 class Pass(NamedTuple):
@@ -49,6 +51,15 @@ def _is_decomposition(footprint: Any) -> bool:
     )
 
 
+def _centered(
+    footprint: Any, ndim: int, late_center: bool, allow_empty: bool
+) -> tuple[Array, Shape]:
+    array = check_footprint(footprint, ndim)
+    if not (allow_empty or np.count_nonzero(array)):
+        raise ValueError("`footprint` must have a non-zero pixel, got only zeros")
+    return array, tuple([(side - 1 + late_center) // 2 for side in array.shape])
+
+
 def parse_footprint(
     footprint: Any, ndim: int, *, late_center: bool = False, allow_empty: bool = False
 ) -> list[Pass]:
@@ -58,16 +69,15 @@ def parse_footprint(
     """
     if footprint is None:
         return [Pass(unit_footprint(ndim, 1), (1,) * ndim, 1)]
+    if type(footprint) is np.ndarray or not _is_decomposition(footprint):
+        return [Pass(*_centered(footprint, ndim, late_center, allow_empty), 1)]
     passes = []
-    for entry in footprint if _is_decomposition(footprint) else [(footprint, 1)]:
+    for entry in footprint:
         if not isinstance(entry, Sequence) or len(entry) != 2:
             raise ValueError(
                 f"`footprint` must be an array or (array, repetitions) pairs, got item {entry!r}"
             )
-        array = check_footprint(entry[0], ndim)
-        if not (allow_empty or np.count_nonzero(array)):
-            raise ValueError("`footprint` must have a non-zero pixel, got only zeros")
-        center = tuple([(side - 1 + late_center) // 2 for side in array.shape])
+        array, center = _centered(entry[0], ndim, late_center, allow_empty)
         passes.append(Pass(array, center, check_integer(entry[1], "footprint", minimum=0)))
     return passes
 
@@ -125,12 +135,19 @@ def deliver_labels(labels: Array, out: Array | None) -> Array:
     return deliver(labels, out)
 
 
+def _outside_value(dtype: np.dtype[Any], largest: bool, mode: str, cval: Any) -> Any:
+    """Give the value around the image, for the modes that have one."""
+    if mode not in ("min", "max", "ignore"):
+        return cval
+    low, high = dtype_range(dtype)
+    return low if mode == "min" or (mode == "ignore" and largest) else high
+
+
 def _one_pass(image: Array, step: Pass, largest: bool, mode: str, cval: Any, out: Any) -> Array:
-    footprint, center = step.footprint, step.center
-    border, fill = REPEATING_MODES.get(mode, CONSTANT), cval
-    low, high = dtype_range(image.dtype)
-    if mode in ("min", "max", "ignore"):
-        fill = low if mode == "min" or (mode == "ignore" and largest) else high
+    footprint = step.footprint
+    center = step.center
+    border = REPEATING_MODES.get(mode, CONSTANT)
+    fill = _outside_value(image.dtype, largest, mode, cval)
     if mode != "ignore" or image.dtype.kind != "f":
         return flat_filter(
             image, footprint, center, largest=largest, border=border, fill=fill, out=out
@@ -200,6 +217,55 @@ def run_passes(
             )
             result = _one_pass(result, step, largest, mode, cval, out if direct else None)
     return deliver(image.copy() if result is image else result, out)
+
+
+@functools.lru_cache(maxsize=128)
+def _plain_filter(
+    shape: Shape,
+    dtype: np.dtype[Any],
+    footprint_key: tuple[Shape, np.dtype[Any], bytes] | None,
+    largest: bool,
+    mode: str,
+) -> FlatFilter | None:
+    """Prepare a call whose footprint has this shape, dtype and content, if it is a plain one."""
+    if not (dtype.isnative and dtype.kind in "biuf" and dtype.itemsize <= 8):
+        return None
+    if not shape or 0 in shape or mode not in _MODES or mode == "constant":
+        return None
+    footprint = None
+    if footprint_key is not None:
+        sides, footprint_dtype, content = footprint_key
+        if footprint_dtype.kind not in "biuf":
+            return None
+        footprint = np.frombuffer(content, footprint_dtype).reshape(sides)
+    (step,) = parse_footprint(footprint, len(shape))
+    border = REPEATING_MODES.get(mode, CONSTANT)
+    fill = _outside_value(dtype, largest, mode, 0)
+    if mode == "ignore" and dtype.kind == "f":
+        if not step.footprint[step.center]:
+            return None
+        fill = np.nan
+    return prepare_filter(shape, dtype, step.footprint, step.center, largest, border, fill)
+
+
+def filter_if_plain(image: Any, footprint: Any, largest: bool, mode: Any) -> Array | None:
+    """Filter a C-contiguous array by one small footprint; give None for any other arguments.
+
+    The checks and the plan are remembered, since they take longer than filtering 512x512 bytes.
+    """
+    if type(image) is not np.ndarray or type(mode) is not str:
+        return None
+    if footprint is None:
+        key = None
+    elif type(footprint) is np.ndarray and footprint.size <= _PLAIN_PIXELS:
+        key = footprint.shape, footprint.dtype, footprint.tobytes()
+    else:
+        return None
+    flags = image.flags
+    if not (flags.c_contiguous and flags.aligned):
+        return None
+    prepared = _plain_filter(image.shape, image.dtype, key, largest, mode)
+    return None if prepared is None else prepared(image)
 
 
 def run_between_gaps(image: Array, gaps: Gaps, passes: list[Pass], largest: bool) -> Array:

@@ -1,107 +1,131 @@
-"""Turn a footprint into a program for the flat-filter kernel.
+"""Lay out the tables of a footprint (see `flat_program`) in memory, for one image shape.
 
-The kernel walks along the first axis. It copies one *slice* of a tile of the
-image, with its border, into a flat buffer, and derives *tables* from it: the
-extremum of 2, 4, ... consecutive pixels. A ring keeps the tables of the last
-few slices, and an output slice is the extremum of *streams* read from them.
+The kernel walks along the first axis. It copies a *batch* of slices of a tile of the image, with
+their border, into a flat buffer, and derives the same slices of each table from them. In front of
+its batch, a table keeps the *history* that later batches still read.
 
-* Any footprint is cut into chords, one stream each (Urbach and Wilkinson).
-* A box needs a single table, made axis by axis.
-* A tall box does not read one stream per slice, but two in all (van Herk;
-  Gil and Werman).
+All tables lie one after the other, and move forwards together by a batch at a time, each over the
+history that the next no longer needs. So every stream keeps one offset from a common cursor. At
+the end of the buffer the histories are copied back to its start.
+
+A tall box has no histories, and stays in place. It cuts the slices into blocks of its height, so
+that a window is the end of one block and the start of the next. Its last table of runs is a *ring*
+of one block, and is followed by the running extremum of the current block, and the result. These
+two have a pair of streams for each *phase*, the position of a slice in its block.
 """
 
+import dataclasses
 import functools
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from .._core.borders import fold
 from .._core.simd import VECTOR_BYTES
 from .._core.threads import MAX_SLAB
 from .._core.typing import Array, Shape
+from .flat_program import TABLE_COST, make_program
 
-#: Columns of `Plan.axes`.
-SIZE, TILE, LOW, PADDED = range(4)
-#: Columns of `Plan.tables`. A table combines COUNT shifts of the one before it,
-#: STRIDE apart except for the last, which is at SPAN.
-BASE, DEPTH, COUNT, STRIDE, SPAN = range(5)
-#: Columns of `Plan.streams`.
-TABLE, AGE, SHIFT = range(3)
+#: Columns of `Plan.tables`: where the batch starts, the elements of history before it, those at its
+#: end that nothing reads, and the range of the table's streams in `Plan.starts`.
+HEAD, HISTORY, UNUSED, FIRST, STOP = range(5)
+#: Items of `Tile.layout`.
+(
+    DEPTH,  # slices in the image
+    TOP,  # the first slice under the footprint, counted from the output's
+    HEIGHT,  # slices under the footprint
+    TALL,  # 1 for a tall box, else 0
+    SLOT,  # elements in the buffer of one slice
+    BATCH,  # slices in a batch
+    SLACK,  # the furthest position of the cursor
+    WIDTH,  # output pixels in a row
+    PADDED,  # pixels in a row with its border
+    BEFORE,  # those of them that lie before the image
+    INSIDE,  # and within it
+    COLUMN,  # the image's column at the first of the latter
+) = range(12)
+#: Columns of `Tile.rows`.
+SOURCE, TARGET = range(2)
 
-# The crossovers below were found by timing each alternative on 2048x2048 and
-# 192**3 images of 1 and 4 bytes a pixel, on a processor with 1 MiB of L2 cache.
-_RING_BYTES = 384 << 10  # tiles shrink until the ring is this small
+# The sizes below were found by timing 512x512 to 2048x2048 and 192**3 images of 1 to 8 bytes a
+# pixel, on a processor with 32 KiB of L1 cache and 512 KiB of L2.
+_RING_BYTES = 256 << 10  # tiles shrink until the tables are this small
 _MIN_ROW_BYTES = 1024  # but rows stay long enough to repay their set-up
-_TALL_FROM = 8  # slices from which running extrema beat one stream per slice
-_EXACT_TABLES_UP_TO = 24  # beyond, tables of powers of two only: two streams a chord
-_MAX_SHIFTS = 4  # a table is at most this many times longer than its parent
+_BATCH_BYTES = 6 << 10  # of one table
+_REWIND_SHARE = 48  # streams read for each element that is copied back
+_MAX_SLACK = 2  # but the cursor moves at most this many times the length of the histories
 
-_REMEMBERED_PIXELS = 1 << 16  # larger footprints are planned anew each time
+#: Larger footprints are planned anew each time.
+REMEMBERED_PIXELS = 1 << 16
 
 
-class Plan(NamedTuple):
+class Axis(NamedTuple):
+    """How one axis of the image is cut into tiles."""
+
+    size: int
+    side: int  # of a tile
+    low: int  # the least offset in the footprint
+    padded: int  # the side of a tile with its border
+
+
+@dataclasses.dataclass(frozen=True, eq=False, slots=True)
+class Plan:
     """A footprint, prepared for one image shape and pixel width."""
 
-    axes: Array  # per axis: image size, tile size, lowest offset, tile size with border
+    axes: list[Axis]
     tables: Array
-    streams: Array
-    height: int  # extent of the footprint along the first axis
-    tall: bool
+    starts: Array  # of each stream, from the cursor; the first two are 0 and one slot
+    layout: list[int]  # the items of `Tile.layout` that all tiles share
     unit: int  # trailing pixels that move as one, such as colour channels
-    slot: int  # elements in the buffer of one slice
     workspace: int  # elements in all buffers
     slices: int  # output slices in all tiles together
-    indices: int  # elements of integer scratch space
     cost: float  # of one output slice, in pixels of a simple pass
-
-    @property
-    def largest_slab(self) -> int:
-        """Give a slab size that repays loading the slices above its first output."""
-        return max(4 * MAX_SLAB, int(4 * self.height * self.cost))
+    largest_slab: int  # a size that repays loading the slices above the first output
 
 
-def _chords(footprint: Array, axis: int) -> tuple[Array, Array]:
-    """Give the first pixel and the length of each run along an axis."""
-    edges = np.diff(np.moveaxis(footprint, axis, -1).astype(np.int8), prepend=0, append=0)
-    firsts, ends = np.argwhere(edges > 0), np.argwhere(edges < 0)
-    back = np.argsort([*range(axis), *range(axis + 1, footprint.ndim), axis])
-    return firsts[:, back], ends[:, -1] - firsts[:, -1]
+class Tile(NamedTuple):
+    """Where the pixels of one tile are in a slice of the image; -1 stands for nowhere."""
+
+    layout: Array
+    rows: Array  # for each padded row: where the image's row starts, and where its output does
+    columns: Array  # for each column before or after the image: the one that is seen there
 
 
-def _grow(recipes: list[tuple[int, int, int]], axis: int, have: int, want: int) -> None:
-    """Append tables, each made from the last, until runs along `axis` are `want` long."""
-    while have < want:
-        longer = min(want, _MAX_SHIFTS * have)
-        recipes.append((axis, have, longer))
-        have = longer
+def _seen(axis: Axis, first: int, unit: int, border: int) -> tuple[list[int], range, list[int]]:
+    """Give the positions that a padded tile sees before the image, within it and after it."""
+    stop = first + axis.padded
+    outside = range(first, min(stop, 0)), range(max(first, axis.size), stop)
+    before, after = (
+        [max(fold(x // unit, axis.size // unit, border) * unit + x % unit, -1) for x in positions]
+        for positions in outside
+    )
+    return before, range(max(first, 0), min(stop, axis.size)), after
 
 
-def _decompose(footprint: Array) -> tuple[list[tuple[int, int, int]], Array, Array, bool]:
-    """Give the table recipes, the table and position of each stream, and tallness."""
-    recipes: list[tuple[int, int, int]] = []
-    if footprint.all():
-        for axis in range(footprint.ndim - 1, 0, -1):
-            _grow(recipes, axis, 1, footprint.shape[axis])
-        firsts = np.zeros((len(footprint), footprint.ndim), np.int64)
-        firsts[:, 0] = np.arange(len(footprint))
-        return recipes, np.full(len(firsts), len(recipes)), firsts, len(footprint) >= _TALL_FROM
+@functools.lru_cache(maxsize=64)
+def map_tile(plan: Plan, number: int, border: int) -> Tile:
+    """Locate a tile. The last along an axis overlaps its neighbour, so all have one shape."""
+    corners = []
+    for axis in plan.axes[:0:-1]:
+        number, position = divmod(number, -(-axis.size // axis.side))
+        corners.append(min(position * axis.side, axis.size - axis.side))
 
-    options = {axis: _chords(footprint, axis) for axis in range(footprint.ndim - 1, 0, -1)}
-    axis = min(options, key=lambda axis: len(options[axis][1]))
-    firsts, lengths = options[axis]
-    if len(np.unique(lengths)) > _EXACT_TABLES_UP_TO:
-        powers = 1 << (np.frexp(lengths)[1].astype(np.int64) - 1)
-        tails = firsts[lengths > powers]
-        tails[:, axis] += (lengths - powers)[lengths > powers]
-        firsts = np.concatenate([firsts, tails])
-        lengths = np.concatenate([powers, powers[lengths > powers]])
-    table_of = np.zeros(lengths.max() + 1, np.int64)
-    have = 1
-    for length in np.unique(lengths).tolist():
-        _grow(recipes, axis, have, length)
-        table_of[length], have = len(recipes), length
-    return recipes, table_of[lengths], firsts, False
+    last = plan.axes[-1]
+    before, inside, after = _seen(last, corners[0] + last.low, plan.unit, border)
+    layout = np.array([*plan.layout, len(before), len(inside), inside.start], np.int64)
+    columns = np.array(before + after, np.int64)
+
+    rows = np.array([[0, corners[0]]], np.int64)
+    stride = last.size
+    for axis, corner in zip(plan.axes[-2:0:-1], corners[1:], strict=True):
+        before, inside, after = _seen(axis, corner + axis.low, 1, border)
+        along = np.full((axis.padded, 1, 2), -1, np.int64)
+        along[:, 0, SOURCE] = [*before, *inside, *after]
+        along[: axis.side, 0, TARGET] = np.arange(corner, corner + axis.side)
+        rows = np.where((along < 0) | (rows < 0), -1, along * stride + rows).reshape(-1, 2)
+        stride *= axis.size
+    return Tile(layout, rows, columns)
 
 
 def _tile(shape: Shape, halo: list[int], unit: int, budget: int, min_row: int) -> list[int]:
@@ -120,23 +144,48 @@ def _tile(shape: Shape, halo: list[int], unit: int, budget: int, min_row: int) -
     return tile
 
 
-class _Program(NamedTuple):
+class _Schedule(NamedTuple):
     """The part of a plan that does not depend on the image's size."""
 
-    recipes: list[tuple[int, int, int]]
-    tables: Array  # the table of each stream
-    ages: Array  # how many slices back it is read
-    firsts: Array  # and at which pixel of the footprint
-    depths: list[int]  # slices in the ring of each table
-    tall: bool
+    sources: Array  # the table that each stream reads
+    offsets: Array  # and where: along the first axis, this counts from its batch
+    streams: list[range]  # of each table; of the first phase, if it has several
+    histories: list[int]  # in slices
+    reaches: Array  # per table and axis: the last pixel of its box
+    ring: int  # slices that the ring of a tall box has besides its batch, or else 0
 
 
-def _program(pixels: bytes, sides: Shape) -> _Program:
-    recipes, tables, firsts, tall = _decompose(np.frombuffer(pixels, bool).reshape(sides))
-    ages = sides[0] - 1 - firsts[:, 0]
-    depths = np.ones(len(recipes) + 1, np.int64)
-    np.maximum.at(depths, tables, ages + 1)
-    return _Program(recipes, tables, ages, firsts, depths.tolist(), tall)
+def _schedule(pixels: bytes, sides: Shape) -> _Schedule:
+    tables, tall = make_program(np.frombuffer(pixels, bool).reshape(sides))
+    reaches = np.array([table.sides for table in tables]) - 1
+    sources = [table.sources for table in tables]
+    offsets = [table.corners for table in tables]
+    for table, reach in zip(tables, reaches, strict=True):
+        table.corners[:, 0] += reaches[table.sources, 0] - reach[0]
+    counts = [len(table.sources) for table in tables]
+    if tall:
+        ring = len(tables) - 1
+        running = ring + 1
+        # The running extremum starts anew in the first phase, and is the whole window in the last.
+        extend = [[(ring, phase), (running if phase else ring, 0)] for phase in range(sides[0])]
+        join = [[(running, 0), (ring, phase)] for phase in range(1, sides[0])]
+        join.append([(running, 0), (running, 0)])
+        for pairs in extend, join:
+            source, slot = np.reshape(pairs, (-1, 2)).T
+            sources.append(source)
+            offsets.append(np.pad(slot[:, np.newaxis], [(0, 0), (0, len(sides) - 1)]))
+            counts.append(2)
+        reaches = reaches[[*range(running), ring, ring]]
+    firsts = np.cumsum([0, *map(len, sources[:-1])]).tolist()
+    streams = [range(first, first + count) for first, count in zip(firsts, counts, strict=True)]
+    all_sources = np.concatenate(sources)
+    all_offsets = np.concatenate(offsets)
+    histories = np.zeros(len(sources), np.int64)
+    np.maximum.at(histories, all_sources, -all_offsets[:, 0])
+    reaches[:, 0] = 0
+    return _Schedule(
+        all_sources, all_offsets, streams, histories.tolist(), reaches, tall * (sides[0] - 1)
+    )
 
 
 def _trimmed(pixels: bytes, sides: Shape) -> tuple[bytes, Shape, Shape]:
@@ -151,12 +200,32 @@ def _trimmed(pixels: bytes, sides: Shape) -> tuple[bytes, Shape, Shape]:
 
 
 # Programs filter crops of many shapes by one footprint.
-_remembered_program = functools.lru_cache(maxsize=64)(_program)
-_remembered_trimmed = functools.lru_cache(maxsize=64)(_trimmed)
+_remembered_schedule = functools.lru_cache(maxsize=256)(_schedule)
+_remembered_trimmed = functools.lru_cache(maxsize=256)(_trimmed)
+
+
+def _lay_out(schedule: _Schedule, strides: list[int], batch: int) -> tuple[Array, Array]:
+    """Give `Plan.tables` and `Plan.starts`. The first stride is the size of a slot."""
+    slot = strides[0]
+    unused = schedule.reaches.dot(strides).tolist()
+    lines = []
+    end = 0
+    for t, history in enumerate(schedule.histories):
+        head = end + history * slot
+        end = head + batch * slot
+        if t == len(schedule.histories) - 3:
+            end += schedule.ring * slot
+        streams = schedule.streams[t]
+        lines.append((head, history * slot, unused[t], streams.start + 2, streams.stop + 2))
+    tables = np.array(lines, np.int64)
+    starts = np.empty(len(schedule.sources) + 2, np.int64)
+    starts[:2] = 0, slot
+    starts[2:] = tables[:, HEAD][schedule.sources] + schedule.offsets.dot(strides)
+    return tables, starts
 
 
 def _build(shape: Shape, itemsize: int, pixels: bytes, sides: Shape, center: Shape) -> Plan:
-    is_small = len(pixels) <= _REMEMBERED_PIXELS
+    is_small = len(pixels) <= REMEMBERED_PIXELS
     pixels, sides, corner = (_remembered_trimmed if is_small else _trimmed)(pixels, sides)
     low = [first - middle for first, middle in zip(corner, center, strict=True)]
 
@@ -165,49 +234,61 @@ def _build(shape: Shape, itemsize: int, pixels: bytes, sides: Shape, center: Sha
     lanes = VECTOR_BYTES // itemsize
     while len(shape) > 1 and sides[-1] == 1 and low[-1] == 0 and unit * shape[-1] < lanes:
         unit *= shape[-1]
-        shape, sides, low = shape[:-1], sides[:-1], low[:-1]
+        shape = shape[:-1]
+        sides = sides[:-1]
+        low = low[:-1]
     if len(shape) == 1:
-        shape, sides, low = (1, *shape), (1, *sides), [0, *low]
+        shape = (1, *shape)
+        sides = (1, *sides)
+        low = [0, *low]
     halo = [side - 1 for side in sides]
-    shape, halo[-1], low[-1] = (*shape[:-1], shape[-1] * unit), halo[-1] * unit, low[-1] * unit
+    shape = (*shape[:-1], shape[-1] * unit)
+    halo[-1] *= unit
+    low[-1] *= unit
 
-    program = (_remembered_program if is_small else _program)(pixels, sides)
-    slots = sum(program.depths) + 1  # the last holds the running extremum of a tall box
-    tile = _tile(shape, halo, unit, _RING_BYTES // (slots * itemsize), _MIN_ROW_BYTES // itemsize)
+    schedule = (_remembered_schedule if is_small else _schedule)(pixels, sides)
+    count = len(schedule.histories)
+    history = sum(schedule.histories)
+    budget = _RING_BYTES // ((history + schedule.ring + count) * itemsize)
+    tile = _tile(shape, halo, unit, budget, _MIN_ROW_BYTES // itemsize)
     padded = [side + gap for side, gap in zip(tile, halo, strict=True)]
-    strides = [0, *(math.prod(padded[axis + 1 :]) for axis in range(1, len(shape) - 1)), unit]
-    slot = -(-math.prod(padded[1:]) // lanes) * lanes + lanes
+    slot = -(-math.prod(padded[1:]) // lanes) * lanes
+    strides = [slot, *(math.prod(padded[axis + 1 :]) for axis in range(1, len(shape) - 1)), unit]
+    tall = schedule.ring > 0
+    batch = 1 if tall else max(min(_BATCH_BYTES, _RING_BYTES) // (slot * itemsize), 1)
+    tables, starts = _lay_out(schedule, strides, batch)
 
-    tables = [(0, program.depths[0], 0, 0, 0)]
-    for depth, (axis, have, length) in zip(program.depths[1:], program.recipes, strict=True):
-        base = tables[-1][BASE] + tables[-1][DEPTH] * slot
-        step = strides[axis]
-        tables.append((base, depth, -(-length // have), have * step, (length - have) * step))
-    streams = np.empty((len(program.tables), 3), np.int64)
-    streams[:, TABLE] = program.tables
-    streams[:, AGE] = program.ages
-    streams[:, SHIFT] = program.firsts.dot(strides)
+    reads = sum(map(len, schedule.streams)) + TABLE_COST * count
+    slack = min(history * _REWIND_SHARE // reads, history * _MAX_SLACK) // batch * batch * slot
     tiles = math.prod(-(-size // side) for size, side in zip(shape[1:], tile[1:], strict=True))
-    reads = (6 if program.tall else len(streams)) + sum(table[COUNT] + 2 for table in tables)
+    cost = slot * reads * itemsize / 32
     return Plan(
-        axes=np.array(list(zip(shape, tile, low, padded, strict=True)), np.int64),
-        tables=np.array(tables, np.int64),
-        streams=streams,
-        height=halo[0] + 1,
-        tall=program.tall,
+        axes=list(map(Axis, shape, tile, low, padded)),
+        tables=tables,
+        starts=starts,
+        layout=[
+            shape[0],
+            low[0],
+            sides[0],
+            tall,
+            slot,
+            batch,
+            slack,
+            tile[-1],
+            padded[-1],
+        ],
         unit=unit,
-        slot=slot,
-        workspace=slots * slot + lanes,
+        workspace=(history + schedule.ring + count * batch) * slot + slack + 2 * lanes,
         slices=tiles * shape[0],
-        indices=max(len(streams), len(tables), _MAX_SHIFTS, padded[-1], math.prod(padded[1:-1])),
-        cost=slot * reads * itemsize / 32,
+        cost=cost,
+        largest_slab=max(4 * MAX_SLAB, int(4 * sides[0] * cost)),
     )
 
 
 _remembered = functools.lru_cache(maxsize=128)(_build)
 
 
-def make_plan(shape: Shape, itemsize: int, footprint: Array, center: Shape) -> Plan:
-    """Plan a non-empty boolean footprint whose pixel `center` lies on the output pixel."""
-    build = _remembered if footprint.size <= _REMEMBERED_PIXELS else _build
-    return build(shape, itemsize, footprint.tobytes(), footprint.shape, center)
+def make_plan(shape: Shape, itemsize: int, pixels: bytes, sides: Shape, center: Shape) -> Plan:
+    """Plan a boolean footprint, not empty, whose pixel `center` lies on the output pixel."""
+    build = _remembered if len(pixels) <= REMEMBERED_PIXELS else _build
+    return build(shape, itemsize, pixels, sides, center)

@@ -1,16 +1,113 @@
 """The extremum of several shifted stretches of one array: the inner loop of flat filters."""
 
+from typing import Any
+
+from llvmlite import ir
+
+from .._core.deferred import intrinsic, types
 from .._core.jit import inline, subroutine
-from .._core.simd import lanes, load, nanmax, nanmin, store
-from .._core.typing import Array, Scalar
+from .._core.simd import VECTOR_BYTES, lanes, load, maximum, minimum, nanmax, nanmin, store
+from .._core.typing import Array
+
+_I64 = ir.IntType(64)
 
 
-@inline
-def _better(a: Scalar, b: Scalar, largest: bool) -> Scalar:
-    return nanmax(a, b) if largest else nanmin(a, b)
+@intrinsic
+def first_aligned(typer: Any, array: Any) -> Any:
+    """Give the first position in an array at which a vector lies within one cache line."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(array)(context, builder, args[0]).data
+        gap = builder.and_(builder.neg(builder.ptrtoint(data, _I64)), _I64(VECTOR_BYTES - 1))
+        return builder.udiv(gap, _I64(array.dtype.bitwidth // 8))
+
+    return types.intp(array), emit
+
+
+@intrinsic
+def _has_nan(typer: Any, a: Any, b: Any) -> Any:
+    """Tell whether a lane of either vector is NaN."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        if not isinstance(a.dtype, types.Float):
+            return ir.IntType(1)(0)
+        flags = builder.bitcast(builder.fcmp_unordered("uno", *args), ir.IntType(a.lanes))
+        return builder.icmp_unsigned("!=", flags, flags.type(0))
+
+    return types.boolean(a, a), emit
 
 
 @subroutine
+def combine_rows(
+    target: Array,
+    to: int,
+    target_pitch: int,
+    source: Array,
+    shift: int,
+    source_pitch: int,
+    starts: Array,
+    first: int,
+    stop: int,
+    rows: int,
+    length: int,
+    largest: bool,
+) -> None:
+    """Set ``target[to + x]`` to the extremum of ``source[starts[first:stop] + shift + x]``.
+
+    That is done for each x below `length`, and for `rows` rows, which lie a pitch apart. NaN is
+    skipped. `length` must be 0, or at least one vector. The last vector overlaps the one before
+    it, which is harmless even in place: extrema are idempotent.
+    """
+    step = lanes(source)
+    for _ in range(rows):
+        x = 0
+        while x < length:
+            if x + 4 * step <= length:
+                at = starts[first] + shift + x
+                a = load(source, at)
+                b = load(source, at + step)
+                c = load(source, at + 2 * step)
+                d = load(source, at + 3 * step)
+                # A plain comparison skips NaN too, unless it starts from one.
+                if not (_has_nan(a, b) | _has_nan(c, d)):
+                    k = first + 1
+                    while largest and k < stop:
+                        at = starts[k] + shift + x
+                        a = maximum(a, load(source, at))
+                        b = maximum(b, load(source, at + step))
+                        c = maximum(c, load(source, at + 2 * step))
+                        d = maximum(d, load(source, at + 3 * step))
+                        k += 1
+                    while k < stop:
+                        at = starts[k] + shift + x
+                        a = minimum(a, load(source, at))
+                        b = minimum(b, load(source, at + step))
+                        c = minimum(c, load(source, at + 2 * step))
+                        d = minimum(d, load(source, at + 3 * step))
+                        k += 1
+                    store(target, to + x, a)
+                    store(target, to + x + step, b)
+                    store(target, to + x + 2 * step, c)
+                    store(target, to + x + 3 * step, d)
+                    x += 4 * step
+                    continue
+            left = min(x, length - step)
+            right = min(x + step, length - step)
+            a = load(source, starts[first] + shift + left)
+            b = load(source, starts[first] + shift + right)
+            for k in range(first + 1, stop):
+                c = load(source, starts[k] + shift + left)
+                d = load(source, starts[k] + shift + right)
+                a = nanmax(a, c) if largest else nanmin(a, c)
+                b = nanmax(b, d) if largest else nanmin(b, d)
+            store(target, to + left, a)
+            store(target, to + right, b)
+            x += 2 * step
+        to += target_pitch
+        shift += source_pitch
+
+
+@inline
 def combine_streams(
     target: Array,
     to: int,
@@ -21,34 +118,5 @@ def combine_streams(
     length: int,
     largest: bool,
 ) -> None:
-    """Set ``target[to + x]`` to the extremum of ``source[starts[:count] + shift + x]``.
-
-    `length` must be at least one vector. The last vector overlaps the one
-    before it, which is harmless even in place: extrema are idempotent.
-    """
-    step = lanes(source)
-    x = 0
-    while x + 4 * step <= length:
-        at = starts[0] + shift + x
-        a, b = load(source, at), load(source, at + step)
-        c, d = load(source, at + 2 * step), load(source, at + 3 * step)
-        for k in range(1, count):
-            at = starts[k] + shift + x
-            a = _better(a, load(source, at), largest)
-            b = _better(b, load(source, at + step), largest)
-            c = _better(c, load(source, at + 2 * step), largest)
-            d = _better(d, load(source, at + 3 * step), largest)
-        store(target, to + x, a)
-        store(target, to + x + step, b)
-        store(target, to + x + 2 * step, c)
-        store(target, to + x + 3 * step, d)
-        x += 4 * step
-    while x < length:
-        left, right = min(x, length - step), min(x + step, length - step)
-        a, b = load(source, starts[0] + shift + left), load(source, starts[0] + shift + right)
-        for k in range(1, count):
-            a = _better(a, load(source, starts[k] + shift + left), largest)
-            b = _better(b, load(source, starts[k] + shift + right), largest)
-        store(target, to + left, a)
-        store(target, to + right, b)
-        x += 2 * step
+    """Do `combine_rows` for one row and the first `count` streams."""
+    combine_rows(target, to, 0, source, shift, 0, starts, 0, count, 1, length, largest)

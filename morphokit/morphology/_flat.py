@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from .._core.arrays import difference
 from .._core.gaps import split_gaps
 from .._core.typing import Array, FootprintLike
-from .._kernels.flat_passes import FlatCall
+from .._kernels.flat_passes import FlatCall, filter_if_plain
 
 
 def _check_call(
@@ -84,6 +84,10 @@ def erosion(
     >>> erosion([4, 7, 9, 8, 2], [1, 1, 1])
     array([4, 4, 7, 2, 2])
     """
+    if out is None and channel_axis is None:
+        eroded = filter_if_plain(image, footprint, False, mode)
+        if eroded is not None:
+            return eroded
     call = _check_call(image, footprint, out, mode, cval, channel_axis)
     return call.finish(call.apply(call.image, largest=False, out=out), out)
 
@@ -124,6 +128,10 @@ def dilation(
     >>> dilation([0, 0, 5, 0, 0], [0, 1, 1], mirror=True)
     array([0, 0, 5, 5, 0])
     """
+    if out is None and channel_axis is None and not mirror:
+        dilated = filter_if_plain(image, footprint, True, mode)
+        if dilated is not None:
+            return dilated
     call = _check_call(image, footprint, out, mode, cval, channel_axis)
     return call.finish(call.apply(call.image, largest=True, mirror=bool(mirror), out=out), out)
 

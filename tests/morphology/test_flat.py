@@ -49,6 +49,9 @@ def test_equals_the_definition(dtype, regime, rng):
     [
         ((70, 333), np.ones((23, 40))),
         ((50, 70), np.ones((8, 1))),
+        ((90, 70), np.ones((25, 1))),
+        ((90, 333), np.ones((26, 40))),
+        ((60, 9, 20), np.ones((24, 3, 2))),
         ((3000,), np.ones(700)),
         ((90, 300), sk.disk(9)),
         ((40, 90), np.tri(40)),
@@ -66,6 +69,50 @@ def test_every_algorithm_equals_the_definition(shape, footprint, dtype, regime, 
     image = (rng.random(shape) ** 0.1 * np.linspace(50, 255, shape[-1])).astype(dtype)
     for mode in rng.choice(MODES, 3, replace=False):
         check_against_definition(image, footprint, str(mode))
+
+
+@pytest.mark.parametrize("dtype", ["?", "u1", "i2", "f4", "f8"])
+@pytest.mark.parametrize(
+    "footprint",
+    [sk.disk(1), np.ones((3, 3)), sk.disk(2), sk.octagon(3, 1), np.ones((5, 5)), np.ones((1, 9))],
+    ids=["cross", "3x3", "diamond", "octagon", "5x5", "line"],
+)
+def test_small_footprints_equal_the_definition_on_long_rows(footprint, dtype, regime, rng):
+    lanes = 64 // np.dtype(dtype).itemsize
+    for mode in MODES:
+        width = lanes * pick(rng, [3, 4, 5]) + pick(rng, [-1, 0, 1, 2, 5])
+        shape = pick(rng, [1, 2, 3, 9]), width
+        image = pick(rng, [extreme_image, random_image])(rng, shape, np.dtype(dtype))
+        check_against_definition(image, footprint, mode)
+
+
+@pytest.mark.parametrize("sides", [(3, 3), (11, 11), (30, 3), (2, 25), (5, 4, 6)])
+@pytest.mark.parametrize("density", [0.15, 0.4, 0.8, 1])
+def test_scattered_footprints_skip_nan(sides, density, regime, rng):
+    footprint = rng.random(sides) < density
+    footprint.flat[rng.integers(footprint.size)] = True
+    shape = (70, 150) if len(sides) == 2 else (12, 9, 80)
+    image = rng.random(shape, np.float32)
+    image[rng.random(shape) < 0.002] = np.nan
+    image[..., 20:55] = np.nan
+    check_against_definition(image, footprint, pick(rng, MODES[:-1]))
+
+
+@pytest.mark.parametrize("footprint", [np.ones((3, 3), np.uint8), sk.disk(4)])
+def test_a_footprint_may_change_between_calls(footprint, rng):
+    image = rng.integers(0, 256, (20, 200), np.uint8)
+    footprint = footprint.copy()
+    for _ in range(3):
+        assert_same(morphology.erosion(image, footprint), sk.erosion(image, footprint))
+        assert_same(morphology.dilation(image, footprint), sk.dilation(image, footprint))
+        footprint.flat[rng.choice(np.flatnonzero(footprint))] = 0
+    assert image.flags.writeable
+
+
+def test_a_flat_image_stays_writable():
+    image = np.arange(9, dtype=np.uint8)
+    morphology.erosion(image)
+    assert image.flags.writeable
 
 
 @pytest.mark.parametrize("name", GREY)
