@@ -109,7 +109,7 @@ def make_relief(grid: Grid, image: Array, mask: Array | None, top_label: int) ->
         return make_relief(grid, ranks, mask, top_label)
 
     dtype = np.dtype(np.uint32 if base + top_label < np.iinfo(np.uint32).max else np.uint64)
-    cells = grid.empty(dtype, np.iinfo(dtype).max)
+    cells = grid.empty(dtype, dtype_range(dtype)[1])
     width = image.shape[-1]
     row_cells = grid.locate(np.arange(0, image.size, width))
     fill = functools.partial(

@@ -22,7 +22,7 @@ def _corner_candidates(mask: Array) -> Array:
     for from_end in (False, True):
         depth = (mask[..., ::-1] if from_end else mask).argmax(axis=-1)
         relief = np.where(occupied, depth, np.inf)
-        sticks_out = occupied.copy()
+        sticks_out = np.array(occupied)
         for axis in range(relief.ndim):
             along = relief.swapaxes(0, axis)
             sticks_out.swapaxes(0, axis)[1:-1] &= 2 * along[1:-1] < along[:-2] + along[2:]

@@ -4,7 +4,7 @@ A vectorised pass drops the pixels that an adjacent one exceeds, and only the fe
 compared with their whole footprint. NaN is no maximum, and hides none.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -143,9 +143,10 @@ def _flat_arrays(search: Search) -> tuple[Array, Array | None]:
 
 def _reach(footprint: Array, axis: int) -> int:
     """Give 1 if a footprint holds both pixels beside its centre along an axis, else 0."""
-    line = list(_center(footprint))
+    line: list[Any] = list(_center(footprint))
     middle = line[axis]
-    beside = footprint[(*line[:axis], slice(max(middle - 1, 0), middle + 2), *line[axis + 1 :])]
+    line[axis] = slice(max(middle - 1, 0), middle + 2)
+    beside = footprint[tuple(line)]
     return int(beside.size == 3 and beside.all())
 
 
@@ -235,7 +236,7 @@ def _thin_parts(search: Search, pixels: Array) -> Array:
         belongs = inside & (search.labels.take(flat) == own)
         arms.append(np.where(belongs, np.searchsorted(pixels, flat), -1))
     is_center = (np.array(arms) >= 0).all(axis=0)
-    covered = is_center.copy()
+    covered = np.array(is_center)
     for arm in arms:
         covered[arm[is_center]] = True
     return np.asarray(pixels[~covered])

@@ -15,7 +15,7 @@ from ._intensities import covered_image, intensities
 
 def _sigma_of_each_axis(sigma: Any, channel_axis: Any, ndim: int) -> list[Any]:
     """Give one sigma for each axis; unless `sigma` lists them all, that of the channels is 0."""
-    if channel_axis is None or (np.iterable(sigma) and np.shape(sigma) == (ndim,)):
+    if channel_axis is None or np.shape(sigma) == (ndim,):
         sigmas = one_each(sigma, ndim)
     elif isinstance(channel_axis, int | np.integer) and -ndim <= channel_axis < ndim:
         sigmas = one_each(sigma, ndim - 1)

@@ -6,7 +6,7 @@ definition serves one region at a time, and raises the error if the property is 
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -281,8 +281,12 @@ def moments_weighted(source: RegionSource) -> Array:
 @_column_if(_weights)
 def centroid_weighted_local(source: RegionSource) -> Array:
     raw = moments_weighted(source)
-    masses = raw[:, *[0] * source.ndim]
-    firsts = [raw[:, *powers] for powers in np.eye(source.ndim, dtype=int)]
+
+    def moment(powers: Any) -> Array:
+        return np.asarray(raw[:, *powers])
+
+    masses = moment([0] * source.ndim)
+    firsts = [moment(powers) for powers in np.eye(source.ndim, dtype=int)]
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.stack([first / masses for first in firsts], axis=1)
 

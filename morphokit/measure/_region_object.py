@@ -60,7 +60,7 @@ class _Values(dict[str, Any]):
         return _Rows(values, containers.get(name, np.asarray))
 
 
-class RegionProperties(OriginalProperties):  # type: ignore[misc]
+class RegionProperties(OriginalProperties):
     """The properties of one region; see `regionprops`.
 
     The attributes that scikit-image's own methods need are filled in when one of them first asks.
@@ -79,7 +79,7 @@ class RegionProperties(OriginalProperties):  # type: ignore[misc]
 
     def _complete(self) -> dict[str, Any]:
         """Add the attributes of scikit-image's objects that are still missing, and give all."""
-        state = vars(self)
+        state = self.__dict__
         if "_cache" not in state:
             source = self._values.source
             box = source.slices[self._row]

@@ -106,7 +106,7 @@ def regionprops(
 
 def _split_column(key: str, values: Array, dtype: Any, separator: str) -> dict[str, Array]:
     """Give each element of a property an array of its own, named by its index."""
-    indices = itertools.product(*map(range, values.shape[1:]))
+    indices: Iterable[Any] = itertools.product(*map(range, values.shape[1:]))
     return {
         separator.join([key, *map(str, index)]): values[:, *index].astype(dtype)
         for index in indices

@@ -9,7 +9,7 @@ from .._core.jit import inline, kernel
 from .._core.originals import NotCovered
 from .._core.simd import VECTOR_BYTES, differ, lanes, load, lowest_bit
 from .._core.threads import run_slabs
-from .._core.typing import Array
+from .._core.typing import Array, Scalar
 
 # A table of boxes has the shape (labels, 2, ndim). Starts are stored as ``~start``, so that both
 # ends grow by a maximum. An absent label has `_ABSENT` for both.
@@ -55,7 +55,7 @@ def _grow_boxes(
                 ends = (ends & ~(-1 << (width - x))) | (1 << (width - x))
             while ends:
                 end = x + lowest_bit(ends)
-                label = np.int64(labels[corner + begin])
+                label: Scalar = np.int64(labels[corner + begin])
                 if 0 < label <= limit:
                     if label >= len(boxes):
                         return row, label

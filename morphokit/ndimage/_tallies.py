@@ -152,6 +152,7 @@ class Regions:
             raise NotCovered
         self.image = check_image(image, "input")
         self.dtype = image.dtype
+        self.labels: Array
         if labels is None:
             self.labels = np.broadcast_to(np.int32(1), image.shape)
         elif index is None:
@@ -183,7 +184,7 @@ class Regions:
             yield (
                 start,
                 readonly(np.ascontiguousarray(values[block], dtype)),
-                readonly(np.require(labels[block], label_dtype, "CA")),
+                readonly(np.require(labels[block], label_dtype, ["C", "A"])),
             )
 
     def totals(self, means: Array | None = None, axis: int | None = None) -> Totals:

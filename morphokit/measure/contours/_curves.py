@@ -14,7 +14,7 @@ _OMEGA = 0.5 * 1.5 ** (2 / 3)  # cutting off the area a advances the time by thi
 _MAX_VERTICES, _MAX_STEPS = 1 << 24, 1 << 20
 
 
-def cross(first: Array, second: Array) -> Array:
+def cross(first: Array | complex, second: Array) -> Array:
     """Give the signed areas of parallelograms. Points are complex numbers here."""
     return np.asarray((np.conj(first) * second).imag)
 
