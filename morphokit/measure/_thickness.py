@@ -9,31 +9,24 @@ from .._core.checks import check_binary, check_choice, check_spacing
 from .._core.typing import Array
 from .._kernels.distance import distances
 from .._kernels.envelope import METRICS
+from ._balls import ROUNDING, largest_diameters
 
 _FLOAT = np.dtype(np.float64)
-_ROUNDING = 1e-9  # so that a pixel at a whole number of steps is not put just beyond it
-
-
-def _window(centers: Array, radius: int, steps: tuple[float, ...]) -> tuple[slice, ...]:
-    """Give a box that holds the balls of this radius around the centres."""
-    window = []
-    for axis, step in enumerate(steps):
-        used = np.flatnonzero(centers.any(axis=tuple(set(range(centers.ndim)) - {axis})))
-        reach = int(radius / step) + 1
-        window.append(slice(max(used[0] - reach, 0), used[-1] + reach + 1))
-    return tuple(window)
+_MAX_RADIUS = 2**52  # beyond it, floats cannot count steps
 
 
 def _odd_diameters(mask: Array, metric: int, steps: tuple[float, ...]) -> Array:
     """Give the diameter, in steps, of the largest ball over each pixel that is centred on one."""
-    radii = (np.ceil(distances(mask, metric, steps, _FLOAT) - _ROUNDING) - 1).astype(np.intp)
-    diameters = mask.astype(_FLOAT)
-    for radius in np.flatnonzero(np.bincount(radii[mask])[1:]) + 1:
-        centers = radii == radius
-        window = _window(centers, radius, steps)
-        covered = distances(~centers[window], metric, steps, _FLOAT) <= radius + _ROUNDING
-        np.copyto(diameters[window], 2 * radius + 1, where=covered)
-    return diameters
+    radii = distances(mask, metric, steps, _FLOAT)
+    if radii.max() >= _MAX_RADIUS:
+        raise ValueError(
+            f"`spacing` is too uneven: a radius must be under {_MAX_RADIUS} times the finest "
+            f"spacing, got the ratios {steps}"
+        )
+    radii -= ROUNDING
+    np.ceil(radii, out=radii)
+    radii -= 1  # the greatest whole number below the distance to the background
+    return largest_diameters(radii, metric, steps)
 
 
 def _over_blocks(combine: Callable[[Array, Array], Array], array: Array) -> Array:
@@ -64,8 +57,8 @@ def local_thickness(
     """Compute the local thickness: the diameter of the largest inscribed ball over each pixel.
 
     This is the granulometry as a map: of wall thickness, or on the background of pore size. Radii
-    go in steps of the finest spacing, and each costs one distance transform of the part that is
-    still left. A ball may stick out of the image.
+    go in steps of the finest spacing. A ball may stick out of the image. The cost is one distance
+    transform, and painting the balls that no nearby ball contains.
 
     Parameters
     ----------
