@@ -18,6 +18,7 @@ from .._kernels.nonflat import nonflat_erosion
 from ..morphology._footprints import MAX_PIXELS
 
 _EXACT_BELOW = 2**52
+_EXACT_IN_FLOAT32 = 2**24
 
 
 def _ball(radius: float, shape: tuple[int, ...]) -> Array:
@@ -56,6 +57,20 @@ def _erode_wide_integers(image: Array, offsets: Array, lifts: Array) -> Array:
     return np.asarray(np.clip(whole, limits.min, limits.max), image.dtype)
 
 
+def _can_round_down_first(image: Array, lifts: Array) -> bool:
+    """Tell whether the whole parts of the lifts, added in float32, give the same background.
+
+    That of an integer image is truncated. Where nothing is negative this only drops the fraction
+    of a lift, unless the sum has been rounded up to a whole number, as the greatest is first.
+    """
+    if image.dtype.kind not in "iu" or image.min() < 0 or lifts.min() < 0:
+        return False
+    highest = float(image.max())
+    if highest + lifts.max() >= _EXACT_IN_FLOAT32:
+        return False
+    return bool((np.floor(highest + lifts) == highest + np.floor(lifts)).all())
+
+
 def rolling_ball(
     image: ArrayLike,
     *,
@@ -92,9 +107,8 @@ def rolling_ball(
 
     Notes
     -----
-    At worst the time is the number of pixels times that of the ball. The ball is
-    tried from its top outwards, and left as soon as the rest cannot touch, so a
-    smooth background takes far less.
+    At worst the time is the number of pixels times that of the ball. Parts of the
+    ball that cannot touch the image are skipped, so a large ball usually takes far less.
 
     References
     ----------
@@ -124,6 +138,9 @@ def rolling_ball(
         is_wide = image.dtype.kind in "iu" and image.itemsize == 8
         if is_wide and max(int(image.max()), -int(image.min())) >= _EXACT_BELOW:
             return gaps.restore(_erode_wide_integers(gaps.sink(image, True), offsets, lifts))
+        if _can_round_down_first(image, lifts):
+            dtype = np.dtype(np.float32)  # twice as many pixels to a vector
+            lifts = np.floor(lifts)
         relief = gaps.sink(image.astype(dtype, copy=False), True)
         eroded = nonflat_erosion(relief, offsets, lifts)
         if image.dtype.kind == "f" and (holes := np.isnan(image)).any():
