@@ -28,6 +28,12 @@ def heap_size(heap: Array) -> int:
     return int(heap[0, _COUNT])
 
 
+@inline
+def heap_least(heap: Array) -> float:
+    """Give the priority of the first entry of a heap that is not empty."""
+    return float(heap[1, _PRIORITY])
+
+
 def grown_heap(heap: Array, room: int) -> Array:
     """Give the heap, or a larger copy, with space for at least `room` more entries."""
     size = heap_size(heap)

@@ -7,7 +7,7 @@ from scipy import ndimage as ndi
 from scipy.sparse import coo_array, csgraph
 
 from morphokit import graph, morphology, segmentation
-from morphokit.graph import _partition_tree
+from morphokit.graph import _region_merging
 
 from ..inputs import assert_same, pick, random_image
 from ..reference.partitions import all_paths, both_ways, canonical, pixel_edges, ultrametric
@@ -102,7 +102,7 @@ def greedy_partitions(image, labels, criterion):
 @pytest.mark.parametrize("criterion", ["ward", "mean"])
 @pytest.mark.parametrize("hub_degree", [2, 1024])
 def test_partition_tree_merges_the_cheapest_pair(criterion, hub_degree, regime, rng, monkeypatch):
-    monkeypatch.setattr(_partition_tree, "HUB_DEGREE", hub_degree)
+    monkeypatch.setattr(_region_merging, "HUB_DEGREE", hub_degree)
     for shape, given in ((30,), False), ((5, 6), False), ((6, 7), True), ((3, 3, 3), False):
         image = rng.random((*shape, 2))
         labels = (
