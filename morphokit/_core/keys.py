@@ -67,6 +67,13 @@ def write_keys(image: Array, out: Array, reverse: bool = False, minus: int = 0) 
     run_blocks(write, image.shape)
 
 
+def copy_keys(image: Array, reverse: bool = False) -> Array:
+    """Give the keys of an image in a new, contiguous array."""
+    keys = np.empty(image.shape, f"u{image.itemsize}")
+    write_keys(image, keys, reverse)
+    return keys
+
+
 def key_range(image: Array, reverse: bool = False) -> tuple[int, int]:
     """Give the least and the greatest key of a non-empty image."""
     ends = to_keys(np.array([image.min(), image.max()]), reverse).tolist()

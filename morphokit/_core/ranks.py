@@ -3,12 +3,14 @@
 import numpy as np
 
 from .arrays import index_dtype
-from .jit import kernel
-from .keys import key_range, write_keys
+from .jit import inline, kernel
+from .keys import copy_keys, key_range, write_keys
 from .threads import run_tasks, slab_bounds
 from .typing import Array, Scalar
 
 _MAX_DIGIT_BITS = 11  # more buckets than this overflow the L1 cache
+_MAX_COUNTED_BITS = 16  # but a single pass, which need not move the keys, gains up to here
+_MIN_COUNTED = 2048  # NumPy sorts fewer short keys than this sooner, and compiles nothing
 
 
 @kernel
@@ -31,40 +33,111 @@ def _distribute(
     start: int,
     stop: int,
 ) -> None:
-    # Entries with equal digits keep their order, and so that of the lower digits.
+    """Move each key and its entry of `order` to the next of the `slots` of its digit.
+
+    Entries with equal digits keep their order, and so that of the lower digits. An empty `order`
+    stands for the positions.
+    """
     for i in range(start, stop):
-        digit = (np.int64(keys[i] - low) >> shift) & (slots.size - 1)
+        key = keys[i]
+        entry = order[i] if order.size else i
+        digit = (np.int64(key - low) >> shift) & (slots.size - 1)
         slot = slots[digit]
         slots[digit] = slot + 1
-        new_keys[slot], new_order[slot] = keys[i], order[i] if shift else i
+        new_keys[slot] = key
+        new_order[slot] = entry
+
+
+@inline
+def _claim(slots: Array, digit: int) -> int:
+    slot = slots[digit]
+    slots[digit] = slot + 1
+    return int(slot)
+
+
+@kernel
+def _place(keys: Array, entries: Array, slots: Array, out: Array, start: int, stop: int) -> None:
+    """Move each entry to the next of the `slots` of its key in `out`, like `_distribute`."""
+    # Equal keys make each slot wait for the last. Four at a time, the stores need not wait too.
+    whole = stop - (stop - start) % 4
+    for i in range(start, whole, 4):
+        a, b, c, d = keys[i], keys[i + 1], keys[i + 2], keys[i + 3]
+        to = _claim(slots, a), _claim(slots, b), _claim(slots, c), _claim(slots, d)
+        if entries.size:
+            moved = entries[i], entries[i + 1], entries[i + 2], entries[i + 3]
+            out[to[0]], out[to[1]], out[to[2]], out[to[3]] = moved
+        else:
+            out[to[0]], out[to[1]], out[to[2]], out[to[3]] = i, i + 1, i + 2, i + 3
+    for i in range(whole, stop):
+        out[_claim(slots, keys[i])] = entries[i] if entries.size else i
+
+
+def _first_slots(keys: Array, low: Scalar, shift: int, width: int, bounds: list[int]) -> Array:
+    """Give, for each slab and each digit of `width` bits, where its first key belongs."""
+    counts = np.zeros((len(bounds) - 1, 1 << width), np.int64)
+    run_tasks(
+        lambda slab: _count_digits(keys, low, shift, counts[slab], *bounds[slab : slab + 2]),
+        len(counts),
+    )
+    return np.subtract(np.cumsum(counts.T).reshape(-1, len(counts)).T, counts, out=counts)
+
+
+def _counting_sort(keys: Array, entries: Array, low: Scalar, width: int) -> tuple[Array, Array]:
+    """Sort keys that exceed `low` by at most `width` bits in one pass."""
+    digits = (keys - low if low else keys).astype(f"u{min(keys.itemsize, 2)}", copy=False)
+    if keys.size < max(_MIN_COUNTED, 1 << width >> 2):
+        order = np.argsort(digits, kind="stable")
+        return (entries[order] if entries.size else order.astype(entries.dtype)), keys[order]
+    bounds = slab_bounds(keys.size)
+    slots = _first_slots(digits, digits.dtype.type(0), 0, width, bounds)
+    counts = np.diff(slots[0], append=keys.size)
+    out = np.empty(keys.size, entries.dtype)
+    run_tasks(
+        lambda slab: _place(digits, entries, slots[slab], out, *bounds[slab : slab + 2]), len(slots)
+    )
+    return out, np.repeat(np.arange(counts.size, dtype=keys.dtype) + low, counts)
+
+
+def _radix_sort(keys: Array, entries: Array, low: Scalar, width: int) -> tuple[Array, Array]:
+    """Sort keys that exceed `low` by at most `width` bits, from the lowest digit on."""
+    passes = -(-width // _MAX_DIGIT_BITS)
+    digit_bits = -(-width // passes)
+    bounds = slab_bounds(keys.size)
+    new_keys = np.empty_like(keys)
+
+    def distribute(slab: int) -> None:
+        start, stop = bounds[slab : slab + 2]
+        _distribute(keys, entries, low, shift, slots[slab], new_keys, new_entries, start, stop)
+
+    for number in range(passes):
+        shift = number * digit_bits
+        if number < 2:  # later passes take turns with these two
+            new_entries = np.empty(keys.size, entries.dtype)
+        slots = _first_slots(keys, low, shift, digit_bits, bounds)
+        run_tasks(distribute, len(slots))
+        keys, new_keys = new_keys, keys
+        entries, new_entries = new_entries, entries
+    return entries, keys
+
+
+def sort_keys(keys: Array, entries: Array | None = None) -> tuple[Array, Array]:
+    """Sort flat, unsigned keys stably; give their positions or `entries`, and the sorted keys.
+
+    The given keys may be overwritten.
+    """
+    if entries is None:
+        entries = np.empty(0, index_dtype(keys.size))
+    if keys.size == 0:
+        return entries, keys
+    low = keys.min()
+    width = max(int(keys.max() - low).bit_length(), 1)
+    sort = _counting_sort if width <= _MAX_COUNTED_BITS else _radix_sort
+    return sort(keys, entries, low, width)
 
 
 def sort_pixels(image: Array, reverse: bool = False) -> tuple[Array, Array]:
     """Give the flat indices that sort a non-empty image stably, and the sorted keys."""
-    keys = np.empty(image.size, f"u{image.itemsize}")
-    write_keys(image.ravel(), keys, reverse)
-    low = keys.min()
-    width = max(int(keys.max() - low).bit_length(), 1)
-    passes = -(-width // _MAX_DIGIT_BITS)
-    digit_bits = -(-width // passes)
-    order, new_order = (np.empty(keys.size, index_dtype(keys.size)) for _ in range(2))
-    new_keys, bounds = np.empty_like(keys), slab_bounds(keys.size)
-    slots = np.empty((len(bounds) - 1, 1 << digit_bits), np.int64)
-
-    def count(slab: int) -> None:
-        _count_digits(keys, low, shift, slots[slab], *bounds[slab : slab + 2])
-
-    def distribute(slab: int) -> None:
-        start, stop = bounds[slab : slab + 2]
-        _distribute(keys, order, low, shift, slots[slab], new_keys, new_order, start, stop)
-
-    for shift in range(0, width, digit_bits):  # noqa: B007
-        slots.fill(0)
-        run_tasks(count, len(slots))
-        slots[...] = np.cumsum(slots.T).reshape(-1, len(slots)).T - slots
-        run_tasks(distribute, len(slots))
-        keys, new_keys, order, new_order = new_keys, keys, new_order, order
-    return order, keys
+    return sort_keys(copy_keys(image.ravel(), reverse))
 
 
 @kernel

@@ -16,22 +16,31 @@ from .._core.typing import Array, Shape
 from .gather import gather
 from .union_find import find
 
-# A flood jumps about its slab, and is three times as quick when that fits in L2 cache.
-# Thinner slabs would spend the gain on their seams, so those of a wide image grow to
-# four times the least rows, as long as they stay within four times the pixels. Timed on area
-# openings and max-trees of the benchmark images, with slabs of 2**16 to 2**20 pixels.
-SLAB_PIXELS, MIN_SLAB_ROWS = 1 << 18, 12
+# A slab of this many pixels stays in cache. Thinner slabs would spend the gain on their seams, so
+# those of a wide image grow to four times the least rows, as long as they stay within four times
+# the pixels. Timed on max-trees of the benchmark images, with slabs of 2**16 to 2**20 pixels.
+SLAB_PIXELS = 1 << 18
+MIN_SLAB_ROWS = 12
 
-_UNTOUCHED, _NO_EDGE = -2, -1
+_UNTOUCHED = -2
+_NO_EDGE = -1
 
 
-def slab_rows(shape: Shape) -> list[slice]:
-    """Cut the first axis into slabs."""
-    pixels = min(SLAB_PIXELS, max(math.prod(shape) // 2, SLAB_PIXELS // 8))  # two, for threads
-    fitting = pixels // math.prod(shape[1:])
-    count = max(shape[0] // max(fitting, MIN_SLAB_ROWS, 4 * min(fitting, MIN_SLAB_ROWS)), 1)
-    cuts = [shape[0] * number // count for number in range(count + 1)]
+def even_slabs(rows: int, count: int) -> list[slice]:
+    """Cut `rows` into `count` slabs, of which none is thinner than the first."""
+    cuts = [rows * number // count for number in range(count + 1)]
     return [slice(start, stop) for start, stop in itertools.pairwise(cuts)]
+
+
+def slab_rows(shape: Shape, scale: int = 1) -> list[slice]:
+    """Cut the first axis into slabs, of about `scale` times `SLAB_PIXELS`."""
+    half = max(math.prod(shape) // 2, SLAB_PIXELS // 8)  # two slabs, for threads
+    row = math.prod(shape[1:])
+    fitting = min(SLAB_PIXELS, half) // row
+    rows = max(
+        min(scale * SLAB_PIXELS, half) // row, MIN_SLAB_ROWS, 4 * min(fitting, MIN_SLAB_ROWS)
+    )
+    return even_slabs(shape[0], max(shape[0] // rows, 1))
 
 
 def seam_edges(above: Array, below: Array, connectivity: int) -> Array:

@@ -14,6 +14,17 @@ def find(parent: Array, member: int) -> int:
 
 
 @inline
+def find_shallow(parent: Array, member: int) -> int:
+    """Give the root of a member's set; quicker than `find` if it is mostly within two steps."""
+    root = parent[parent[member]]
+    while parent[root] != root:
+        parent[root] = parent[parent[root]]
+        root = parent[root]
+        parent[member] = root
+    return root
+
+
+@inline
 def unite(parent: Array, a: int, b: int) -> None:
     """Join the sets of two members."""
     a, b = find(parent, a), find(parent, b)
