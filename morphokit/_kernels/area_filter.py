@@ -138,7 +138,7 @@ def _filter_slab(
     numbers[kept] = np.arange(1, kept.size + 1)
 
     lowered = np.empty_like(keys)
-    pixels = np.empty(keys.size, hills.dtype)  # pages never used cost nothing
+    pixels: Array = np.empty(keys.size, hills.dtype)  # pages never used cost nothing
     count = _paint(keys.ravel(), hills.ravel(), caps, numbers, lowered.ravel(), pixels)
     pixels = pixels[:count].copy()
     out[...] = from_keys(lowered, image.dtype, reverse)

@@ -105,16 +105,18 @@ def _hills_of_slabs(
 
 
 def sweep_tree(
-    keys: Array, connectivity: int, slabs: list[slice], out: Array
+    keys: Array, connectivity: int, slabs: list[slice], out: Array, chosen: Array | None = None
 ) -> tuple[Array, Array]:
     """Give the parents and the keys of a max-tree's nodes, and store each pixel's node in `out`.
 
     Nodes are in the order of their keys, and then of their first own pixel. Both arrays are
     contiguous and not empty, and `keys` is overwritten. The `slabs` share out the hills to threads.
+    If some pixels are `chosen`, by rising flat indices, only they get their node. They must include
+    the first own pixel of each.
     """
     n_hills, passes = _hills_of_slabs(keys, connectivity, slabs, out)
     passes = sort_passes(passes)
-    order, keys = sort_keys(keys.ravel())
+    order, keys = sort_keys(keys.ravel() if chosen is None else gather(keys, chosen), chosen)
     owners = gather(out, order)  # of each sorted pixel: its hill, then its root, then its node
     batches = [slice(start, start + STEP_BUDGET) for start in range(0, keys.size, STEP_BUDGET)]
 
