@@ -1,171 +1,228 @@
-"""Connected components as runs along the last axis, joined by union-find."""
+"""Connected components as runs along the last axis, joined by union-find.
+
+Runs are packed into words (see `packed_runs`), in which a few operations find all the places where
+those of two rows touch. Each run gets a *tag*: that of an earlier run that it touches, or else a
+new one. The sets of the union-find are made of tags, which are far fewer than the runs. Tags rise
+in raster order, so the least of a set belongs to the first run of its component.
+"""
 
 import dataclasses
 import functools
 import itertools
 import math
-from typing import NamedTuple, cast
+from typing import cast
 
 import numpy as np
 
 from .._core.arrays import bits, index_dtype, readonly
 from .._core.jit import inline, kernel
 from .._core.neighbors import unit_footprint
-from .._core.simd import VECTOR_BYTES, count_bits, differ, lanes, load, lowest_bit, splat, store
+from .._core.simd import VECTOR_BYTES, copy, count_bits, differ, lanes, load, lowest_bit, splat
 from .._core.threads import run_slabs, run_tasks, slab_bounds
-from .._core.typing import Array, Scalar, Shape
-from .union_find import number_sets, unite
+from .._core.typing import Array, Shape
+from .packed_runs import (
+    ALL,
+    BACKGROUND,
+    FOREGROUND,
+    GROUP,
+    RUN_STEPS,
+    WORD,
+    add_lengths,
+    list_runs,
+    pack_runs,
+    paint_runs,
+)
+from .union_find import find
 
-# Which pixels make runs.
-_FOREGROUND, _BACKGROUND, _ALL = range(3)
+# Columns of the table of links from a row to the earlier rows that it touches. The first counts
+# rows; the others are as in `Adjacency`.
+_OFFSET, _SLACK, _EDGES, _BRIDGE = range(4)
+
+_COPIED_FROM = 8  # runs in a word from which it pays to copy their tags at once
+_RUN_COST = 8  # of joining a run to one row, in pixels of a simple pass
 
 
-@kernel
-def _find_runs(
-    image: Array,
-    width: int,
-    background: Scalar,
-    select: int,
-    by_value: bool,
-    first: Array,
-    begins: Array,
-    ends: Array,
-    start: int,
-    stop: int,
-) -> None:
-    """Record the runs of some rows; or, if `begins` is empty, count them into `first`."""
-    # A bit stands for a pixel. Loads that would leave the array move inside it, and their
-    # bits are shifted back.
-    step, blank = lanes(image), splat(image, background)
-    for row in range(start, stop):
-        opened = closed = first[row] if begins.size else 0
-        carry = 0
-        for x in range(0, width, step):
-            at, count = row * width + x, min(step, width - x)
-            valid = ~(-2 << (count - 1))
-            safe = min(at, image.size - step)
-            others = differ(load(image, safe), blank)
-            chosen = others if select == _FOREGROUND else ~others if select == _BACKGROUND else -1
-            inside = (chosen >> (at - safe)) & valid
-            cuts = 0
-            if by_value:
-                safe = max(safe, 1)
-                cuts = differ(load(image, safe), load(image, safe - 1))
-                cuts = cuts << 1 if at == 0 else cuts >> (at - safe)
-            before = (inside << 1) | carry
-            carry = (inside >> (count - 1)) & 1
-            opening, closing = inside & (~before | cuts), before & (~inside | cuts) & valid
-            if begins.size == 0:
-                opened += count_bits(opening)
-                continue
-            while opening:
-                begins[opened] = x + lowest_bit(opening)
-                opened, opening = opened + 1, opening & (opening - 1)
-            while closing:
-                ends[closed] = x + lowest_bit(closing)
-                closed, closing = closed + 1, closing & (closing - 1)
-        if begins.size == 0:
-            first[row + 1] = opened
-        elif carry:
-            ends[closed] = width
+@inline
+def _link(tags: Array, parent: Array, run: int, earlier: int) -> None:
+    """Put a run, which may have no tag yet, in the set of an earlier one."""
+    own = tags[run]
+    other = parent[tags[earlier]]
+    if (own != 0) & (own != other):
+        own_root = find(parent, own)
+        other_root = find(parent, other)
+        other = min(own_root, other_root)
+        parent[max(own_root, other_root)] = other
+    tags[run] = other
 
 
 @kernel
 def _join_rows(
-    image: Array,
+    values: Array | None,
     sides: Array,
     links: Array,
-    by_value: bool,
+    inside: Array,
+    starts: Array,
     first: Array,
-    begins: Array,
-    ends: Array,
+    tags: Array,
     parent: Array,
     start: int,
     stop: int,
-    lowest: int,
-    limit: int,
-) -> None:
-    """Join the runs of some rows to those they touch in earlier rows, `lowest` to `limit`."""
+    is_seam: bool,
+) -> int:
+    """Join the runs of some rows to those that they touch in earlier rows.
+
+    Those are the rows from `start` on, or for a seam the ones before it. If there are `values`,
+    only runs of equal value join. `tags` and `parent` are updated: a run that is left with tag 0
+    gets a new one, from ``first[start] + 1`` on. The first tag that is still free is returned.
+    """
     width = sides[sides.size - 1]
+    free = first[start] + 1
+    lowest = 0 if is_seam else start
+    limit = start if is_seam else stop
     for row in range(start, stop):
-        edges, rest = 0, row  # two bits per axis: is this its first row, its last
+        if first[row] == first[row + 1]:
+            continue
+        edges = 0  # two bits per axis: is this its first row, its last
+        rest = row
         for axis in range(sides.size - 2, -1, -1):
-            rest, position = divmod(rest, sides[axis])
+            position = rest
+            if axis:
+                rest //= sides[axis]
+                position -= rest * sides[axis]
             edges |= ((position == 0) + 2 * (position == sides[axis] - 1)) << (2 * axis)
+
         for k in range(len(links)):
-            other, slack = row + links[k, 0], links[k, 1]
-            if edges & links[k, 2] or not lowest <= other < limit:
+            other = row + links[k, _OFFSET]
+            if edges & links[k, _EDGES] or other < lowest or other >= limit:
                 continue
-            j, last = first[other], first[other + 1]
-            for i in range(first[row], first[row + 1]):
-                while j < last and ends[j] + slack <= begins[i]:
-                    j += 1
-                run = j
-                while run < last and begins[run] < ends[i] + slack:
-                    if (
-                        not by_value
-                        or image[row * width + begins[i]] == image[other * width + begins[run]]
-                    ):
-                        if parent[i] == i:  # the commonest case needs no search
-                            parent[i] = parent[run]
-                        elif parent[i] != parent[run]:
-                            unite(parent, i, run)
-                    run += 1
+            slack = links[k, _SLACK]
+            bridge = links[k, _BRIDGE]
+            has_bridge = bridge >= 0 and edges & links[bridge, _EDGES] == 0
+            between = row + links[bridge, _OFFSET] if has_bridge else row
+            # The last run that has started in each row, and the last pixel of the word before.
+            run = first[row] - 1
+            earlier = first[other] - 1
+            own_carry = 0
+            other_carry = 0
+            for word in range(inside.shape[1]):
+                own = inside[row, word]
+                own_starts = starts[row, word]
+                own_left = (own << 1 | own_carry) & -slack
+                own_carry = own >> (WORD - 1) & 1
+                theirs = inside[other, word]
+                their_starts = starts[other, word]
+                their_left = (theirs << 1 | other_carry) & -slack
+                other_carry = theirs >> (WORD - 1) & 1
+                # Two runs that touch do so where the later one starts.
+                meetings = own_starts & (theirs | their_left) | their_starts & (own | own_left)
+                if values is None:
+                    if has_bridge:
+                        meetings &= ~(inside[between, word] | inside[between, word] << 1)
+                    elif (count_bits(meetings) >= _COPIED_FROM) & (own_starts == their_starts):
+                        if k == 0 and not is_seam:
+                            copy(tags, run + 1, tags, earlier + 1, count_bits(meetings))
+                            meetings = 0
+                while meetings:
+                    so_far = meetings ^ (meetings - 1)
+                    i = run + count_bits(own_starts & so_far)
+                    j = earlier + count_bits(their_starts & so_far)
+                    if values is None:
+                        _link(tags, parent, i, j)
+                    else:
+                        # Runs abut, so these pixels and those to their left can make three pairs.
+                        x = lowest_bit(meetings)
+                        here = row * width + word * WORD + x
+                        there = other * width + word * WORD + x
+                        if (own & theirs) >> x & 1 and values[here] == values[there]:
+                            _link(tags, parent, i, j)
+                        if (own_starts & their_left) >> x & 1 and values[here] == values[there - 1]:
+                            _link(tags, parent, i, j - (their_starts >> x & 1))
+                        if (own_left & their_starts) >> x & 1 and values[here - 1] == values[there]:
+                            _link(tags, parent, i - (own_starts >> x & 1), j)
+                    meetings &= meetings - 1
+                run += count_bits(own_starts)
+                earlier += count_bits(their_starts)
 
-
-@inline
-def _fill(out: Array, start: int, stop: int, limit: int, value: Scalar) -> None:
-    """Set `start` to `stop`, and perhaps more, up to `limit`, that is written later."""
-    step, vector = lanes(out), splat(out, value)
-    while start < stop and start + step <= limit:
-        store(out, start, vector)
-        start += step
-    while start < stop:
-        out[start] = value
-        start += 1
+        at = np.int64(first[row])
+        while at < first[row + 1]:
+            count = min(first[row + 1] - at, lanes(tags))
+            untagged = ~differ(load(tags, at), splat(tags, 0)) & ~(-1 << count)
+            while untagged:
+                tags[at + lowest_bit(untagged)] = free
+                parent[free] = free
+                free += 1
+                untagged &= untagged - 1
+            at += count
+    return int(free)
 
 
 @kernel
-def _paint(
-    out: Array,
-    width: int,
-    first: Array,
-    begins: Array,
-    ends: Array,
-    labels: Array,
-    colors: Array,
-    start: int,
-    stop: int,
-) -> None:
-    done, limit = start * width, stop * width
-    for row in range(start, stop):
-        for run in range(first[row], first[row + 1]):
-            begin = row * width + begins[run]
-            _fill(out, done, begin, limit, colors[0])
-            done = row * width + ends[run]
-            _fill(out, begin, done, limit, colors[labels[run]])
-    _fill(out, done, limit, limit, colors[0])
+def _number_tags(parent: Array, start: int, stop: int, count: int) -> int:
+    """Replace the parents of some tags by the numbers of their sets; give the sets so far.
+
+    The lower tags have been numbered, and make `count` sets.
+    """
+    for tag in range(start, stop):
+        is_root = parent[tag] == tag
+        count += is_root
+        parent[tag] = count if is_root else parent[parent[tag]]
+    return count
 
 
-class Components(NamedTuple):
+@dataclasses.dataclass(eq=False)
+class Components:
     """The connected components of an image, numbered from 1 in raster order."""
 
     shape: Shape
     width: int
     total: int
     first: Array  # the first run of each row, and the number of runs at the end
-    begins: Array
-    ends: Array
-    labels: Array  # of each run
+    inside_words: Array
+    start_words: Array
+    tags: Array  # of each run, and a vector more
+    numbers: Array  # the label of each tag that is in use
+
+    @functools.cached_property
+    def labels(self) -> Array:
+        """Give the label of each run."""
+        return self.numbers.take(self.tags[: self.first[-1]])
+
+    @functools.cached_property
+    def _columns(self) -> Array:
+        columns = np.empty((2, self.first[-1]), self.first.dtype)
+        if columns.size:
+            words = self.inside_words, self.start_words
+            task = functools.partial(list_runs, *words, self.first, *columns)
+            run_slabs(task, len(self.first) - 1, self.width / 2)
+        return columns
+
+    @property
+    def begins(self) -> Array:
+        """Give the first column of each run."""
+        return np.asarray(self._columns[0])
+
+    @property
+    def ends(self) -> Array:
+        """Give the column after each run."""
+        return np.asarray(self._columns[1])
 
     def paint(self, colors: Array, out: Array | None = None) -> Array:
         """Make the image with ``colors[label]`` at each pixel, perhaps in a C-contiguous `out`."""
         if out is None:
             out = np.empty(self.shape, colors.dtype)
+        pixels = bits(out).ravel()
+        colors = readonly(bits(colors))
+        most_runs = min(self.width, self.tags.size)  # in a row
+
+        def paint(start: int, stop: int) -> None:
+            palette = np.empty(most_runs + 1 + GROUP, np.uint64 if out.itemsize == 8 else np.uint32)
+            paint_runs(
+                pixels, self.width, self.inside_words, self.start_words, self.first,
+                self.tags, self.numbers, colors, RUN_STEPS, palette, start, stop,
+            )  # fmt: skip
+
         if out.size:
-            runs = self.width, self.first, self.begins, self.ends, self.labels
-            paint = functools.partial(_paint, bits(out).ravel(), *runs, readonly(bits(colors)))
-            run_slabs(paint, len(self.first) - 1, self.width / 2)
+            run_slabs(paint, len(self.first) - 1, self.width * max(out.itemsize, 2) / 4)
         return out
 
     def starts(self) -> Array:
@@ -185,20 +242,31 @@ class Components(NamedTuple):
 
     def areas(self) -> Array:
         """Count the pixels of each label; the background counts as 0."""
-        areas = np.bincount(self.labels, self.ends - self.begins, self.total + 1)
-        return areas.astype(np.int64)
+        areas = np.zeros(self.total + 1, np.int64)
+        words = self.inside_words, self.start_words
+        task = functools.partial(add_lengths, *words, self.first, self.tags, self.numbers, areas)
+        if self.total:
+            for start, stop in itertools.pairwise(slab_bounds(len(self.first) - 1, self.width)):
+                task(start, stop)
+        return areas
 
     def at_border(self, margin: int = 1) -> Array:
         """Tell for each label whether it has a pixel in the outer `margin` of the image."""
         found = np.zeros(self.total + 1, bool)
         if min(self.shape) <= 2 * margin:
             found[1:] = True
+            return found
+        outer_rows = np.ones(self.shape[:-1], bool)
+        outer_rows[(slice(margin, -margin),) * outer_rows.ndim] = False
+        outer = outer_rows.repeat(self.first[1:] - self.first[:-1])
+        if margin == 1:  # only the first and the last run of a row can reach its ends
+            at_left = self.inside_words[:, 0] & 1
+            at_right = self.inside_words[:, -1] >> (self.width - 1) % WORD & 1
+            outer[self.first[:-1][at_left != 0]] = True
+            outer[self.first[1:][at_right != 0] - 1] = True
         else:
-            outer_rows = np.ones(self.shape[:-1], bool)
-            outer_rows[(slice(margin, -margin),) * outer_rows.ndim] = False
-            outer = outer_rows.repeat(self.first[1:] - self.first[:-1])
             outer |= (self.begins < margin) | (self.ends > self.width - margin)
-            found[self.labels[outer]] = True
+        found[self.numbers[self.tags[: outer.size][outer]]] = True
         return found
 
 
@@ -209,6 +277,21 @@ class Adjacency:
     offsets: Array  # one line for each such row, along all axes but the last
     slack: Array  # 1 where diagonal neighbours in that row touch too, else 0
     edges: Array  # the edges of the image beyond which that row would lie, as in `_join_rows`
+    bridges: Array  # a nearer row that touches both, diagonally too, or -1; see `_bridges`
+
+
+def _bridges(offsets: Array, slack: Array) -> Array:
+    """Choose for each earlier row another that comes before it in the list, and touches it.
+
+    Where that one has a pixel at a meeting, its own joins connect the two runs.
+    """
+    bridges = np.full(len(offsets), -1)
+    if len(offsets) <= 13 and slack.all():  # up to four axes; the search is quadratic
+        known = {tuple(offset) for offset in [*offsets.tolist(), *(-offsets).tolist()]}
+        for near, far in itertools.combinations(range(len(offsets)), 2):
+            if tuple(offsets[far] - offsets[near]) in known:
+                bridges[far] = near
+    return bridges
 
 
 def row_adjacency(structure: Array) -> Adjacency | None:
@@ -225,7 +308,9 @@ def row_adjacency(structure: Array) -> Adjacency | None:
     edges = ((offsets < 0) + 2 * (offsets > 0)) @ 4 ** np.arange(outer)
     # Near rows first: they make most of the joins, which leaves the others little to do.
     order = np.argsort(np.abs(offsets).sum(axis=1), kind="stable")
-    return Adjacency(offsets[order], slack[order], edges[order])
+    return Adjacency(
+        offsets[order], slack[order], edges[order], _bridges(offsets[order], slack[order])
+    )
 
 
 @functools.cache
@@ -235,12 +320,13 @@ def _unit_adjacency(ndim: int, connectivity: int) -> Adjacency:
 
 @functools.lru_cache(maxsize=64)
 def _row_links(sides: Shape, adjacency: Adjacency) -> Array:
-    """List the earlier rows that touch a row: distance, diagonal slack, edges that bar it."""
+    """Tabulate the earlier rows that touch a row, for an image of this shape."""
     strides = [math.prod(sides[axis + 1 : -1]) for axis in range(len(sides) - 1)]
-    links = np.empty((len(adjacency.offsets), 3), np.int64)
-    links[:, 0] = adjacency.offsets.dot(strides)
-    links[:, 1] = adjacency.slack
-    links[:, 2] = adjacency.edges
+    links = np.empty((len(adjacency.offsets), 4), np.int64)
+    links[:, _OFFSET] = adjacency.offsets.dot(strides)
+    links[:, _SLACK] = adjacency.slack
+    links[:, _EDGES] = adjacency.edges
+    links[:, _BRIDGE] = adjacency.bridges
     return links
 
 
@@ -263,36 +349,39 @@ def find_components(
     else:
         sides = tuple(side for side in image.shape if side != 1) or (1,)
         adjacency = _unit_adjacency(len(sides), connectivity)
-    index, width = index_dtype(image.size), sides[-1]
+    index = index_dtype(image.size)
+    width = sides[-1]
     rows = image.size // width if image.size else 0
-    first, nothing = np.zeros(rows + 1, index), np.empty(0, index)
-    if rows == 0:
-        return Components(image.shape, width, 0, first, nothing, nothing, nothing)
-    by_value = image.dtype != bool
+    first = np.zeros(rows + 1, index)
+    inside = np.empty((rows, -(-width // WORD)), np.int64)
+    starts = np.empty_like(inside)
     flat = readonly(bits(image))
-    if flat.size <= VECTOR_BYTES:
-        flat = readonly(np.concatenate([flat, np.zeros(VECTOR_BYTES, flat.dtype)]))
-    blank = bits(np.array([background or 0], image.dtype))[0]
-    links = _row_links(sides, adjacency)
-    axes = np.array(sides)
-    select = _ALL if background is None else _BACKGROUND if invert else _FOREGROUND
-    scan = functools.partial(_find_runs, flat, width, blank, select, by_value, first)
+    by_value = image.dtype != bool
+    if rows:
+        if flat.size <= VECTOR_BYTES:
+            flat = readonly(np.concatenate([flat, np.zeros(VECTOR_BYTES, flat.dtype)]))
+        blank = bits(np.array([background or 0], image.dtype))[0]
+        select = ALL if background is None else BACKGROUND if invert else FOREGROUND
+        pack = functools.partial(
+            pack_runs, flat, width, blank, select, by_value, inside, starts, first[1:]
+        )
+        run_slabs(pack, rows, width * image.itemsize / 4)
+        np.add.accumulate(first, dtype=index, out=first)
 
-    run_slabs(functools.partial(scan, nothing, nothing), rows, width / 4)
-    np.add.accumulate(first, dtype=index, out=first)
-    begins, ends = np.empty((2, first[-1]), index)
-    parent = np.arange(first[-1], dtype=index)
-    join = functools.partial(_join_rows, flat, axes, links, by_value, first, begins, ends, parent)
-    bounds = slab_bounds(rows, width)
-
-    def label_slab(number: int) -> None:
-        start, stop = bounds[number : number + 2]
-        scan(begins, ends, start, stop)
-        join(start, stop, start, stop)
-
-    if parent.size:
-        run_tasks(label_slab, len(bounds) - 1)
+    runs = int(first[-1])
+    tags = np.zeros(runs + VECTOR_BYTES // index.itemsize, index)
+    parent = np.empty(runs + 1, index)
+    total = 0
+    if runs:
+        links = _row_links(sides, adjacency)
+        values = flat if by_value else None
+        join = functools.partial(
+            _join_rows, values, np.array(sides), links, inside, starts, first, tags, parent
+        )
+        bounds = slab_bounds(rows, max(len(links), 1) * (width / 4 + _RUN_COST * runs / rows))
+        frees = run_tasks(lambda n: join(bounds[n], bounds[n + 1], False), len(bounds) - 1)
         for start, stop in itertools.pairwise(bounds[1:]):
-            join(start, min(start - int(links[:, 0].min(initial=0)), stop), 0, start)
-    total = number_sets(parent, 1)
-    return Components(image.shape, width, total, first, begins, ends, parent)
+            join(start, min(start - int(links[:, _OFFSET].min(initial=0)), stop), True)
+        for start, free in zip(bounds, frees, strict=False):
+            total = _number_tags(parent, int(first[start]) + 1, free, total)
+    return Components(image.shape, width, total, first, inside, starts, tags, parent)
