@@ -1,49 +1,64 @@
 from . import nonflat
-from ._components import label, remove_small_holes, remove_small_objects
+from ._area_filters import area_closing, area_opening
+from ._components import clear_border, label, remove_small_holes, remove_small_objects
 from ._distance import distance_transform
-from ._geodesic import (
-    area_closing,
-    area_opening,
-    fill_holes,
+from ._extrema import (
+    extended_maxima,
+    extended_minima,
     h_maxima,
-    h_maxima_transform,
     h_minima,
-    h_minima_transform,
-    reconstruction,
+    local_maxima,
+    local_minima,
 )
-from ._halos import (
+from ._filters import (
     black_tophat,
     closing,
     dilation,
     erosion,
+    expand_labels,
+    gaussian,
+    median,
     morphological_gradient,
     opening,
     path_closing,
     path_opening,
     white_tophat,
 )
+from ._geodesic import fill_holes, h_maxima_transform, h_minima_transform, reconstruction
+from ._label_tables import relabel_sequential
+from ._regions import regionprops_table
 from ._watershed import watershed
 
 __all__ = [
     "area_closing",
     "area_opening",
     "black_tophat",
+    "clear_border",
     "closing",
     "dilation",
     "distance_transform",
     "erosion",
+    "expand_labels",
+    "extended_maxima",
+    "extended_minima",
     "fill_holes",
+    "gaussian",
     "h_maxima",
     "h_maxima_transform",
     "h_minima",
     "h_minima_transform",
     "label",
+    "local_maxima",
+    "local_minima",
+    "median",
     "morphological_gradient",
     "nonflat",
     "opening",
     "path_closing",
     "path_opening",
     "reconstruction",
+    "regionprops_table",
+    "relabel_sequential",
     "remove_small_holes",
     "remove_small_objects",
     "watershed",

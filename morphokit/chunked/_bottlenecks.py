@@ -1,176 +1,373 @@
-"""Settle, on the boundary graph, the level at which each rim pixel joins what is large or seeded.
+"""Settle the level at which each pixel on a face is connected to a seed, or to enough pixels.
 
-Values are unsigned keys, and higher is better. A chunk's max-tree shrinks to a few edges that keep
-the best pass between any two of its rim pixels. An edge to the *source* stands for a seed or for a
-component that is large enough. Kruskal's algorithm then takes all the edges from high to low.
+Values are unsigned keys, and higher is better. The summary of a box is its max-tree, pruned to the
+nodes that say at which key two pixels on its faces are connected. Each node also has a *level*,
+the result that the box alone gives it. A node whose level has reached its key is final, and so are
+its ancestors. The links to them carry nothing more and are cut, which leaves a sparse forest.
 """
 
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
+from .._core.arrays import dtype_range, index_dtype
 from .._core.jit import kernel
-from .._core.neighbors import unit_offsets
+from .._core.neighbors import make_grid, unit_offsets
 from .._core.ranks import sort_pixels
 from .._core.threads import STEP_BUDGET
 from .._core.typing import Array
 from .._kernels.component_tree import build_tree
-from .._kernels.labeling import find_components
+from .._kernels.radix_queue import Buckets, RadixQueue, can_pop, pop, push
 from .._kernels.reconstruction import reconstruct
-from .._kernels.tree_walks import MAX, SUM, accumulate, own_areas
+from .._kernels.tree_walks import own_areas
 from .._kernels.union_find import find
-from ._layout import Block, Layout
+from ._blocks import HIGH, LOW, Block, Faces, across_cut
+from ._merge_tree import Cut, Rules
 
-_SOURCE = -1
+#: The area threshold of a reconstruction, whose nodes have no area and so are never large.
+NO_THRESHOLD = 1
+
+# How a node bears on the faces: not at all, through one child, or as a fork or a pixel on them.
+_IDLE = 0
+_PASSAGE = 1
+_NEEDED = 2
+
+
+class Forest(NamedTuple):
+    """Nodes that come after their parents. A root is its own parent."""
+
+    parent: Array
+    keys: Array
+    levels: Array
+    areas: Array  # without those of the children
 
 
 class Summary(NamedTuple):
-    """A graph whose first nodes are the rim, with its keys, and the range of the chunk's keys."""
+    """The node of each pixel on the faces of a box, and the extremes of its data if wanted."""
 
-    keys: Array
-    areas: Array
-    ends: Array
+    faces: Faces
+    forest: Forest
+    extremes: Array
+
+
+class Answer(NamedTuple):
+    """The final level of each node of a summary, and the extremes of the whole image."""
+
     levels: Array
     extremes: Array
 
 
+class _Memo(NamedTuple):
+    """The joint forest of two boxes before it is pruned."""
+
+    parent: Array
+    keys: Array
+    levels: Array
+    nodes: Array  # what became of each of their nodes, those of the low box first
+    low_count: int
+    stays: Array
+
+
 @kernel
-def _link_rim(parent: Array, nodes: Array, held: Array, ends: Array, at: Array) -> int:
-    # held[node] is a rim pixel inside the node. A second one to arrive there makes an edge.
-    count = 0
-    for k in range(-nodes.size, parent.size - 1):
-        child = parent.size - 1 - k
-        pixel, node = (
-            (k + nodes.size, nodes[k + nodes.size]) if k < 0 else (held[child], parent[child])
-        )
-        if pixel >= 0 and held[node] < 0:
-            held[node] = pixel
-        elif pixel >= 0:
-            ends[count, 0], ends[count, 1], at[count] = pixel, held[node], node
+def _link(
+    first: Array, second: Array, order: Array, keys: Array, sets: Array, links: Array, count: int
+) -> int:
+    """Go on with Kruskal's algorithm on the edges in `order`; give the new count of `links`.
+
+    The root of a set in `sets` is its lowest node. A row of `links` is a child and its parent.
+    """
+    for edge in order:
+        child = find(sets, first[edge])
+        parent = find(sets, second[edge])
+        if child != parent:
+            if keys[child] < keys[parent]:
+                child, parent = parent, child
+            sets[child] = parent
+            links[count, 0] = child
+            links[count, 1] = parent
             count += 1
     return count
 
 
-def _to_source(count: int) -> Array:
-    return np.column_stack([np.arange(count), np.full(count, _SOURCE)])
-
-
-def summarize_seeds(block: Block, seed: Array, mask: Array, connectivity: int) -> Summary:
-    """Shrink a chunk of a reconstruction by dilation."""
-    # Only a path that is higher than the chunk's own result can bring a rim pixel more. So only
-    # the pixels with room to rise matter, and of those only the components that reach the rim.
-    own, rim = (
-        reconstruct(seed, mask, unit_offsets(mask.ndim, connectivity), dilate=True),
-        block.rim_indices(),
-    )
-    room = find_components(mask > own, connectivity)
-    reaches = np.zeros(room.total + 1, mask.dtype)
-    reaches[room.at(rim)], reaches[0] = 1, 0
-    parent, level, node_map = build_tree(mask * room.paint(reaches), connectivity, False)
-    nodes, best = node_map.take(rim), own.take(rim)
-    ends, at = np.empty((nodes.size, 2), np.int64), np.empty(nodes.size, np.int64)
-    count = _link_rim(parent, nodes, np.full(parent.size, -1), ends, at)
-    useful = np.flatnonzero(level[at[:count]] > best[ends[:count]].min(axis=1))
-    ends, levels = (
-        np.concatenate([ends[useful], _to_source(nodes.size)]),
-        np.append(level[at[useful]], best),
-    )
-    return Summary(
-        mask.take(rim),
-        np.zeros(nodes.size, np.int64),
-        ends,
-        levels,
-        np.array([mask.min(), mask.max()]),
-    )
-
-
-def summarize_areas(block: Block, mask: Array, connectivity: int, threshold: int) -> Summary:
-    """Shrink a chunk of an area opening to the small components that touch its rim."""
-    parent, level, node_map = build_tree(mask, connectivity, False)
-    areas = accumulate(parent, own_areas(node_map, parent.size).astype(np.int64), SUM)
-    nodes = block.rim(node_map)
-    touches = np.zeros(parent.size, np.uint8)
-    touches[nodes] = 1
-    small = np.flatnonzero(accumulate(parent, touches, MAX) & (areas < threshold))
-    children = small[small > 0]
-    np.subtract.at(areas, parent[children], areas[children])  # those bring their own pixels
-    number = np.full(parent.size, _SOURCE)
-    number[small] = nodes.size + np.arange(small.size)
-    above = np.append(nodes, parent[small])
-    ends = np.column_stack([np.arange(above.size), number[above]])
-    return Summary(
-        level[nodes],
-        np.append(np.zeros(nodes.size, np.int64), areas[small]),
-        ends,
-        level[above],
-        level[[0, -1]],
-    )
+@kernel
+def _number_nodes(links: Array, keys: Array, sets: Array, nodes: Array, parent: Array) -> int:
+    """Write to `nodes` and `parent` the forest of `_link`, with linked equal keys as one node."""
+    count = 0
+    for old in range(sets.size):
+        if sets[old] == old:
+            nodes[old] = count
+            parent[count] = count
+            count += 1
+    for k in range(len(links) - 1, -1, -1):  # a parent is linked later than its children
+        child = links[k, 0]
+        above = links[k, 1]
+        if keys[child] == keys[above]:
+            nodes[child] = nodes[above]
+        else:
+            nodes[child] = count
+            parent[count] = nodes[above]
+            count += 1
+    return count
 
 
 @kernel
-def _join(
-    ends: Array,
-    levels: Array,
-    order: Array,
-    threshold: int,
-    sets: Array,
-    areas: Array,
-    ring: Array,
-    out: Array,
+def _raise_large(parent: Array, keys: Array, threshold: int, totals: Array, levels: Array) -> None:
+    """Make final the `levels` of the large nodes; `totals` turns from own areas into whole ones."""
+    for node in range(parent.size - 1, -1, -1):
+        if totals[node] >= threshold:
+            levels[node] = keys[node]
+        if parent[node] != node:
+            totals[parent[node]] += totals[node]
+
+
+@kernel
+def _share_levels(parent: Array, keys: Array, levels: Array) -> None:
+    """Raise `levels` to the best that any other node offers, first up the forest and then down."""
+    for node in range(parent.size - 1, -1, -1):
+        above = parent[node]
+        levels[above] = max(levels[above], min(levels[node], keys[above]))
+    for node in range(parent.size):
+        levels[node] = max(levels[node], levels[parent[node]])
+
+
+@kernel
+def _choose_nodes(
+    parent: Array, keys: Array, levels: Array, roles: Array, areas: Array, above: Array
 ) -> None:
-    # The members of a set that is still too small form a ring. They get the level that ends that.
-    for edge in order:
-        a, b = find(sets, ends[edge, 0]), find(sets, ends[edge, 1])
-        if a == b:
-            continue
-        total = min(areas[a] + areas[b], threshold)
-        if total < threshold:
-            ring[a], ring[b] = ring[b], ring[a]
-        for root in (a, b):
-            node = root
-            while areas[root] < threshold == total:
-                out[node], node = levels[edge], ring[node]
-                if node == root:
-                    break
-        sets[min(a, b)], areas[max(a, b)] = max(a, b), total
+    """Complete `roles`, where only the nodes on the faces are needed so far.
+
+    The `areas` of idle nodes move to their parents. The output `above` is the nearest needed
+    ancestor that is not final, or -1.
+    """
+    for node in range(parent.size - 1, -1, -1):
+        up = parent[node]
+        if roles[node] == _PASSAGE and areas[node] > 0:
+            roles[node] = _NEEDED
+        if up != node and levels[node] < keys[up]:
+            if roles[node] == _IDLE:
+                areas[up] += areas[node]
+            else:
+                roles[up] = min(roles[up] + 1, _NEEDED)
+    for node in range(parent.size):
+        up = parent[node]
+        if up == node or levels[node] >= keys[up]:
+            above[node] = -1
+        else:
+            above[node] = up if roles[up] == _NEEDED else above[up]
 
 
-def settle(connectivity: int, threshold: int, layout: Layout, summaries: list[Summary]) -> Array:
-    """Give each rim pixel its level; 0 if it has none."""
-    keys = np.concatenate([summary.keys for summary in summaries])
-    areas, ends, levels, total = [np.zeros(keys.size, np.int64)], [], [], keys.size
-    for summary, first in zip(summaries, layout.bounds, strict=False):
-        rim, more = summary.keys.size, summary.areas[summary.keys.size :]
-        numbers = np.concatenate([first + np.arange(rim), total + np.arange(more.size), [_SOURCE]])
-        ends.append(numbers[summary.ends])
-        levels.append(summary.levels)
-        areas.append(more)
-        total += more.size
-    for a, b in layout.pairs(connectivity):
-        ends.append(np.column_stack([a, b]))
-        levels.append(np.minimum(keys[a], keys[b]))
-    edges, heights = np.concatenate(ends, dtype=np.int64), np.concatenate(levels)
-    edges[edges == _SOURCE] = total
-    order = sort_pixels(heights, True)[0] if heights.size else np.zeros(0, int)
-    state = np.arange(total + 1), np.concatenate([*areas, [threshold]]), np.arange(total + 1)
-    out = np.zeros(total + 1, keys.dtype)
-    for start in range(0, order.size, STEP_BUDGET):
-        _join(edges, heights, order[start : start + STEP_BUDGET], threshold, *state, out)
-    return out[: keys.size]
+def _grow(
+    keys: Array, levels: Array, areas: Array, first: Array, second: Array
+) -> tuple[Forest, Array]:
+    """Give the max-tree of a graph, and the node in it of each vertex.
+
+    An edge joins ``first[i]`` and ``second[i]``, at the lower of their keys.
+    """
+    sets = np.arange(keys.size, dtype=first.dtype)
+    links = np.empty((keys.size, 2), sets.dtype)
+    count = 0
+    if first.size:
+        order = sort_pixels(np.minimum(keys[first], keys[second]), True)[0]
+        for start in range(0, order.size, STEP_BUDGET):
+            part = order[start : start + STEP_BUDGET]
+            count = _link(first, second, part, keys, sets, links, count)
+    nodes = np.empty_like(sets)
+    parent = np.empty_like(sets)
+    size = _number_nodes(links[:count], keys, sets, nodes, parent)
+    forest = Forest(
+        parent[:size],
+        np.empty(size, keys.dtype),
+        np.zeros(size, keys.dtype),
+        np.zeros(size, np.int64),
+    )
+    forest.keys[nodes] = keys
+    np.maximum.at(forest.levels, nodes, levels)
+    np.add.at(forest.areas, nodes, areas)
+    return forest, nodes
 
 
-def answer_rims(
-    connectivity: int, threshold: int, layout: Layout, summaries: list[Summary]
-) -> list[Any]:
-    """Give each chunk the levels of its rim, and the range of the whole image's keys."""
-    extremes = np.sort(np.concatenate([summary.extremes for summary in summaries]))[[0, -1]]
-    return [
-        (rim, extremes) for rim in layout.split(settle(connectivity, threshold, layout, summaries))
-    ]
+def _prune(forest: Forest, faces: Faces, threshold: int) -> tuple[Faces, Forest, Array]:
+    """Bring the levels of `forest` up to date; give what the faces need of it, and flag that."""
+    parent, keys, levels, areas = forest
+    _raise_large(parent, keys, threshold, areas.copy(), levels)
+    _share_levels(parent, keys, levels)
+    roles = np.full(parent.size, _IDLE, np.uint8)
+    roles[faces.rim()] = _NEEDED
+    above = np.empty_like(parent)
+    _choose_nodes(parent, keys, levels, roles, areas, above)
+    stays = roles == _NEEDED
+    kept = np.flatnonzero(stays)
+    numbers = np.cumsum(stays, dtype=parent.dtype) - 1
+    new_parent = numbers[np.where(above[kept] < 0, kept, above[kept])]
+    pruned = Forest(new_parent, keys[kept], levels[kept], areas[kept])
+    return faces.map(numbers.take), pruned, stays
 
 
-def spread(block: Block, rim: Array, seed: Array, mask: Array, connectivity: int) -> Array:
+@kernel
+def _push_all(queue: Buckets, depths: Array, cells: Array) -> None:
+    """Put some `cells` in the queue, each at its depth."""
+    for cell in cells:
+        push(queue, depths[cell], cell)
+
+
+@kernel
+def _flood_from_rim(
+    queue: Buckets,
+    depths: Array,
+    steps: Array,
+    row: int,
+    owners: Array,
+    sets: Array,
+    passes: Array,
+    pass_depths: Array,
+    count: Array,
+) -> None:
+    """Go on with a flood from the rim, and record where the waters of two sets first meet.
+
+    Cells as deep as cell 0 are walls. `owners` is 0 for a dry cell, 1 + its rim pixel for a queued
+    one, and the negative of that afterwards. The outputs are ``count[0]`` pairs of rim pixels in
+    `passes`, with their depths. `sets` is a union-find array of the rim pixels.
+    """
+    wall = depths[0]
+    for _ in range(STEP_BUDGET):
+        if not can_pop(queue, steps.size):
+            break
+        depth, p = pop(queue, depths, row)
+        owner = owners[p]
+        owners[p] = -owner
+        for k in range(steps.size):
+            q = p + steps[k]
+            other = owners[q]
+            if other == 0:
+                if depths[q] != wall:
+                    owners[q] = owner
+                    push(queue, max(depth, depths[q]), q)
+            elif other < 0 and other != -owner:
+                a = find(sets, owner - 1)
+                b = find(sets, -other - 1)
+                if a != b:
+                    sets[max(a, b)] = min(a, b)
+                    passes[count[0], 0] = owner - 1
+                    passes[count[0], 1] = -other - 1
+                    pass_depths[count[0]] = depth
+                    count[0] += 1
+
+
+def _find_passes(mask: Array, own: Array, pixels: Array, offsets: Array) -> tuple[Array, Array]:
+    """Give a spanning forest of the best paths between some pixels: its pairs, and their keys.
+
+    Only a path above the chunk's `own` result can bring a pixel more, so no other is followed.
+    """
+    index = index_dtype(4 * mask.size)
+    passes = np.empty((pixels.size, 2), index)
+    pass_depths = np.empty(pixels.size, mask.dtype)
+    count = np.zeros(1, np.int64)
+    sources = np.flatnonzero(mask.take(pixels) > own.take(pixels))
+    if sources.size > 1:
+        grid = make_grid(mask.shape, offsets)
+        depths = grid.empty(mask.dtype, dtype_range(mask.dtype)[1])
+        np.invert(mask * (mask > own), out=grid.pixels(depths))
+        cells = grid.locate(pixels[sources])
+        owners = np.zeros(grid.size, index)
+        owners[cells] = sources + 1
+        sets = np.arange(pixels.size, dtype=index)
+        queue = RadixQueue(mask.dtype, index_dtype(grid.size))
+        _push_all(queue.reserve(cells.size), depths, cells)
+        state = owners, sets, passes, pass_depths, count
+        queue.drain(_flood_from_rim, grid.steps.size, depths, grid.steps, grid.row, *state)
+    return passes[: count[0]], ~pass_depths[: count[0]]
+
+
+def summarize_seeds(
+    block: Block, seed: Array, mask: Array, connectivity: int, extremes: Array
+) -> tuple[Summary, Array]:
+    """Summarise a chunk of a reconstruction by dilation; also give the nodes of its rim."""
+    offsets = unit_offsets(mask.ndim, connectivity)
+    own = reconstruct(seed, mask, offsets, dilate=True)
+    indices = block.face_indices()
+    pixels, vertices = np.unique(indices.rim(), return_inverse=True)
+    passes, pass_keys = _find_passes(mask, own, pixels, offsets)
+    # Each pass becomes a vertex between its two pixels.
+    keys = np.concatenate([mask.take(pixels), pass_keys])
+    levels = np.concatenate([own.take(pixels), np.zeros_like(pass_keys)])
+    middles = np.arange(pixels.size, keys.size, dtype=passes.dtype).repeat(2)
+    forest, nodes = _grow(keys, levels, np.zeros(keys.size, np.int64), passes.ravel(), middles)
+    faces, forest, _ = _prune(forest, indices.with_rim(nodes[vertices]), NO_THRESHOLD)
+    return Summary(faces, forest, extremes), faces.rim()
+
+
+def summarize_areas(
+    block: Block, mask: Array, connectivity: int, threshold: int
+) -> tuple[Summary, Array]:
+    """Summarise a chunk of an area opening; also give the nodes of its rim."""
+    parent, keys, node_map = build_tree(mask, connectivity, False)
+    areas = own_areas(node_map, parent.size).astype(np.int64)
+    forest = Forest(parent, keys, np.zeros_like(keys), areas)
+    faces, forest, _ = _prune(forest, block.face_indices().map(node_map.take), threshold)
+    return Summary(faces, forest, keys[:0]), faces.rim()
+
+
+def _edges(cut: Cut, low: Summary, high: Summary, connectivity: int) -> tuple[Array, Array]:
+    """List the links of two forests, and the edges across their cut that can raise a level."""
+    shift = low.forest.parent.size
+    index = index_dtype(shift + high.forest.parent.size)
+    parent = np.concatenate([low.forest.parent, high.forest.parent.astype(index) + shift])
+    children = np.flatnonzero(parent != np.arange(parent.size))
+    first = [children]
+    second = [parent[children]]
+    below = low.faces.arrays[cut.axis, HIGH]
+    above = high.faces.arrays[cut.axis, LOW]
+    keys_below = low.forest.keys[below]
+    keys_above = high.forest.keys[above]
+    levels_below = low.forest.levels[below]
+    levels_above = high.forest.levels[above]
+    for here, there in across_cut(below.ndim, cut.axis, connectivity):
+        key = np.minimum(keys_below[here], keys_above[there])
+        useful = key > np.minimum(levels_below[here], levels_above[there])
+        if here != there:  # a diagonal must beat both ways round it
+            useful &= key > np.maximum(keys_below[there], keys_above[here])
+        first.append(below[here][useful])
+        second.append(above[there][useful].astype(index) + shift)
+    return np.concatenate(first, dtype=index), np.concatenate(second, dtype=index)
+
+
+def _merge(
+    connectivity: int, threshold: int, cut: Cut, low: Summary, high: Summary
+) -> tuple[Summary, _Memo]:
+    both = Forest(*map(np.concatenate, zip(low.forest, high.forest, strict=True)))
+    edges = _edges(cut, low, high, connectivity)
+    forest, nodes = _grow(both.keys, both.levels, both.areas, *edges)
+    low_count = low.forest.parent.size
+    faces = low.faces.map(nodes.take).joined(high.faces.map(nodes[low_count:].take), cut.axis)
+    faces, pruned, stays = _prune(forest, faces, threshold)
+    summary = Summary(faces, pruned, extremes_of(np.concatenate([low.extremes, high.extremes])))
+    return summary, _Memo(forest.parent, forest.keys, forest.levels, nodes, low_count, stays)
+
+
+def _conclude(summary: Summary) -> Answer:
+    return Answer(summary.forest.levels, summary.extremes)
+
+
+def _split(memo: _Memo, answer: Answer) -> tuple[Answer, Answer]:
+    memo.levels[memo.stays] = answer.levels
+    _share_levels(memo.parent, memo.keys, memo.levels)
+    low, high = np.split(memo.levels[memo.nodes], [memo.low_count])
+    return Answer(low, answer.extremes), Answer(high, answer.extremes)
+
+
+def extremes_of(values: Array) -> Array:
+    """Give the least and the greatest value, or nothing if there is none."""
+    return np.array([values.min(), values.max()] if values.size else [], values.dtype)
+
+
+def level_rules(connectivity: int, threshold: int = NO_THRESHOLD) -> Rules:
+    """Give the rules by which each node learns its final level."""
+    return Rules(partial(_merge, connectivity, threshold), _conclude, _split)
+
+
+def spread(block: Block, rim_levels: Array, seed: Array, mask: Array, connectivity: int) -> Array:
     """Reconstruct a chunk, knowing the final levels of its rim."""
     seed = seed.copy()
-    seed.ravel()[block.rim_indices()] = rim
+    seed.put(block.face_indices().rim(), rim_levels)
     return reconstruct(seed, mask, unit_offsets(mask.ndim, connectivity), dilate=True)

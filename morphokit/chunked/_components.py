@@ -1,73 +1,171 @@
-"""Connected components: label each chunk, and join the labels that meet across a cut."""
+"""Operators on connected components.
 
+Each chunk is read once. Its components wait as runs of pixels until the merge tree has combined a
+measure of their pieces: the first pixel, the area, or whether one touches the border.
+"""
+
+import itertools
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import morphology
-from .._core.checks import check_integer, check_labels, check_number, check_ordered
+from .._core.checks import (
+    check_fill_value,
+    check_integer,
+    check_labels,
+    check_number,
+    check_ordered,
+    warn_if_all_border,
+)
 from .._core.jit import kernel
 from .._core.neighbors import lenient_connectivity
 from .._core.typing import Array
-from .._kernels.labeling import find_components
-from .._kernels.union_find import number_sets, unite_pairs
+from .._kernels.labeling import Components, find_components
 from ..morphology._label import background_value, holds_background, value_components
-from ..morphology._small_objects import largest_removed, tabulate_objects, warn_if_one_label
-from ._gaps import split_lazily
-from ._layout import Block, Layout
-from ._passes import Lazy, Round, check_arrays, run, sample
+from ..morphology._small_objects import largest_removed
+from ._arrays import Lazy, check_arrays, da, refuse_out, sample
+from ._blocks import Block, Place
+from ._filters import erosion
+from ._gaps import LazyGaps, split_lazily
+from ._label_tables import remove_small_labels
+from ._merge_tree import solve
+from ._plan import Plan, Ref, combine_arrays, constant
+from ._sets import Pieces, set_rules, summarize_pieces
+
+
+class _Found(NamedTuple):
+    """The components of a chunk, the image whose values they compare, and a measure by label."""
+
+    components: Components
+    image: Array
+    measures: Array
+
+
+class _Local(NamedTuple):
+    """A chunk's own measure of each label, and whether the merge tree has the last word on it."""
+
+    measures: Array
+    is_shared: Array
+
+    def completed(self, answer: Array) -> Array:
+        """Give the measures of the whole components."""
+        measures = self.measures.copy()
+        measures[self.is_shared] = answer
+        return measures
+
+
+class _Measured(NamedTuple):
+    """For each chunk: its `Components`, its `_Local` and the answer for it."""
+
+    components: dict[Place, Ref]
+    local: dict[Place, Ref]
+    answers: dict[Place, Ref]
+
+    def of(self, place: Place) -> list[Ref]:
+        return [self.components[place], self.local[place], self.answers[place]]
+
+
+def _summarize(
+    find: Callable[..., _Found], block: Block, *chunks: Array
+) -> tuple[Pieces, Components, _Local]:
+    found = find(block, *chunks)
+    summary, is_shared = summarize_pieces(block, found.components, found.image, found.measures)
+    return summary, found.components, _Local(found.measures, is_shared)
+
+
+def _measure(
+    plan: Plan, find: Callable[..., _Found], near: int, combine: np.ufunc, again: bool = False
+) -> _Measured:
+    """Add the tasks that find the components of each chunk and combine their measures."""
+    summaries = {}
+    components = {}
+    local = {}
+    for place, chunks in plan.read(again=again).items():
+        summarize = partial(_summarize, find, plan.blocks[place])
+        parts = plan.add_parts("summarize", place, summarize, *chunks, count=3)
+        summaries[place] = plan.detach("summary", place, parts[0])
+        components[place] = parts[1]
+        local[place] = plan.detach("local", place, parts[2])
+    return _Measured(components, local, solve(plan, summaries, set_rules(near, combine)).answers)
 
 
 @kernel
 def _first_runs(labels: Array, first: Array) -> None:
-    # Labels first appear in their order.
+    """Write to ``first[k]`` the first run with the label k + 1; labels first appear in order."""
     wanted = 1
-    for k in range(labels.size):
-        if labels[k] == wanted:
-            first[wanted - 1] = k
+    for run in range(labels.size):
+        if labels[run] == wanted:
+            first[wanted - 1] = run
             wanted += 1
 
 
-def _joined(connectivity: int, layout: Layout, summaries: list[Any]) -> tuple[Array, int, Array]:
-    """Number the sets of all the chunks' components; also give where each chunk's begin."""
-    bounds = np.cumsum([0, *(len(measures) for *_, measures in summaries)])
-    rims = [
-        np.where(rim > 0, rim + (first - 1), -1)
-        for (rim, *_), first in zip(summaries, bounds, strict=False)
-    ]
-    owners, values = np.concatenate(rims), np.concatenate([values for _, values, _ in summaries])
-    sets = np.arange(bounds[-1])
-    for a, b in layout.pairs(connectivity):
-        meet = (values[a] == values[b]) & (owners[a] >= 0)
-        unite_pairs(sets, owners[a[meet]], owners[b[meet]])
-    return sets, number_sets(sets, 0), bounds[1:-1]
+def _find_first_pixels(near: int, background: Any, block: Block, chunk: Array) -> _Found:
+    components, image = value_components(check_ordered(chunk, "label_image"), near, background)
+    runs = np.empty(components.total, np.int64)
+    _first_runs(components.labels, runs)
+    firsts = block.to_image(components.starts()[runs])
+    return _Found(components, image, np.insert(firsts, 0, -1))
 
 
-def _components(connectivity: int, background: Any, chunk: Array) -> tuple[Any, Array]:
-    return value_components(check_ordered(chunk, "label_image"), connectivity, background)
+class _Numbering(NamedTuple):
+    """The components in a slab of chunks by their first pixel, and the labels used so far."""
+
+    firsts: Array
+    labels: Array
+    total: int
 
 
-def _find_firsts(connectivity: int, background: Any, block: Block, chunk: Array) -> Any:
-    parts, values = _components(connectivity, background, chunk)
-    runs = np.empty(parts.total, np.int64)
-    _first_runs(parts.labels, runs)
-    first = block.in_whole(np.unravel_index(parts.starts()[runs], block.shape))
-    return parts.at(block.rim_indices()), block.rim(values), first
+def _number_slab(dtype: Any, start: int, before: _Numbering, *measured: Any) -> list[Any]:
+    """Label the components of the chunks that share their rows; `start` is their first pixel.
+
+    `measured` has the `_Local` and the answer of each chunk in turn. The result is the slab's
+    `_Numbering`, and then the labels for each chunk. A component that began in an earlier slab
+    passes through the one `before`, which therefore knows its label.
+    """
+    pairs = zip(measured[::2], measured[1::2], strict=True)
+    of_chunks = [local.completed(answer) for local, answer in pairs]
+    firsts, which = np.unique(np.concatenate(of_chunks), return_inverse=True)
+    old = int(np.searchsorted(firsts, start))
+    total = before.total + firsts.size - old
+    if total > np.iinfo(dtype).max:
+        raise ValueError(f"{total} labels do not fit in {dtype}; give `label_image` as integers")
+    labels = np.empty(firsts.size, dtype)
+    labels[:old] = before.labels[np.searchsorted(before.firsts, firsts[:old])]
+    labels[old:] = np.arange(before.total + 1, total + 1)
+    ends = np.cumsum([measures.size for measures in of_chunks])
+    return [_Numbering(firsts, labels, total), *np.split(labels[which], ends[:-1])]
 
 
-def _number(connectivity: int, dtype: Any, layout: Layout, summaries: list[Any]) -> list[Any]:
-    sets, count, cuts = _joined(connectivity, layout, summaries)
-    if count > np.iinfo(dtype).max:
-        raise ValueError(f"{count} labels do not fit in {dtype}; give `label_image` as integers")
-    first, numbers = np.full(count, np.iinfo(np.int64).max), np.empty(count, dtype)
-    np.minimum.at(first, sets, np.concatenate([summary[2] for summary in summaries]))
-    numbers[np.argsort(first, kind="stable")] = np.arange(1, count + 1)
-    return [*(np.insert(part, 0, 0) for part in np.split(numbers[sets], cuts)), count]
+def _paint(block: Block, components: Components, colors: Array) -> Array:
+    return components.paint(colors)
 
 
-def _paint(connectivity: int, background: Any, block: Block, numbers: Array, chunk: Array) -> Array:
-    return np.asarray(_components(connectivity, background, chunk)[0].paint(numbers))
+def _total(numbering: _Numbering) -> int:
+    return numbering.total
+
+
+def _label(image: Lazy, near: int, background: Any, dtype: Any) -> tuple[Lazy, Any]:
+    """Give the labels and their number."""
+    plan = Plan("label", [image], near, background)
+    numbering = constant(_Numbering(np.array([-1]), np.zeros(1, dtype), 0))  # the background
+    if image.size == 0:
+        return da.zeros_like(image, dtype), plan.delayed("count", _total, numbering)
+    measured = _measure(plan, partial(_find_first_pixels, near, background), near, np.minimum)
+    needs = {}
+    for slab, group in itertools.groupby(plan.blocks, key=lambda place: place[:1]):
+        places = list(group)
+        start = plan.blocks[places[0]].start[0] * (image.size // len(image))
+        inputs = [ref for x in places for ref in (measured.local[x], measured.answers[x])]
+        number = partial(_number_slab, dtype, start)
+        numbering, *labels = plan.add_parts(
+            "number", slab, number, numbering, *inputs, count=1 + len(places)
+        )
+        for place, colors in zip(places, labels, strict=True):
+            needs[place] = [measured.components[place], colors]
+    return plan.array(_paint, needs, dtype), plan.delayed("count", _total, numbering)
 
 
 def label(
@@ -76,7 +174,7 @@ def label(
     return_num: bool = False,
     connectivity: int | None = None,
 ) -> Any:
-    """Apply `morphokit.morphology.label` to a Dask array, with the same numbering, in two passes.
+    """Apply `morphokit.morphology.label` to a Dask array, with the same numbering.
 
     Parameters
     ----------
@@ -88,7 +186,7 @@ def label(
     labels : dask.array.Array
         With the chunks of `label_image`.
     num : dask.delayed.Delayed
-        Only if `return_num`. Compute both together, so that they share the first pass.
+        Only if `return_num`. Compute both together, so that they share their work.
 
     Examples
     --------
@@ -108,79 +206,47 @@ def label(
                 f"got {background}; convert the array first"
             )
         image = gaps.fill(image, background_value(image.dtype, background))
-    options = near, background
-    step = Round(partial(_find_firsts, *options), partial(_number, near, dtype))
-    labels, count = run(
-        "label", [image.T if by_column else image], [step], partial(_paint, *options), dtype
-    )
-    labels = gaps.blank(labels.T if by_column else labels)
+    if by_column:
+        labels, count = _label(image[..., 0].T, min(near, 2), background, dtype)
+        labels = labels.T[..., np.newaxis]
+    else:
+        labels, count = _label(image, near, background, dtype)
+    labels = gaps.blank(labels)
     return (labels, count) if return_num else labels
 
 
-def _phase(connectivity: int, holes: bool, chunk: Array) -> Any:
-    return find_components(
-        check_labels(chunk, "ar").astype(bool, copy=False), connectivity, invert=holes
-    )
+def _find_areas(near: int, holes: bool, block: Block, chunk: Array) -> _Found:
+    mask = check_labels(chunk, "ar").astype(bool, copy=False)
+    components = find_components(mask, near, invert=holes)
+    return _Found(components, mask, components.areas())
 
 
-def _measure(connectivity: int, holes: bool, block: Block, chunk: Array) -> Any:
-    parts = _phase(connectivity, holes, chunk)
-    rim = parts.at(block.rim_indices())
-    return rim, rim > 0, parts.areas()[1:]
-
-
-def _choose(connectivity: int, limit: float, layout: Layout, summaries: list[Any]) -> list[Array]:
-    sets, count, cuts = _joined(connectivity, layout, summaries)
-    areas = np.bincount(sets, np.concatenate([summary[2] for summary in summaries]), count)
-    return [np.insert(part, 0, False) for part in np.split(areas[sets] > limit, cuts)]
-
-
-def _keep(connectivity: int, holes: bool, block: Block, large: Array, chunk: Array) -> Array:
-    return np.asarray(_phase(connectivity, holes, chunk).paint(large ^ holes))
-
-
-def _count_labels(block: Block, chunk: Array) -> tuple[Array, Array]:
-    table = tabulate_objects(check_labels(chunk, "ar"), "ar")
-    return table.labels, table.counts
-
-
-def _choose_labels(limit: float, layout: Layout, summaries: list[Any]) -> list[Array]:
-    labels, counts = map(np.concatenate, zip(*summaries, strict=True))
-    distinct, which = np.unique(labels, return_inverse=True)
-    areas = np.bincount(which, counts)
-    if limit != 0:
-        warn_if_one_label(distinct, areas)
-    return np.split(
-        areas[which] > limit,
-        np.cumsum([len(x) for x, _ in summaries[:-1]], dtype=int),
-    )
-
-
-def _keep_labels(block: Block, large: Array, chunk: Array) -> Array:
-    table = tabulate_objects(check_labels(chunk, "ar"), "ar")
-    return np.asarray(table.paint(table.labels * large))
+def _paint_large(
+    limit: float, holes: bool, block: Block, components: Components, local: _Local, answer: Array
+) -> Array:
+    is_large = local.completed(answer) > limit
+    is_large[0] = False
+    return components.paint(is_large ^ holes)
 
 
 def _remove_small(ar: Lazy, limit: float, connectivity: int, holes: bool) -> Lazy:
     image, gaps = split_lazily(check_arrays(ar=ar)[0])
-    dtype, near = (
-        check_labels(sample(image), "ar").dtype,
-        lenient_connectivity(connectivity, image.ndim),
-    )
-    if holes or dtype.kind == "b":
-        step = Round(partial(_measure, near, holes), partial(_choose, near, limit))
-        filled = gaps.fill(image, holes)
-        return gaps.blank(
-            run("remove-small", [filled], [step], partial(_keep, near, holes), bool)[0]
-        )
-    step = Round(_count_labels, partial(_choose_labels, limit))
-    return gaps.restore(run("remove-small", [image], [step], _keep_labels, dtype)[0])
+    dtype = check_labels(sample(image), "ar").dtype
+    near = lenient_connectivity(connectivity, image.ndim)
+    if image.size == 0:
+        return gaps.blank(da.zeros_like(image, bool if holes else dtype))
+    if not holes and dtype.kind != "b":
+        return gaps.restore(remove_small_labels(image, limit, dtype))
+    plan = Plan("remove_small", [gaps.fill(image, holes)], limit, near, holes)
+    measured = _measure(plan, partial(_find_areas, near, holes), near, np.add)
+    needs = {place: measured.of(place) for place in plan.blocks}
+    return gaps.blank(plan.array(partial(_paint_large, limit, holes), needs, bool))
 
 
 def remove_small_objects(
     ar: Lazy, min_size: float | None = None, connectivity: int = 1, *, max_size: float = 64
 ) -> Lazy:
-    """Apply `morphokit.morphology.remove_small_objects` to a Dask array, in two passes.
+    """Apply `morphokit.morphology.remove_small_objects` to a Dask array.
 
     Parameters
     ----------
@@ -199,7 +265,7 @@ def remove_small_objects(
 def remove_small_holes(
     ar: Lazy, area_threshold: float | None = None, connectivity: int = 1, *, max_size: float = 64
 ) -> Lazy:
-    """Apply `morphokit.morphology.remove_small_holes` to a Dask array, in two passes.
+    """Apply `morphokit.morphology.remove_small_holes` to a Dask array.
 
     Parameters
     ----------
@@ -215,3 +281,81 @@ def remove_small_holes(
     return _remove_small(
         ar, largest_removed(area_threshold, "area_threshold", max_size), connectivity, True
     )
+
+
+def _find_doomed(margin: int, block: Block, chunk: Array, outside: Array | None = None) -> _Found:
+    """Flag the components with a pixel in `outside`, or else near the edge of the image."""
+    components, image = value_components(check_ordered(chunk, "labels"), chunk.ndim, 0)
+    if outside is None:
+        outside = np.ones(block.shape, bool)
+        outside[block.interior(margin)] = False
+    doomed = np.zeros(components.total + 1, bool)
+    doomed[components.at(np.flatnonzero(outside))] = True
+    return _Found(components, image, doomed)
+
+
+def _clear(
+    fill: Any, block: Block, components: Components, local: _Local, answer: Array, chunk: Array
+) -> Array:
+    return np.where(components.paint(local.completed(answer)), fill, np.asarray(chunk))
+
+
+def _outside(image: Lazy, gaps: LazyGaps, mask: Lazy, margin: int) -> list[Lazy]:
+    """List the pixels whose objects go, if these are not just those near the edge."""
+    if mask is not None:
+        mask = check_arrays(labels=image, mask=mask)[1]
+        if mask.dtype != bool:
+            raise TypeError(f"`mask` must hold booleans, got dtype {mask.dtype}")
+        return [gaps.fill(~mask, False)]
+    if image.size and margin > min(image.shape):
+        raise ValueError(
+            f"`buffer_size` must be less than every side of {image.shape}, got {margin - 1}"
+        )
+    warn_if_all_border(image.shape, "labels")
+    if not gaps:
+        return []
+    box = [(np.ones((3,) * image.ndim, bool), margin)]
+    inside = erosion(~gaps.absent, box, mode="min")
+    return [combine_arrays(_outside_but_present, inside, gaps.absent)]
+
+
+def _outside_but_present(block: Block, inside: Array, absent: Array) -> Array:
+    return np.asarray(~inside & ~absent)
+
+
+def clear_border(
+    labels: Lazy,
+    buffer_size: int = 0,
+    bgval: float = 0,
+    mask: Lazy | None = None,
+    *,
+    out: None = None,
+) -> Lazy:
+    """Apply `morphokit.segmentation.clear_border` to a Dask array.
+
+    Parameters
+    ----------
+    labels, buffer_size, bgval, mask
+        As in memory.
+    out : None
+        A lazy result cannot be written to an array.
+
+    Examples
+    --------
+    >>> import dask.array as da
+    >>> clear_border(da.from_array([1, 1, 0, 2, 0, 3], chunks=2)).compute()
+    array([0, 0, 0, 2, 0, 0])
+    """
+    refuse_out(out)
+    image, gaps = split_lazily(check_arrays(labels=labels)[0])
+    dtype = check_ordered(sample(image), "labels").dtype
+    margin = check_integer(buffer_size, "buffer_size", minimum=0) + 1
+    fill = check_fill_value(bgval, "bgval", dtype)
+    arrays = [image, *_outside(image, gaps, mask, margin)]
+    if image.size == 0:
+        return gaps.restore(da.zeros_like(image, dtype))
+    plan = Plan("clear_border", arrays, margin, fill)
+    measured = _measure(plan, partial(_find_doomed, margin), image.ndim, np.logical_or, again=True)
+    chunks = plan.read_again(after=measured.answers.values())
+    needs = {place: [*measured.of(place), chunks[place][0]] for place in plan.blocks}
+    return gaps.restore(plan.array(partial(_clear, fill), needs, dtype))

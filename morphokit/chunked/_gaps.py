@@ -7,12 +7,16 @@ import numpy as np
 
 from .._core.arrays import dtype_range
 from .._core.checks import check_binary
-from .._core.gaps import Gaps
+from .._core.gaps import NO_GAPS, Gaps
 from .._core.typing import Array
-from ._passes import Lazy, check_arrays, da, is_masked, read_apart
+from ._arrays import Lazy, check_arrays, da, is_masked
+from ._blocks import Block
+from ._plan import combine_arrays
 
 
-def _finish(restore: bool, masked: bool, result: Array, source: Array, absent: Array) -> Array:
+def _finish(
+    restore: bool, masked: bool, block: Block, result: Array, source: Array, absent: Array
+) -> Array:
     gaps = Gaps(absent, np.ma.asarray(source) if masked else np.asarray(source))
     return gaps.restore(result.copy()) if restore else gaps.blank(result.copy())
 
@@ -38,6 +42,10 @@ class LazyGaps:
     def sink(self, array: Lazy, reverse: bool = False) -> Lazy:
         return self.fill(array, dtype_range(array.dtype)[reverse])
 
+    def after(self, *arrays: Lazy) -> list[Lazy]:
+        """List some arrays, and then `absent` if there are gaps."""
+        return [*arrays, self.absent] if self else list(arrays)
+
     def restore(self, result: Lazy) -> Lazy:
         return self._finished(result, restore=True)
 
@@ -48,13 +56,13 @@ class LazyGaps:
         if not self:
             return result
         masked = is_masked(self._source)
-        meta = np.empty((0,) * result.ndim, result.dtype)
-        return da.map_blocks(
-            partial(_finish, restore, masked),
-            result,
-            *read_apart(self._source, self.absent),
-            meta=np.ma.asarray(meta) if masked else meta,
-        )
+        finish = partial(_finish, restore, masked)
+        return combine_arrays(finish, result, self._source, self.absent, masked=masked)
+
+
+def chunk_gaps(chunk: Array, absent: Array | None) -> Gaps:
+    """Give the gaps of a chunk, from what `LazyGaps.after` listed."""
+    return NO_GAPS if absent is None else Gaps(absent, chunk)
 
 
 def _outside(mask: Array) -> Array:

@@ -1,198 +1,197 @@
-"""The marker watershed, as a reconstruction and then a descent.
+"""The marker watershed, in four stages.
 
-The level at which the flood reaches each pixel is a reconstruction. From there on, every pixel
-has one successor, which leads to its marker; only the chains that leave a chunk need the solve.
-Levels are reversed keys here, so higher is earlier, and 0 is never.
+1. The level at which the flood reaches each pixel is a reconstruction.
+2. Neighbouring chunks exchange the distances on their common plateaus (`_plateaus`).
+3. These tell in which order the water enters each plateau (`_turns`), which they exchange too.
+4. Each pixel follows the neighbour that the flood took first, back to a marker (`_descent`).
 """
 
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from .. import segmentation
-from .._core.arrays import index_dtype
 from .._core.checks import check_binary, check_image, refuse_nan
-from .._core.jit import kernel
 from .._core.keys import to_keys
-from .._core.neighbors import lenient_connectivity, unit_offsets
+from .._core.neighbors import lenient_connectivity
 from .._core.typing import Array
-from .._kernels.labeling import find_components
-from .._kernels.union_find import find, number_sets, unite_pairs
 from ..segmentation._watershed import check_markers
-from ._bottlenecks import Summary, settle, spread, summarize_seeds
+from ._arrays import Lazy, check_arrays, da, is_masked, sample, with_least_chunks
+from ._blocks import Block, Place
+from ._bottlenecks import Answer, Summary, level_rules, spread, summarize_seeds
+from ._descent import PATH_RULES, Paths, descend
+from ._exchange import share_plateaus
 from ._gaps import split_lazily
-from ._layout import Block, Layout
-from ._passes import Lazy, Round, check_arrays, is_masked, run, sample
-
-_HALO, _PIXEL, _MARKER = range(3)
-_NO_EXIT = np.iinfo(np.int64).max
-
-
-def _relief(chunk: Array, markers: Array, mask: Array | None = None) -> tuple[Array, Array, Array]:
-    """Give the seed and the mask of the reconstruction, and the markers."""
-    image, inside = check_image(chunk), None if mask is None else check_binary(mask, "mask")
-    refuse_nan(image, "image", inside)
-    labels, keys = check_markers(markers, image, inside), to_keys(image, True)
-    wide = (
-        np.maximum(keys, 1)
-        if keys.itemsize == 8
-        else np.add(keys, 1, dtype=f"u{2 * keys.itemsize}")
-    )
-    wide = wide if inside is None else wide * (inside != 0)
-    return wide * (labels != 0), wide, labels
+from ._halos import Halo, chunk_halos, exchange
+from ._merge_tree import solve
+from ._plan import Plan, Ref, item
+from ._plateaus import DISTANCE, Flats, News, find_flats, hear, news_of
+from ._reconstruction import settle_rims
+from ._scratch import Kept
+from ._sets import Pieces
+from ._turns import DEPTH, FURTHEST, Terrain, find_turns, inside, make_terrain
 
 
-def _summarize_levels(near: int, block: Block, *chunks: Array) -> Summary:
-    seed, relief, _ = _relief(*chunks)
-    return summarize_seeds(block, seed, relief, near)
+def _relief(chunk: Array, markers: Array, mask: Array | None = None) -> tuple[Array, Array]:
+    """Give reversed keys, which are 0 exactly outside the mask, and the markers inside it."""
+    image = check_image(chunk)
+    allowed = None if mask is None else check_binary(np.ma.filled(mask, 0), "mask") != 0
+    refuse_nan(image, "image", allowed)
+    keys = to_keys(image, True)
+    if image.dtype.kind == "f" or keys.itemsize == 8:  # no float has the key 0
+        keys = np.maximum(keys, 1)
+    else:
+        keys = np.add(keys, 1, dtype=f"u{2 * keys.itemsize}")
+    if allowed is not None:
+        keys *= allowed
+    return keys, check_markers(markers, image, allowed)
 
 
-def _with_halos(layout: Layout, values: Array) -> list[Any]:
-    halos = ([(window, nodes, values[nodes]) for window, nodes in halo] for halo in layout.halos())
-    return list(zip(layout.split(values), halos, strict=True))
+def _summarize_levels(near: int, block: Block, *chunks: Array) -> tuple[Summary, Array]:
+    relief, markers = _relief(*chunks)
+    return summarize_seeds(block, relief * (markers != 0), relief, near, np.zeros(0))
 
 
-def _solve_levels(near: int, layout: Layout, summaries: list[Summary]) -> list[Any]:
-    return _with_halos(layout, settle(near, 1, layout, summaries))
+def _padded(halo: Halo, chunk: Array, edges: Sequence[Array]) -> Array:
+    padded = np.pad(chunk, DEPTH)
+    halo.paste(padded, tuple(slice(DEPTH, DEPTH + size) for size in chunk.shape), list(edges))
+    return padded
 
 
-@kernel
-def _descend(levels: Array, kinds: Array, steps: Array, after: Array, flat: Array) -> None:
-    for p in range(levels.size):
-        best, after[p] = levels[p], p
-        if kinds[p] == _PIXEL and best:
-            way = 0
-            for step in steps:
-                way = step if levels[p + step] > best else way
-                best = max(best, levels[p + step])
-            after[p], flat[p] = p + way, way == 0
+def _find_levels(
+    near: int, block: Block, halo: Halo, rim: Array, answer: Answer, *chunks: Array
+) -> Iterator[Any]:
+    """Give a chunk's markers, its levels and marker flags, and then the edges of those two."""
+    relief, markers = _relief(*chunks)
+    is_marker = markers != 0
+    levels = spread(block, answer.levels[rim], relief * is_marker, relief, near)
+    yield markers
+    yield levels, is_marker
+    yield from zip(halo.edges(levels), halo.edges(is_marker), strict=True)
 
 
-@kernel
-def _find_exits(
-    levels: Array, kinds: Array, steps: Array, pieces: Array, flats: Array, exits: Array
-) -> None:
-    for p in flats:
-        for step in steps:
-            q = p + step
-            if pieces[q] == 0 and kinds[q] != _HALO and levels[q] == levels[p]:
-                exits[pieces[p]] = min(exits[pieces[p]], q)
+def _begin_distances(
+    near: int, block: Block, halo: Halo, own: tuple[Array, Array], *edges: tuple[Array, Array]
+) -> tuple[Terrain, Flats, News]:
+    levels = _padded(halo, own[0], [edge for edge, _ in edges])
+    is_marker = _padded(halo, own[1], [edge for _, edge in edges])
+    terrain = make_terrain(block, levels, is_marker)
+    flats = find_flats(terrain, near, None, shared=True)
+    return terrain, flats, news_of(terrain.block, flats)
 
 
-@kernel
-def _to_ends(after: Array) -> None:
-    for p in range(after.size):
-        after[p] = find(after, p)
+def _all_flats(
+    near: int, terrain: Terrain, turns: Array | None, shared: Flats, last_news: list[Kept]
+) -> Flats:
+    """Give the final claims of a chunk, after an exchange."""
+    hear(terrain.block, near, shared, [kept.load() for kept in last_news])
+    inner = find_flats(terrain, near, turns, shared=False)
+    return Flats(*map(np.concatenate, zip(shared, inner, strict=True)))
 
 
-class _Descent(NamedTuple):
-    """On the chunk padded by 1: where each cell's chain ends, the rim, and the open plateaus.
-
-    A chain ends at a marker, in the halo, or at the rim pixel that stands for an open plateau.
-    """
-
-    ends: Array
-    labels: Array
-    rim: Array
-    is_flat: Array
-    exits: Array
-
-
-def _descent(near: int, block: Block, answer: Any, chunks: Any) -> _Descent:
-    seed, relief, markers = _relief(*chunks)
-    levels, kinds = (
-        np.pad(spread(block, answer[0], seed, relief, near), 1),
-        np.pad(np.add(markers != 0, _PIXEL, dtype=np.uint8), 1),
-    )
-    for window, _, values in answer[1]:
-        levels[window] = values
-    arrays = levels.ravel(), kinds.ravel(), unit_offsets(kinds.ndim, near) @ kinds.strides
-    after, flat = np.empty(kinds.size, index_dtype(kinds.size)), np.zeros(kinds.shape, bool)
-    _descend(*arrays, after, flat.ravel())
-    parts, flats = find_components(flat, near), np.flatnonzero(flat)
-    pieces, exits = (
-        parts.paint(np.arange(parts.total + 1, dtype=after.dtype)).ravel(),
-        np.full(parts.total + 1, _NO_EXIT),
-    )
-    _find_exits(*arrays, pieces, flats, exits)
-    rim = np.ravel_multi_index(tuple(block.rim_pixels() + 1), kinds.shape)
-    goals = exits.copy()
-    goals[pieces[rim]] = rim
-    after[flats] = goals[pieces[flats]]
-    _to_ends(after)
-    return _Descent(after, np.pad(markers, 1), rim, pieces[rim] > 0, exits[pieces[rim]])
+def _finish_distances(
+    near: int, halo: Halo, terrain: Terrain, shared: Flats, last_news: list[Kept]
+) -> Iterator[Array]:
+    """Give the distance of each pixel of a chunk on its plateau, and then the edges of that."""
+    flats = _all_flats(near, terrain, None, shared, last_news)
+    padded = np.zeros(terrain.block.shape, np.uint8)
+    padded.put(flats.cells, np.minimum(flats.claims[:, DISTANCE], FURTHEST))
+    distances = padded[inside(padded.ndim)].copy()
+    yield distances
+    yield from halo.edges(distances)
 
 
-def _summarize_chains(near: int, block: Block, answer: Any, *chunks: Array) -> Any:
-    found = _descent(near, block, answer, chunks)
-    # Nodes of the halo go by their numbers, and those of the rim by -2 - their place in it.
-    names = np.full(found.labels.shape, -1)
-    for window, nodes, _ in answer[1]:
-        names[window] = nodes
-    names.ravel()[found.rim[found.is_flat]] = -2 - np.flatnonzero(found.is_flat)
-    has_exit = found.is_flat & (found.exits != _NO_EXIT)
-    ways = np.where(has_exit, found.exits, found.rim)
-    places = block.in_whole(np.array(np.unravel_index(ways, names.shape)) - 1)
-    ends, out = found.ends[found.rim], found.ends[ways]
-    places[found.is_flat & ~has_exit] = _NO_EXIT
-    return (
-        names.take(ends),
-        names.take(out),
-        found.labels.take(out),
-        places,
-        found.is_flat,
-        answer[0],
-    )
+def _begin_claims(
+    near: int, halo: Halo, terrain: Terrain, distances: Array, *edges: Array
+) -> tuple[Array, Flats, News]:
+    turns = find_turns(terrain, near, _padded(halo, distances, edges))
+    flats = find_flats(terrain, near, turns, shared=True)
+    return turns, flats, news_of(terrain.block, flats)
 
 
-def _solve_chains(near: int, layout: Layout, summaries: list[Any]) -> list[Any]:
-    own, after, labels, places, is_flat, levels = map(np.concatenate, zip(*summaries, strict=True))
-    nodes, firsts = np.arange(layout.size), np.repeat(layout.bounds[:-1], np.diff(layout.bounds))
-    own, after = (np.where(x < -1, firsts - 2 - x, x) for x in (own, after))
-    sets, plateaus, ways = nodes.copy(), [flats := np.flatnonzero(is_flat)], [flats]
-    unite_pairs(sets, flats, own[flats])
-    for a, b in layout.pairs(near):
-        unite_pairs(sets, a[both := is_flat[a] & is_flat[b]], b[both].astype(a.dtype))
-        for inner, outer in (a, b), (b, a):
-            leaves = is_flat[inner] & ~is_flat[outer] & (levels[inner] == levels[outer])
-            plateaus.append(inner[leaves])
-            ways.append(outer[leaves])
-    first = np.full(number_sets(sets, 0), _NO_EXIT)
-    groups, offers, chosen = (
-        sets[np.concatenate(plateaus)],
-        np.concatenate(ways),
-        np.zeros_like(first),
-    )
-    np.minimum.at(first, groups, places[offers])
-    wins = places[offers] == first[groups]
-    chosen[groups[wins]] = offers[wins]
-    labels[flats], after[flats] = labels[chosen[sets[flats]]], after[chosen[sets[flats]]]
-    after = np.where(after < 0, nodes, after)
-    _to_ends(after)
-    return _with_halos(layout, labels[after])
+def _summarize_paths(
+    near: int, terrain: Terrain, turns: Array, markers: Array, shared: Flats, last_news: list[Kept]
+) -> tuple[Pieces, Paths]:
+    flats = _all_flats(near, terrain, turns, shared, last_news)
+    return descend(terrain, near, turns, flats, markers)
 
 
-def _finish(near: int, block: Block, levels: Any, answer: Any, *chunks: Array) -> Array:
-    found = _descent(near, block, levels, chunks)
-    found.labels.ravel()[found.rim] = answer[0]
-    for window, _, values in answer[1]:
-        found.labels[window] = values
-    return np.asarray(
-        found.labels.take(
-            found.ends.reshape(found.labels.shape)[(slice(1, -1),) * len(block.shape)]
-        )
-    )
+def _paint(block: Block, paths: Paths, answer: Array) -> Array:
+    paths.labels[paths.is_shared] = answer
+    return np.asarray(paths.labels[paths.ends])
+
+
+def _swap_edges(
+    plan: Plan, step: str, halos: dict[Place, Halo], edges: dict[Place, list[Ref]]
+) -> dict[Place, list[Ref]]:
+    """Exchange edges that are parts of a larger result, which should not travel with them."""
+    apart = {}
+    for place, parts in edges.items():
+        bundle = plan.detach(step, place, parts)
+        apart[place] = [item(bundle, number) for number in range(len(parts))]
+    return exchange(plan, halos, apart)
+
+
+def _flood(arrays: list[Lazy], near: int, dtype: Any) -> Lazy:
+    plan = Plan("watershed", arrays, near)
+    halos = chunk_halos(plan, (DEPTH,) * len(plan.counts))
+    task: Callable[..., Any]
+    markers = {}
+    levels = {}
+    edges = {}
+    settled = settle_rims(plan, partial(_summarize_levels, near), level_rules(near))
+    for place, halo in halos.items():
+        task = partial(_find_levels, near, plan.blocks[place], halo)
+        count = 2 + len(halo.directions)
+        parts = plan.add_parts("levels", place, task, *settled[place], count=count)
+        markers[place] = plan.detach("markers", place, parts[0])
+        levels[place] = parts[1]
+        edges[place] = parts[2:]
+
+    terrains = {}
+    begun = {}
+    for place, received in _swap_edges(plan, "level_edges", halos, edges).items():
+        task = partial(_begin_distances, near, plan.blocks[place], halos[place])
+        parts = plan.add_parts("begin_distances", place, task, levels[place], *received, count=3)
+        terrains[place] = plan.detach("terrain", place, parts[0])
+        begun[place] = parts[1:]
+    distances = {}
+    for place, plateaus in share_plateaus(plan, "distances", near, halos, begun).items():
+        task = partial(_finish_distances, near, halos[place])
+        count = 1 + len(halos[place].directions)
+        parts = plan.add_parts("distances", place, task, terrains[place], *plateaus, count=count)
+        distances[place] = parts[0]
+        edges[place] = parts[1:]
+
+    turns = {}
+    for place, received in _swap_edges(plan, "distance_edges", halos, edges).items():
+        task = partial(_begin_claims, near, halos[place])
+        needs = terrains[place], distances[place], *received
+        parts = plan.add_parts("begin_claims", place, task, *needs, count=3)
+        turns[place] = parts[0]
+        begun[place] = parts[1:]
+
+    summaries = {}
+    paths = {}
+    for place, plateaus in share_plateaus(plan, "claims", near, halos, begun).items():
+        needs = terrains[place], turns[place], markers[place], *plateaus
+        parts = plan.add_parts("paths", place, partial(_summarize_paths, near), *needs)
+        summaries[place] = plan.detach("exits", place, parts[0])
+        paths[place] = parts[1]
+    answers = solve(plan, summaries, PATH_RULES, "paths_").answers
+    return plan.array(_paint, {place: [paths[place], answers[place]] for place in paths}, dtype)
 
 
 def watershed(image: Lazy, markers: Lazy, connectivity: int = 1, *, mask: Lazy = None) -> Lazy:
-    """Apply `morphokit.segmentation.watershed` to Dask arrays, in three passes.
+    """Apply `morphokit.segmentation.watershed` to Dask arrays.
 
-    If no two values are equal, the result is the same. Otherwise it follows a rule that does not
-    depend on the chunks. A pixel takes the label of the neighbour that the flood reaches at the
-    lowest level, the first of equals: nearest, and then in raster order. Connected pixels that have
-    no lower neighbour go together to the first pixel, in raster order, that adjoins them at their
-    level. So a plateau between two markers goes whole to one, where in memory they share it.
+    The result does not depend on the chunks. If no two values are equal, it is that in memory.
+    Plateaus and flooded basins are shared by the distance from where the water enters, as in
+    memory too. Where two floods reach a pixel at the same level and distance, their last three
+    levels decide and then raster order, whereas in memory their whole course does. That gives
+    fewer than 1% of the pixels of an 8-bit gradient or a distance map to another neighbour.
 
     Parameters
     ----------
@@ -201,11 +200,15 @@ def watershed(image: Lazy, markers: Lazy, connectivity: int = 1, *, mask: Lazy =
     connectivity : int, optional
         Neighbours differ along at most this many axes.
 
+    Notes
+    -----
+    A plateau that winds through many chunks is filled by one task, a chunk at a time.
+
     Examples
     --------
     >>> import dask.array as da
-    >>> watershed(da.from_array([0, 5, 1, 2, 9, 3], chunks=2), [1, 0, 0, 0, 0, 2]).compute()
-    array([1, 1, 1, 1, 2, 2])
+    >>> watershed(da.zeros(8, chunks=3), [1, 0, 0, 0, 0, 0, 0, 2]).compute()
+    array([1, 1, 1, 1, 2, 2, 2, 2])
     """
     if np.ndim(markers) == 0:
         raise ValueError(f"in chunks, `markers` must be an array of labels, got {markers!r}")
@@ -214,12 +217,10 @@ def watershed(image: Lazy, markers: Lazy, connectivity: int = 1, *, mask: Lazy =
         image, gaps = split_lazily(arrays[0])
         outside = split_lazily(arrays[0], mask)[1].absent
         return gaps.blank(watershed(image, arrays[1], connectivity, mask=~outside))
-    near, dtype = (
-        lenient_connectivity(connectivity, arrays[0].ndim),
-        segmentation.watershed(sample(arrays[0]), sample(arrays[1])).dtype,
-    )
-    rounds = [
-        Round(partial(_summarize_levels, near), partial(_solve_levels, near)),
-        Round(partial(_summarize_chains, near), partial(_solve_chains, near)),
-    ]
-    return run("watershed", arrays, rounds, partial(_finish, near), dtype)[0]
+    image = arrays[0]
+    near = lenient_connectivity(connectivity, image.ndim)
+    dtype = segmentation.watershed(sample(image), sample(arrays[1])).dtype
+    if image.size == 0:
+        return da.zeros_like(image, dtype)
+    merged = [with_least_chunks(array, [DEPTH] * image.ndim) for array in arrays]
+    return _flood(merged, near, dtype).rechunk(image.chunks)

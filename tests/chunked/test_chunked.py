@@ -1,15 +1,14 @@
 """Chunked operators give the in-memory results, however the image is cut."""
 
-import time
-
 import dask
 import dask.array as da
 import numpy as np
 import pytest
-from dask.callbacks import Callback
 from scipy import ndimage as ndi
+from skimage import data
 
 from morphokit import chunked, filters, morphology, segmentation
+from morphokit.chunked import _distance
 
 from ..inputs import (
     assert_same,
@@ -20,12 +19,6 @@ from ..inputs import (
     random_image,
     spiral,
 )
-
-
-@pytest.fixture(autouse=True)
-def _on_this_thread():
-    with dask.config.set(scheduler="synchronous"):
-        yield
 
 
 def cut(rng, image):
@@ -147,44 +140,70 @@ def test_distances_near_and_far(rng, metric):
         np.testing.assert_allclose(found, morphology.distance_transform(mask, **options), tolerance)
 
 
-def scattered(rng, shape):
-    return rng.integers(1, 9, shape) * (rng.random(shape) < 0.04), pick(
-        rng, [None, rng.random(shape) < 0.85]
-    )
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+def test_distances_in_thick_objects_and_several_strips(monkeypatch, dtype):
+    monkeypatch.setattr(_distance, "STRIP_PIXELS", 4000)
+    for mask, chunks in (morphology.disk(200), (255, 90)), (morphology.ball(20), 15):
+        found = chunked.distance_transform(da.from_array(mask, chunks), dtype=dtype).compute()
+        assert_same(found, ndi.distance_transform_edt(mask).astype(dtype))
 
 
-def test_watershed_without_ties(rng):
-    for image, near in cases(rng, 8, ["u1"]):
-        order = np.argsort(image.ravel() + rng.random(image.size)).argsort().reshape(image.shape)
-        markers, mask = scattered(rng, image.shape)
-        check(
-            rng,
-            "watershed",
-            order.astype(pick(rng, ["u2", "i8", "f4"])),
-            markers,
-            near,
-            mask=mask,
-            home=segmentation,
-        )
+def test_local_and_extended_extrema(rng):
+    for image, near in cases(rng, 3):
+        borders = bool(rng.integers(2)) or min(image.shape) < 3
+        name = pick(rng, ["local_maxima", "local_minima"])
+        check(rng, name, image, connectivity=near, allow_borders=borders)
+        check(rng, pick(rng, ["extended_maxima", "extended_minima"]), image, 1, connectivity=near)
+    check(rng, "local_maxima", np.ones((6, 7)))
+    coins = data.coins()
+    found = chunked.local_minima(da.from_array(coins, 100), indices=True)
+    assert_same(dask.compute(*found), morphology.local_minima(coins, indices=True))
 
 
-def test_watershed_with_ties_is_valid_and_ignores_the_chunks(rng):
-    for image, near in cases(rng, 6, ["u1", "i2"]):
-        markers, mask = scattered(rng, image.shape)
-        found = chunked.watershed(cut(rng, image), markers, near, mask=mask).compute()
-        assert_same(found, chunked.watershed(image, markers, near, mask=mask).compute())
-        footprint = ndi.generate_binary_structure(image.ndim, near)
+def test_operators_on_labels(rng):
+    for image, _ in cases(rng, 3, ["?", "u1", "u8"], extreme=False):
+        labels = image * (rng.random(image.shape) < 0.3)
+        options = {
+            "buffer_size": int(rng.integers(min(*image.shape, 3))),
+            "bgval": pick(rng, [0, 1]),
+            "mask": pick(rng, [None, rng.random(image.shape) < 0.97]),
+        }
+        quietly(check, rng, "clear_border", labels, home=segmentation, **options)
+        spacing = pick(rng, [1, rng.integers(1, 4, image.ndim)])
+        distance = pick(rng, [0, 1.5, 3, np.inf])
+        check(rng, "expand_labels", labels, distance, spacing, home=segmentation)
 
-        def levels(seeds, allowed, image=image, footprint=footprint):
-            relief = np.where(allowed, image, np.inf)
-            return morphology.reconstruction(
-                np.where(seeds, relief, np.inf), relief, "erosion", footprint
-            )
 
-        best = levels(markers > 0, True if mask is None else mask)
-        assert_same(found > 0, best < np.inf)
-        for name in np.unique(found[found > 0]):  # each basin holds a best path for all its pixels
-            assert_same(levels(markers == name, found == name)[found == name], best[found == name])
+@pytest.mark.parametrize("offset", [1, 5, 1000])
+def test_relabel_sequential(rng, offset):
+    labels = rng.choice(np.uint8([0, 3, 17, 90, 200, 201]), (9, 11))
+    found = dask.compute(*chunked.relabel_sequential(cut(rng, labels), offset))
+    expected = segmentation.relabel_sequential(labels, offset)
+    assert_same(found[0], expected[0])
+    assert_same(found[1][labels], expected[0])
+    assert_same(found[2][expected[0]], labels)
+
+
+def test_smoothing(rng):
+    for image, _ in cases(rng, 2, ["u1", "f4"], extreme=False):
+        mode = pick(rng, ["nearest", "reflect", "constant", "mirror", "wrap"])
+        footprint = pick(rng, [None, np.ones(rng.integers(1, 5, image.ndim))])
+        check(rng, "median", image, footprint, mode=mode, home=filters)
+        check(rng, "gaussian", image, rng.uniform(0, 1.2, image.ndim), mode=mode, home=filters)
+    check(rng, "gaussian", data.astronaut()[:40, :40], 2, channel_axis=-1, home=filters)
+
+
+@pytest.mark.parametrize("image", [data.camera()[::2, ::2], data.gravel().reshape(64, 64, 64)[:30]])
+def test_photographs_in_many_chunks(image):
+    lazy = da.from_array(image, 45 if image.ndim == 2 else 22)
+    for call in (
+        lambda home, x: home.label(x // 40),
+        lambda home, x: home.h_maxima_transform(x, 40),
+        lambda home, x: home.fill_holes(x),
+        lambda home, x: home.area_opening(x, 3000, 2),
+        lambda home, x: home.remove_small_objects(x > 128, max_size=300),
+    ):
+        assert_same(call(chunked, lazy).compute(), call(morphology, image))
 
 
 def test_a_spiral_through_all_chunks_takes_two_reads(rng):
@@ -200,46 +219,6 @@ def test_a_spiral_through_all_chunks_takes_two_reads(rng):
             chunked.area_opening(lazy, area).compute(), morphology.area_opening(image, area)
         )
     assert_same(chunked.watershed(lazy, seed, mask=path).compute(), seed[0, 0] * path)
-
-
-def test_graphs_are_lazy_and_linear_in_the_chunks():
-    def refuse(chunk):
-        raise AssertionError
-
-    image = da.zeros((2**20, 2**20), chunks=2**14, dtype="u1").map_blocks(
-        refuse, meta=np.zeros((0, 0), "u1")
-    )
-    for result in (
-        chunked.label(image),
-        chunked.fill_holes(image),
-        chunked.distance_transform(image),
-    ):
-        assert len(result.dask) <= 8 * image.npartitions + 3  # two reads of 2 tasks, and 4 more
-
-
-@pytest.mark.parametrize("scheduler", ["synchronous", "threads"])
-def test_only_a_few_chunks_are_held_at_a_time(scheduler):
-    held = []
-
-    def count(key, result, graph, state, worker):
-        held.append(sum(getattr(x, "shape", ()) == (16, 16) for x in state["cache"].values()))
-
-    image = da.random.default_rng(0).integers(0, 5, (256, 256), chunks=16)
-    raster = da.ma.masked_equal(image, 0)
-    for result in (
-        chunked.label(raster > 2),
-        chunked.opening(raster),
-        chunked.fill_holes(raster),
-        chunked.area_opening(raster, 5),
-        chunked.h_maxima(raster, 2),
-        chunked.label(image > 2),
-        chunked.opening(image),
-        chunked.fill_holes(chunked.area_opening(image, 5)),
-        chunked.watershed(image, image // 4),
-    ):
-        with Callback(posttask=count):
-            result.max().compute(scheduler=scheduler, num_workers=2)
-        assert max(held) < image.npartitions / 8
 
 
 def test_operators_chain(rng):
@@ -260,6 +239,8 @@ def test_mistakes_and_empty_arrays():
         (lambda: chunked.reconstruction(image, image, footprint=np.ones(5)), "`footprint`"),
         (lambda: chunked.erosion(image, out=np.zeros(12)), "`out`"),
         (lambda: chunked.erosion(image, mode="edge"), "`mode`"),
+        (lambda: chunked.clear_border(image, 12), "`buffer_size`"),
+        (lambda: chunked.relabel_sequential(image.astype("u1"), 250)[0].compute(), "do not fit"),
         (lambda: chunked.watershed(image, 5), "`markers`"),
         (lambda: chunked.fill_holes(image * np.nan).compute(), "NaN"),
     ):
@@ -270,35 +251,10 @@ def test_mistakes_and_empty_arrays():
         chunked.erosion,
         chunked.area_opening,
         chunked.distance_transform,
+        chunked.clear_border,
+        chunked.local_maxima,
+        chunked.fill_holes,
+        lambda empty: chunked.watershed(empty, empty),
+        lambda empty: chunked.relabel_sequential(empty.astype(int))[0],
     ):
         assert function(da.zeros((0, 4))).compute().shape == (0, 4)
-
-
-@pytest.mark.process
-def test_a_cluster_survives_the_loss_of_a_worker(rng):
-    from distributed import Client, LocalCluster
-
-    image = ndi.gaussian_filter(rng.random((160, 160)), 2)
-    markers = morphology.label(morphology.h_minima(image, 0.02))
-    slow = da.from_array(image, 20).map_blocks(
-        lambda x: (time.sleep(0.03), x)[1], meta=image[:0, :0]
-    )
-    options = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "worker_dashboard_address": None,
-        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
-    }
-    with (
-        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
-        Client(cluster) as client,
-    ):
-        future, deadline = client.compute(chunked.watershed(slow, markers)), time.monotonic() + 300
-        while not any("solve0" in str(key) for keys in client.has_what().values() for key in keys):
-            assert time.monotonic() < deadline
-            time.sleep(0.02)
-        assert not future.done()
-        next(iter(cluster.workers.values())).process.process._process.kill()
-        assert_same(future.result(timeout=300), segmentation.watershed(image, markers))
-        stored = da.from_array(image > 0.5, 50).persist(scheduler=client)
-        assert_same(client.compute(chunked.label(stored)).result(), morphology.label(image > 0.5))

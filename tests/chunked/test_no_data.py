@@ -1,6 +1,5 @@
 """Chunked operators treat no-data as those in memory do."""
 
-import dask
 import dask.array as da
 import numpy as np
 import pytest
@@ -11,12 +10,6 @@ from ..inputs import assert_same, pick, quietly, random_footprint
 from ..morphology.test_no_data import RASTER, rasters
 from ..test_hard_inputs import Number, assert_same_data
 from .test_chunked import cut
-
-
-@pytest.fixture(autouse=True)
-def _on_this_thread():
-    with dask.config.set(scheduler="synchronous"):
-        yield
 
 
 def check(rng, name, image, *args, home=morphology, there=chunked, **kwargs):
@@ -68,6 +61,19 @@ def test_reconstruction_and_its_relatives(rng):
         check(rng, pick(rng, ["h_maxima", "h_minima"]), image, pick(rng, [1, 3, 200]), **options)
         check(rng, pick(rng, ["h_maxima_transform", "h_minima_transform"]), image, 2, **options)
         check(rng, pick(rng, ["area_opening", "area_closing"]), image, 3, near, **options)
+
+
+def test_extrema_and_labels(rng):
+    for image, near in rasters(rng, 3, ("u1", "f4")):
+        borders = bool(rng.integers(2)) or min(image.shape) < 3
+        name = pick(rng, ["local_maxima", "local_minima"])
+        check(rng, name, image, connectivity=near, allow_borders=borders)
+        check(rng, pick(rng, ["extended_maxima", "extended_minima"]), image, 1, connectivity=near)
+    for image, _ in rasters(rng, 3, ("u1",)):
+        quietly(check, rng, "clear_border", image, bgval=pick(rng, [0, 7]), home=segmentation)
+        check(rng, "expand_labels", image, 2, home=segmentation)
+        found = chunked.relabel_sequential(cut(rng, image))[0].compute()
+        assert_same_data(found, segmentation.relabel_sequential(image)[0])
 
 
 def test_the_flood_does_not_cross_a_gap():

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...morphology import nonflat
-from .._halos import with_halo
+from .._filters import with_halo
 
 
 def _reach(options: dict[str, Any], ndim: int) -> Any:
