@@ -13,7 +13,7 @@ import numpy as np
 
 from .._core.arrays import dtype_range, index_dtype
 from .._core.jit import kernel
-from .._core.neighbors import make_grid, unit_offsets
+from .._core.neighbors import Pitches, make_grid, unit_offsets
 from .._core.ranks import sort_pixels
 from .._core.threads import STEP_BUDGET
 from .._core.typing import Array
@@ -216,7 +216,7 @@ def _flood_from_rim(
     queue: Buckets,
     depths: Array,
     steps: Array,
-    row: int,
+    pitches: Pitches,
     owners: Array,
     sets: Array,
     passes: Array,
@@ -233,7 +233,7 @@ def _flood_from_rim(
     for _ in range(STEP_BUDGET):
         if not can_pop(queue, steps.size):
             break
-        depth, p = pop(queue, depths, row)
+        depth, p = pop(queue, depths, pitches)
         owner = owners[p]
         owners[p] = -owner
         for k in range(steps.size):
@@ -275,7 +275,7 @@ def _find_passes(mask: Array, own: Array, pixels: Array, offsets: Array) -> tupl
         queue = RadixQueue(mask.dtype, index_dtype(grid.size))
         _push_all(queue.reserve(cells.size), depths, cells)
         state = owners, sets, passes, pass_depths, count
-        queue.drain(_flood_from_rim, grid.steps.size, depths, grid.steps, grid.row, *state)
+        queue.drain(_flood_from_rim, grid.steps.size, depths, grid.steps, grid.pitches, *state)
     return passes[: count[0]], ~pass_depths[: count[0]]
 
 
