@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import fdtrc
 
 from .._core.arrays import readonly
 from .._core.checks import any_array, check_choice, check_finite, check_image, check_number
@@ -227,6 +226,8 @@ def hotelling_levels(
         with np.errstate(divide="ignore"):
             within = np.maximum(scatter[a] + scatter[b], 0)
             squared += np.divide(between, within, out=np.zeros(n.size), where=between > 0)
+    from scipy.special import fdtrc  # slow to import, and every hierarchy loads this module
+
     freedom = np.maximum(n - channels - 1, 1)
     chance = fdtrc(channels, freedom, squared * freedom / channels)
     return 2 + np.flatnonzero((n > channels + 1) & (chance < alpha))

@@ -1,7 +1,6 @@
 """The entropy of the values in each node, with one histogram for the whole tree."""
 
 import numpy as np
-from scipy.special import xlogy
 
 from .._core.arrays import index_dtype, readonly
 from .._core.jit import kernel
@@ -50,6 +49,8 @@ def _climb_branches(
 
 def entropy(nodes: Nodes, image: Array) -> Array:
     """Give the entropy in bits, in time N log N."""
+    from scipy.special import xlogy  # slow to import, and every tree loads this module
+
     ranks = np.empty(image.shape, index_dtype(image.size))
     counts = np.zeros(write_ranks(image, ranks).size, ranks.dtype)
     start, slots = lay_out(nodes.parent, nodes.top, nodes.area)

@@ -6,13 +6,23 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from skimage.measure._regionprops import COL_DTYPES, PROPS, _props_to_dict
 
-from .._core.originals import falls_back_to
+from .._core.originals import falls_back_to, original
 from .._core.typing import Array
-from ._region_columns import column
-from ._region_object import list_regions
+from ._region_columns import RECIPES, column
 from ._region_source import RegionSource
+
+# scikit-image's module takes longer to import than most tables take to compute, so it is imported
+# only for objects, former names, and properties that have no column.
+_ORIGINALS = "skimage.measure._regionprops"
+#: In a table, the other columns hold floats.
+_INTEGER_COLUMNS = ("bbox", "euler_number", "num_pixels")
+
+
+def _list_regions(source: RegionSource, cache: bool) -> list[Any]:
+    from ._region_object import list_regions
+
+    return list_regions(source, cache)
 
 
 @falls_back_to("skimage.measure.regionprops")
@@ -101,7 +111,7 @@ def regionprops(
         spacing=spacing,
         offset=offset,
     )
-    return list_regions(source, cache)
+    return _list_regions(source, cache)
 
 
 def _split_column(key: str, values: Array, dtype: Any, separator: str) -> dict[str, Array]:
@@ -170,12 +180,13 @@ def regionprops_table(
     table: dict[str, Array] = {}
     regions = None
     for key in [*properties, *(function.__name__ for function in extra_properties or ())]:
-        name = PROPS.get(key, key)
+        name = key if key in RECIPES else original(f"{_ORIGINALS}.PROPS").get(key, key)
         values = column(source, name)
         if values is None:
-            regions = regions or list_regions(source, cache)
-            table.update(_props_to_dict(regions, [key], separator))
+            regions = regions or _list_regions(source, cache)
+            table.update(original(f"{_ORIGINALS}._props_to_dict")(regions, [key], separator))
         else:
-            dtype = values.dtype if name == "label" else np.dtype(COL_DTYPES[name])
+            number_type = int if name in _INTEGER_COLUMNS else float
+            dtype = values.dtype if name == "label" else np.dtype(number_type)
             table.update(_split_column(key, values, dtype, separator))
     return table

@@ -5,14 +5,15 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from skimage.measure._regionprops import RegionProperties
 
 from .._core.arrays import bits, computable, readonly
 from .._core.checks import check_image, plain_array
-from .._core.originals import NotCovered, covered_array
+from .._core.originals import NotCovered, covered_array, original
 from .._core.typing import Array
 from .._kernels.region_runs import MAX_SIDE, RegionBoxes, find_region_runs, measure_boxes
 from ._region_intensity import Sampler, Summary
+
+_ORIGINAL_CLASS = "skimage.measure._regionprops.RegionProperties"
 
 
 class RegionSource:
@@ -49,22 +50,27 @@ class RegionSource:
             intensity_image = plain_array(intensity_image, "intensity_image")
         self.intensity = intensity_image
         self.offset = np.zeros(self.ndim, int) if offset is None else np.asarray(offset)
-        # scikit-image's constructor checks the other arguments. What it stores is the same for
-        # every region, apart from the label, the slices and the cache.
-        template = RegionProperties(
-            (slice(None),) * self.ndim,
-            1,
-            labels,
-            intensity_image,
-            cache,
-            extra_properties=extra_properties,
-            spacing=spacing,
-            offset=self.offset,
-        )
-        self.shared_state = vars(template)
-        self.spacing: Array = template._spacing
-        self.pixel_area = template._pixel_area
         self.columns: dict[str, Array] = {}
+        self._arguments = labels, intensity_image, cache
+        self._options = {"extra_properties": extra_properties, "spacing": spacing}
+        fits = intensity_image is None or intensity_image.shape == labels.shape
+        if fits and extra_properties is None and spacing is None:
+            self.spacing: Array = np.ones(self.ndim)
+        else:
+            self.spacing = self.shared_state["_spacing"]
+        self.pixel_area = np.prod(self.spacing)
+
+    @cached_property
+    def shared_state(self) -> dict[str, Any]:
+        """What scikit-image's constructor, which checks the arguments, stores for any region.
+
+        Importing it is slow, so a call with nothing to check does without.
+        """
+        everything = (slice(None),) * self.ndim
+        template = original(_ORIGINAL_CLASS)(
+            everything, 1, *self._arguments, **self._options, offset=self.offset
+        )
+        return dict(vars(template))
 
     @cached_property
     def boxes(self) -> RegionBoxes:
@@ -150,7 +156,7 @@ class RegionSource:
                     mask[plane, line, begin:end] = 1
                 mask = mask.reshape(mask.shape[-self.ndim :])
                 box = tuple(slice(0, side) for side in mask.shape)
-                region = RegionProperties(box, 1, mask, None, True, spacing=self.spacing)
+                region = original(_ORIGINAL_CLASS)(box, 1, mask, None, True, spacing=self.spacing)
                 by_shape[shape] = measure(region)
             values.append(by_shape[shape])
         return values
