@@ -3,7 +3,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 OLDEST := $(VENV)/oldest
-OLDEST_TESTS := tests/core/test_cache.py tests/core/test_kernels.py tests/filters/test_linear.py \
+OLDEST_TESTS := tests/core/test_cache.py tests/core/test_calls.py \
+	tests/core/test_kernels.py tests/filters/test_linear.py \
 	tests/ndimage/test_grey.py tests/test_demo.py tests/test_drop_in.py tests/test_namespaces.py \
 	tests/test_patch.py
 export IMAGE

@@ -5,6 +5,7 @@ import os
 import runpy
 import sys
 
+from ._core import cache
 from ._patch import patch
 
 
@@ -18,6 +19,17 @@ def _run(script: str, arguments: list[str]) -> None:
     runpy.run_path(script, run_name="__main__")
 
 
+def _precompile() -> None:
+    """Fill the cache, and say where it is."""
+    from ._precompile import precompile
+
+    directory = cache.writable_directory()
+    if directory is None:
+        sys.exit("morphokit has nowhere to keep compiled code. Set NUMBA_CACHE_DIR to a directory.")
+    precompile()
+    print(f"The common operators are compiled, in {directory}")
+
+
 def main() -> None:
     """Read the command line and run."""
     parser = argparse.ArgumentParser(prog="python -m morphokit")
@@ -28,11 +40,18 @@ def main() -> None:
         usage="python -m morphokit run script [arguments ...]",
     )
     run.add_argument("script", help="a Python file; whatever follows it is passed to it")
+    commands.add_parser(
+        "precompile",
+        help="compile the common operators now, on all cores, instead of at their first use",
+    )
     # What follows the script is the script's, even `--help` or `--`.
     options = parser.parse_args(sys.argv[1:3])
-    if not os.path.exists(options.script):
+    if options.command == "precompile":
+        _precompile()
+    elif os.path.exists(options.script):
+        _run(options.script, sys.argv[3:])
+    else:
         run.error(f"cannot open {options.script!r}: no such file")
-    _run(options.script, sys.argv[3:])
 
 
 if __name__ == "__main__":

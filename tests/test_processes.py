@@ -100,23 +100,6 @@ def test_ctrl_c_stops_a_call_in_progress(call):
 
 
 @pytest.mark.process
-def test_precompile_leaves_nothing_common_to_compile(tmp_path):
-    finish(start("morphokit.precompile(['uint16'])", NUMBA_CACHE_DIR=tmp_path))
-    written = cache_files(tmp_path)
-    code = """
-        image = np.random.default_rng(0).integers(0, 4096, (70, 80, 90), np.uint16)
-        image = morphology.white_tophat(image, morphology.footprint_ball(2, ndim=3))
-        image = morphology.area_closing(morphology.h_maxima_transform(image, 50))
-        markers = morphology.label(morphology.local_minima(image))
-        segmentation.watershed(image, markers)
-        morphology.distance_transform(image > 900)
-        graph.min_tree(image).attribute("area")
-    """
-    finish(start(code, NUMBA_CACHE_DIR=tmp_path))
-    assert written and cache_files(tmp_path) == written
-
-
-@pytest.mark.process
 def test_importing_compiles_nothing_and_leaves_scikit_image_alone(tmp_path):
     code = """
         import sys

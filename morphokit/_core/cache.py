@@ -162,9 +162,9 @@ def _name(function: Callable[..., Any], kind: Kind) -> _Name | None:
     return _Name(f"{module}.{function.__name__}", stamp, variant)
 
 
-def is_writable() -> bool:
-    """Tell whether there is a directory in which to keep compiled kernels."""
-    return _directories().writable is not None
+def writable_directory() -> Path | None:
+    """Give the directory in which compiled kernels are kept, if there is one."""
+    return _directories().writable
 
 
 def read(function: Callable[..., Any], kind: Kind) -> MachineCode | None:
@@ -178,7 +178,7 @@ def write(function: Callable[..., Any], kind: Kind, code: MachineCode) -> None:
     name = _name(function, kind)
     if name is None:
         return
-    directory = _directories().writable
+    directory = writable_directory()
     if directory is None:
         return
     with contextlib.suppress(OSError):  # a full disk only costs a recompilation

@@ -14,10 +14,18 @@ _waited = 0.0
 _silent = False
 
 
-def silence() -> None:
-    """Give no notice in this process, or no further one."""
-    global _silent
+@contextlib.contextmanager
+def withheld() -> Iterator[None]:
+    """Neither count nor announce the compilations of a block that explains its own wait."""
+    global _silent, _waited
+    was_silent = _silent
+    waited = _waited
     _silent = True
+    try:
+        yield
+    finally:
+        _silent = was_silent
+        _waited = waited
 
 
 def is_watched() -> bool:
@@ -31,7 +39,7 @@ def is_watched() -> bool:
 
 
 def _message() -> str:
-    if cache.is_writable():
+    if cache.writable_directory() is not None:
         outlook = "The code is kept on disk, so this wait will not recur."
     else:
         outlook = "Set NUMBA_CACHE_DIR to a writable directory, or each run will wait again."
@@ -41,10 +49,10 @@ def _message() -> str:
 @contextlib.contextmanager
 def compiling() -> Iterator[None]:
     """Count the block as waiting time, and give the notice once that is too long."""
-    global _waited
+    global _silent, _waited
     start = time.perf_counter()
     yield
     _waited += time.perf_counter() - start
     if _waited > PATIENCE and not _silent and is_watched():
-        silence()
+        _silent = True
         print(_message(), file=sys.stderr, flush=True)

@@ -19,12 +19,12 @@ class Notebook(io.StringIO):
 
 
 @pytest.fixture
-def compile_twice(monkeypatch):
+def compile_twice(monkeypatch, tmp_path):
     def run(stream, patience=0.0, writable=True):
         monkeypatch.setattr(notice, "_silent", False)
         monkeypatch.setattr(notice, "_waited", 0.0)
         monkeypatch.setattr(notice, "PATIENCE", patience)
-        monkeypatch.setattr(cache, "is_writable", lambda: writable)
+        monkeypatch.setattr(cache, "writable_directory", lambda: tmp_path if writable else None)
         monkeypatch.setattr(sys, "stderr", stream)
         double = kernel(lambda number: 2 * number)
         assert (double(1), double(1.5)) == (2, 3)
