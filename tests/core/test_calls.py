@@ -137,7 +137,7 @@ def _mixture(first, second, table):
         (np.uint64(2**40), -1),
         (np.float32(0.3), 2),
         (np.nan, 1.0),
-        (-9, True),
+        (-9, 4),
     ],
 )
 def test_arithmetic_equals_plain_numba(first, second):
