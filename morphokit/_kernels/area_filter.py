@@ -1,167 +1,125 @@
-"""Area opening and closing, by one sweep down the sorted pixels of each slab.
+"""Area opening and closing: each slab by itself, then what is pending in all of them together.
 
-The hills of `summits` are joined at their passes for as long as they are small. The *cap* of a
-hill is the level at which its component becomes large, and no pixel stays above its cap.
-
-A component that is large within its slab is large. So only the small ones that touch a seam are
-left *pending*, and a second sweep takes those of all slabs together.
+`area_caps` explains the terms.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core.arrays import index_dtype
+from .._core.arrays import bits, index_dtype, readonly
 from .._core.jit import kernel
-from .._core.keys import copy_keys, from_keys
-from .._core.ranks import sort_keys
-from .._core.threads import STEP_BUDGET, run_tasks
+from .._core.keys import from_keys, to_keys
+from .._core.threads import run_tasks
 from .._core.typing import Array
 from .adjacency import Edges
-from .gather import gather
-from .summits import find_hills, join_passes, seam_passes, sort_passes
+from .area_caps import GROUND, cap_hills, cap_nodes, sweep_caps
+from .summits import join_passes, seam_passes, sort_passes
+from .tree_flooding import suits_flooding
 from .tree_merging import even_slabs, slab_rows
-from .union_find import find_shallow
 
-# In the second sweep, this hill stands for all that is known to be large.
-_GROUND = 0
-# Slabs are this many times as large as those of a tree, since pending pixels are swept twice.
-_SLAB_SCALE = 2
+# Slabs of hills are this many times the usual size, since their pending pixels are swept twice.
+_HILL_SLAB_SCALE = 2
 
 
-@kernel
-def _sweep(
-    keys: Array, hills: Array, near: Array, far: Array, levels: Array, sets: Array,
-    missing: Array, caps: Array, threshold: int, left: int,
-) -> int:  # fmt: skip
-    """Grow the components of the hills from the top down, and note where each becomes large.
+class _Pending(NamedTuple):
+    """What a slab leaves undecided. Its pending parts are numbered from 1."""
 
-    The pixels (`keys`, `hills`) and the passes (`near`, `far`, `levels`) are sorted. The first
-    `left` passes are yet to be crossed; the new number is returned. `sets` is the union-find of
-    the hills. A set lacks ``missing[root]`` pixels to be large. Once it is, it has its level in
-    ``caps[root]`` and is joined to no other.
-    """
-    for i in range(keys.size - 1, -1, -1):
-        key = keys[i]
-        while left and levels[left - 1] >= key:
-            left -= 1
-            one = find_shallow(sets, near[left])
-            other = find_shallow(sets, far[left])
-            root = one if missing[one] <= missing[other] else other
-            lesser = one + other - root  # the set with fewer pixels
-            if (root == lesser) | (missing[lesser] <= 0):
-                continue
-            if missing[root] > 0:
-                sets[lesser] = root
-                missing[root] -= threshold - missing[lesser]
-                caps[root] = levels[left]  # overwritten later, unless the set is now large
-            else:
-                missing[lesser] = 0
-                caps[lesser] = levels[left]
-        root = find_shallow(sets, hills[i])
-        lacking = missing[root] - 1
-        missing[root] = lacking
-        if lacking == 0:
-            caps[root] = key
-    return left
-
-
-def _find_caps(
-    keys: Array, hills: Array, passes: Edges, missing: Array, threshold: int
-) -> tuple[Array, Array]:
-    """Give the cap of each hill, and the root of its set. This overwrites `keys`.
-
-    `keys` and `hills` list the pixels in any order. The rest is as for `_sweep`.
-    """
-    hills, keys = sort_keys(keys, hills)
-    sets = np.arange(missing.size, dtype=hills.dtype)
-    caps = np.zeros(missing.size, keys.dtype)
-    left = passes.weights.size
-    for start in reversed(range(0, keys.size, STEP_BUDGET)):
-        batch = slice(start, start + STEP_BUDGET)
-        left = _sweep(keys[batch], hills[batch], *passes, sets, missing, caps, threshold, left)
-    while not np.array_equal(roots := sets.take(sets), sets):
-        sets = roots
-    return caps.take(sets), sets
+    pixels: Array  # flat indices in the slab
+    parts: Array  # the number that decides each of those pixels
+    ends: Array  # the same, or `GROUND`, for each pixel of the first row and of the last
+    passes: Edges
+    missing: Array
 
 
 @kernel
-def _paint(
-    keys: Array, hills: Array, caps: Array, numbers: Array, out: Array, pending: Array
+def _lower(
+    keys: Array, parts: Array, caps: Array, numbers: Array, out: Array, pixels: Array, owners: Array
 ) -> int:
-    """Store each key, lowered to the cap of its hill, in `out`; count the `pending` pixels.
+    """Store each key, lowered to the cap of its part, in `out`; count the pending pixels.
 
-    Those are listed instead: the lowered pixels of the hills whose `numbers` are not `_GROUND`.
+    Those are the lowered ones of pending parts. They are listed in `pixels`, and the `numbers` of
+    their parts in `owners`.
     """
     count = 0
     for p in range(keys.size):
-        hill = hills[p]
         key = keys[p]
-        cap = caps[hill]
+        cap = caps[parts[p]]
+        number = numbers[parts[p]]
         out[p] = min(key, cap)
-        if numbers[hill] != _GROUND:
-            pending[count] = p
+        if number != GROUND:
+            pixels[count] = p
+            owners[count] = number
             count += key > cap
     return count
 
 
-class _Pending(NamedTuple):
-    """What a slab leaves to the second sweep. Its hills are numbered from 1, after `_GROUND`."""
-
-    n_hills: int
-    pixels: Array  # flat indices in the slab
-    keys: Array  # of those pixels
-    hills: Array  # of those pixels
-    passes: Edges  # among the hills, and from each to the ground at its cap within the slab
-    ends: Array  # the hill of each pixel in the first row and in the last
-
-
 def _filter_slab(
-    image: Array, connectivity: int, threshold: int, reverse: bool, seams: list[bool], out: Array
+    keys: Array, connectivity: int, threshold: int, seams: list[int], out: Array
 ) -> _Pending:
-    """Filter a slab as if it were alone. `seams` says if its first row has one, and its last."""
-    keys = copy_keys(image, reverse)
-    hills = np.empty(image.shape, index_dtype(2 * image.size))
-    n_hills, passes = find_hills(keys, connectivity, hills)
-    passes = sort_passes(passes)
-    missing = np.full(n_hills, threshold, hills.dtype)
-    caps, roots = _find_caps(keys.flatten(), hills.ravel(), passes, missing, threshold)
-
-    # A set is pending if it has a pixel at a seam while it is small.
-    ends = hills[[0, -1]]
-    is_small = keys[[0, -1]] > caps[ends]
-    is_small[np.logical_not(seams)] = False
-    is_pending = np.zeros(n_hills, bool)
-    is_pending[roots[ends[is_small]]] = True
-    kept = np.flatnonzero(is_pending.take(roots))
-    numbers = np.full(n_hills, _GROUND, hills.dtype)
-    numbers[kept] = np.arange(1, kept.size + 1)
-
-    lowered = np.empty_like(keys)
-    pixels: Array = np.empty(keys.size, hills.dtype)  # pages never used cost nothing
-    count = _paint(keys.ravel(), hills.ravel(), caps, numbers, lowered.ravel(), pixels)
-    pixels = pixels[:count].copy()
-    out[...] = from_keys(lowered, image.dtype, reverse)
-
-    inner = np.flatnonzero(gather(numbers, passes.first) != _GROUND)
-    inner = inner[passes.weights[inner] > caps[passes.first[inner]]]
-    among = Edges(
-        numbers[passes.first[inner]], numbers[passes.second[inner]], passes.weights[inner]
-    )
-    to_ground = Edges(numbers[kept], np.full(kept.size, _GROUND, hills.dtype), caps[kept])
-    return _Pending(
-        n_hills=kept.size,
-        pixels=pixels,
-        keys=keys.take(pixels),
-        hills=gather(numbers, gather(hills, pixels)),
-        passes=join_passes([among, to_ground]),
-        ends=np.where(is_small, numbers[ends], _GROUND),
-    )
+    """Store the keys of a slab's own area opening in `out`. Its rows `seams` have a seam."""
+    if suits_flooding(keys, connectivity):
+        parts, caps, numbers, passes, missing = cap_nodes(keys, threshold, seams)
+    else:
+        parts, caps, numbers, passes, missing = cap_hills(keys, connectivity, threshold, seams)
+    pixels = np.empty(keys.size, parts.dtype)  # pages never used cost nothing
+    owners = np.empty_like(pixels)
+    count = _lower(readonly(keys), parts.ravel(), caps, numbers, out.ravel(), pixels, owners)
+    rows = [0, -1]
+    ends = np.where(keys[rows] > out[rows], numbers[parts[rows]], GROUND)
+    return _Pending(pixels[:count].copy(), owners[:count].copy(), ends, passes, missing)
 
 
-def _shift_hills(hills: Array, start: int, index: np.dtype[Any]) -> Array:
-    """Number the pending hills of a slab after the `start` of earlier ones."""
-    return np.add(hills, start, dtype=index) * (hills != _GROUND)
+def _shifted(numbers: Array, start: int, index: np.dtype[Any]) -> Array:
+    """Number the pending parts of a slab after the `start` of earlier slabs."""
+    return np.asarray(np.add(numbers, start, dtype=index) * (numbers != GROUND))
+
+
+def _cut_slabs(image: Array, connectivity: int, threshold: int) -> list[slice]:
+    if suits_flooding(image, connectivity):
+        return slab_rows(image.shape)
+    slabs = slab_rows(image.shape, _HILL_SLAB_SCALE)
+    while image[slabs[0]].size < threshold:
+        slabs = even_slabs(len(image), len(slabs) // 2)
+    return slabs
+
+
+def _joint_caps(
+    image: Array,
+    connectivity: int,
+    threshold: int,
+    reverse: bool,
+    slabs: list[slice],
+    pending: list[_Pending],
+) -> list[Array]:
+    """Give, for each slab, the true caps of its pending parts, by their numbers."""
+    starts = np.cumsum([0] + [own.missing.size for own in pending]).tolist()
+    index = index_dtype(2 * image.size)
+
+    def list_passes(number: int) -> Edges:
+        """List the passes of a slab, and those across the seam above it."""
+        near, far, levels = pending[number].passes
+        start = starts[number]
+        own = Edges(_shifted(near, start, index), _shifted(far, start, index), levels)
+        if number == 0:
+            return own
+        above = _shifted(pending[number - 1].ends[1], starts[number - 1], index)
+        below = _shifted(pending[number].ends[0], start, index)
+        seam = slabs[number].start
+        keys = to_keys(image[seam - 1 : seam + 1], reverse)
+        return join_passes([own, seam_passes(keys, connectivity, np.stack([above, below]))])
+
+    passes = sort_passes(join_passes([list_passes(number) for number in range(len(slabs))]))
+    # One pixel of the ground leads the sweep down to the lowest pass.
+    keys = [passes.weights[:1]]
+    parts = [np.array([GROUND], index)]
+    if not suits_flooding(image, connectivity):
+        for rows, own, start in zip(slabs, pending, starts, strict=False):
+            keys.append(to_keys(image[rows].take(own.pixels), reverse))
+            parts.append(np.add(own.parts, start, dtype=index))
+    missing = np.concatenate([[0]] + [own.missing for own in pending]).astype(index)
+    caps, _ = sweep_caps(np.concatenate(keys), np.concatenate(parts), passes, missing, threshold)
+    return [caps[start:] for start in starts[:-1]]
 
 
 def area_filter(image: Array, connectivity: int, threshold: int, reverse: bool) -> Array:
@@ -169,51 +127,28 @@ def area_filter(image: Array, connectivity: int, threshold: int, reverse: bool) 
     if image.ndim > 1 and len(image) == 1:
         return area_filter(image[0], connectivity, threshold, reverse)[np.newaxis]
     threshold = min(max(threshold, 1), image.size)
-    slabs = slab_rows(image.shape, _SLAB_SCALE)
-    # Each slab must be able to hold a large component.
-    while image[slabs[0]].size < threshold:
-        slabs = even_slabs(len(image), len(slabs) // 2)
-    out = np.empty_like(image)
+    slabs = _cut_slabs(image, connectivity, threshold)
+    out = np.empty(image.shape, image.dtype)
 
     def filter_slab(number: int) -> _Pending:
         rows = slabs[number]
-        seams = [rows.start > 0, rows.stop < len(image)]
-        return _filter_slab(image[rows], connectivity, threshold, reverse, seams, out[rows])
+        seams = [0] * (rows.start > 0) + [-1] * (rows.stop < len(image))
+        keys = to_keys(image[rows], reverse)
+        pending = _filter_slab(keys, connectivity, threshold, seams, bits(out[rows]))
+        out[rows] = from_keys(bits(out[rows]), image.dtype, reverse)
+        return pending
 
-    parts = run_tasks(filter_slab, len(slabs))
-    starts = np.cumsum([0] + [part.n_hills for part in parts]).tolist()
-    if starts[-1] == 0:
+    pending = run_tasks(filter_slab, len(slabs))
+    if not any(own.missing.size for own in pending):
         return out
-    index = index_dtype(2 * image.size)
-
-    def connect(number: int) -> Edges:
-        """List the passes of a slab, and those across the seam above it."""
-        first, second, levels = parts[number].passes
-        start = starts[number]
-        own = Edges(_shift_hills(first, start, index), _shift_hills(second, start, index), levels)
-        if number == 0:
-            return own
-        above = _shift_hills(parts[number - 1].ends[1], starts[number - 1], index)
-        below = _shift_hills(parts[number].ends[0], start, index)
-        seam = slabs[number].start
-        keys = copy_keys(image[seam - 1 : seam + 1], reverse)
-        return join_passes([own, seam_passes(keys, connectivity, np.stack([above, below]))])
-
-    passes = sort_passes(join_passes(run_tasks(connect, len(slabs))))
-    # One pixel of the ground leads the sweep down to the lowest pass.
-    keys = np.concatenate([passes.weights[:1]] + [part.keys for part in parts])
-    hills = np.concatenate(
-        [np.array([_GROUND], index)]
-        + [_shift_hills(part.hills, at, index) for part, at in zip(parts, starts, strict=False)]
-    )
-    missing = np.full(1 + starts[-1], threshold, index)
-    missing[_GROUND] = 0
-    caps, _ = _find_caps(keys, hills, passes, missing, threshold)
+    caps = _joint_caps(image, connectivity, threshold, reverse, slabs, pending)
 
     def finish(number: int) -> None:
-        part = parts[number]
-        lowered = np.minimum(part.keys, caps[starts[number] :].take(part.hills))
-        out[slabs[number]].put(part.pixels, from_keys(lowered, image.dtype, reverse))
+        rows = slabs[number]
+        pixels = pending[number].pixels.astype(np.intp)
+        keys = to_keys(image[rows].take(pixels), reverse)
+        lowered = np.minimum(keys, caps[number].take(pending[number].parts))
+        out[rows].ravel()[pixels] = from_keys(lowered, image.dtype, reverse)
 
     run_tasks(finish, len(slabs))
     return out

@@ -1,12 +1,16 @@
 """Max-trees and min-trees: of slabs side by side and then merged, or of the whole image."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .._core.arrays import index_dtype
-from .._core.keys import copy_keys, from_keys, key_range
+from .._core.jit import kernel
+from .._core.keys import copy_keys, from_keys, key_range, to_keys
 from .._core.threads import run_tasks
 from .._core.typing import Array
 from .gather import gather
+from .tree_flooding import FIRST, KEY, PARENT, flood_tree, suits_flooding
 from .tree_merging import merge_forest, seam_edges, slab_rows
 from .tree_sweep import sweep_tree
 
@@ -14,35 +18,90 @@ from .tree_sweep import sweep_tree
 _MAX_LEVELS_FOR_SLABS = 4096
 
 
+class _SlabTree(NamedTuple):
+    """The tree of a slab. Nodes of equal key are in the order of their first own pixel."""
+
+    parent: Array
+    keys: Array
+    nodes: Array  # the node that each number in the slab's node map stands for
+
+
+@kernel
+def _order_by_first_pixel(
+    cells: Array, nodes: Array, order: Array, numbers: Array, parent: Array, keys: Array
+) -> None:
+    """Give the `nodes` of a flood new `numbers`, and fill in `parent` and `keys` by those.
+
+    `order` is scratch space, with one entry to spare.
+    """
+    count = 0
+    for p in range(cells.size):
+        node = ~cells[p]
+        order[count] = node
+        count += nodes[node, FIRST] == p
+    for number in range(count):
+        numbers[order[number]] = number
+    for node in range(count):
+        parent[numbers[node]] = numbers[nodes[node, PARENT]]
+        keys[numbers[node]] = nodes[node, KEY]
+
+
+def _flooded_slab(image: Array, reverse: bool, node_map: Array) -> _SlabTree:
+    cells, pixels, nodes, _ = flood_tree(to_keys(image, reverse))
+    np.invert(pixels, out=node_map)
+    order = np.empty(len(nodes) + 1, cells.dtype)
+    numbers = np.empty(len(nodes), cells.dtype)
+    parent = np.empty(len(nodes), node_map.dtype)
+    keys = np.empty(len(nodes), np.uint8)
+    _order_by_first_pixel(cells, nodes, order, numbers, parent, keys)
+    return _SlabTree(parent, keys, numbers)
+
+
+def _swept_slab(image: Array, connectivity: int, reverse: bool, node_map: Array) -> _SlabTree:
+    parent, keys = sweep_tree(copy_keys(image, reverse), connectivity, [slice(None)], node_map)
+    return _SlabTree(parent, keys, np.arange(parent.size, dtype=parent.dtype))
+
+
 def _merge_slab_trees(
     image: Array, connectivity: int, reverse: bool, slabs: list[slice], node_map: Array
 ) -> tuple[Array, Array]:
     """Give the parents and keys of the nodes, and fill in `node_map`."""
 
-    def build(number: int) -> tuple[Array, Array]:
+    def build(number: int) -> _SlabTree:
         rows = slabs[number]
-        keys = copy_keys(image[rows], reverse)
-        return sweep_tree(keys, connectivity, [slice(None)], node_map[rows])
+        if suits_flooding(image, connectivity):
+            return _flooded_slab(image[rows], reverse, node_map[rows])
+        return _swept_slab(image[rows], connectivity, reverse, node_map[rows])
 
     trees = run_tasks(build, len(slabs))
-    starts = np.cumsum([0] + [len(parent) for parent, _ in trees]).tolist()
-    parent = np.concatenate([own + start for (own, _), start in zip(trees, starts, strict=False)])
-    keys = np.concatenate([own for _, own in trees])
+    starts = np.cumsum([0] + [tree.parent.size for tree in trees]).tolist()
+    parent = np.concatenate([tree.parent + at for tree, at in zip(trees, starts, strict=False)])
+    keys = np.concatenate([tree.keys for tree in trees])
+    nodes = [tree.nodes for tree in trees]
     del trees
-    edges = []
+
+    def row_nodes(number: int, row: int) -> Array:
+        return np.add(nodes[number].take(node_map[row]), starts[number], dtype=node_map.dtype)
+
+    edges = [np.empty((0, 2), node_map.dtype)]
     for number, slab in enumerate(slabs[1:]):
-        above = node_map[slab.start - 1] + starts[number]
-        below = node_map[slab.start] + starts[number + 1]
+        above = row_nodes(number, slab.start - 1)
+        below = row_nodes(number + 1, slab.start)
         edges.append(seam_edges(above, below, connectivity))
     merged = merge_forest(parent, keys, np.concatenate(edges))
     numbers = merged.number.astype(node_map.dtype, copy=False)
 
     def renumber(number: int) -> None:
         own = node_map[slabs[number]]
-        gather(numbers[starts[number] :], own, own)
+        gather(gather(numbers[starts[number] :], nodes[number]), own, own)
 
     run_tasks(renumber, len(slabs))
     return merged.parent.astype(node_map.dtype, copy=False), merged.keys
+
+
+def _has_few_levels(image: Array) -> bool:
+    low, high = key_range(image)
+    return high - low < _MAX_LEVELS_FOR_SLABS
 
 
 def build_tree(image: Array, connectivity: int, reverse: bool) -> tuple[Array, Array, Array]:
@@ -56,8 +115,7 @@ def build_tree(image: Array, connectivity: int, reverse: bool) -> tuple[Array, A
         return parent, level, node_map[np.newaxis]
     slabs = slab_rows(image.shape)
     node_map = np.empty(image.shape, index_dtype(image.size))
-    low, high = key_range(image)
-    if len(slabs) > 2 and high - low < _MAX_LEVELS_FOR_SLABS:
+    if suits_flooding(image, connectivity) or (len(slabs) > 2 and _has_few_levels(image)):
         parent, keys = _merge_slab_trees(image, connectivity, reverse, slabs, node_map)
     else:
         parent, keys = sweep_tree(copy_keys(image, reverse), connectivity, slabs, node_map)
