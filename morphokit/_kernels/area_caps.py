@@ -154,13 +154,14 @@ def cap_nodes(keys: Array, threshold: int, seams: list[int]) -> Capped:
     numbers = np.full(len(nodes), GROUND, parts.dtype)
     pending = np.empty_like(numbers)
     count = _cap_nodes(nodes, closed, parts[seams].ravel(), threshold, caps, numbers, pending)
-    pending = pending[:count]
+    pending = pending[:count].astype(np.intp)
 
     # Each pending node has a pass to its parent, and counts the pixels of no pending child.
-    parents = nodes[pending, PARENT]
-    own_numbers = numbers[pending]
-    passes = Edges(own_numbers, numbers[parents], nodes[parents, KEY].astype(keys.dtype))
-    areas = nodes[pending, AREA]
+    rows = nodes.take(pending, axis=0)
+    parents = rows[:, PARENT].astype(np.intp)
+    areas = rows[:, AREA]
+    levels = nodes.take(parents, axis=0)[:, KEY].astype(keys.dtype)
+    passes = Edges(np.arange(1, count + 1, dtype=parts.dtype), numbers.take(parents), levels)
     in_children = np.bincount(passes.second, areas * (parents != pending), count + 1)[1:]
     missing = threshold - areas.astype(np.int64) + in_children.astype(np.int64)
     return Capped(parts, caps, numbers, passes, missing)

@@ -7,6 +7,7 @@ import numpy as np
 from .._core.arrays import index_dtype
 from .._core.jit import kernel
 from .._core.keys import copy_keys, from_keys, key_range, to_keys
+from .._core.simd import count_bits
 from .._core.threads import run_tasks
 from .._core.typing import Array
 from .gather import gather
@@ -28,20 +29,23 @@ class _SlabTree(NamedTuple):
 
 @kernel
 def _order_by_first_pixel(
-    cells: Array, nodes: Array, order: Array, numbers: Array, parent: Array, keys: Array
+    nodes: Array, marks: Array, before: Array, numbers: Array, parent: Array, keys: Array
 ) -> None:
     """Give the `nodes` of a flood new `numbers`, and fill in `parent` and `keys` by those.
 
-    `order` is scratch space, with one entry to spare.
+    The zeroed `marks` get a bit for each first cell, and `before` the bits before each word.
     """
+    for node in range(len(nodes)):
+        first = nodes[node, FIRST]
+        marks[first >> 6] |= 1 << (first & 63)
     count = 0
-    for p in range(cells.size):
-        node = ~cells[p]
-        order[count] = node
-        count += nodes[node, FIRST] == p
-    for number in range(count):
-        numbers[order[number]] = number
-    for node in range(count):
+    for at in range(marks.size):
+        before[at] = count
+        count += count_bits(marks[at])
+    for node in range(len(nodes)):
+        first = nodes[node, FIRST]
+        numbers[node] = before[first >> 6] + count_bits(marks[first >> 6] & ~(-1 << (first & 63)))
+    for node in range(len(nodes)):
         parent[numbers[node]] = numbers[nodes[node, PARENT]]
         keys[numbers[node]] = nodes[node, KEY]
 
@@ -49,11 +53,11 @@ def _order_by_first_pixel(
 def _flooded_slab(image: Array, reverse: bool, node_map: Array) -> _SlabTree:
     cells, pixels, nodes, _ = flood_tree(to_keys(image, reverse))
     np.invert(pixels, out=node_map)
-    order = np.empty(len(nodes) + 1, cells.dtype)
-    numbers = np.empty(len(nodes), cells.dtype)
-    parent = np.empty(len(nodes), node_map.dtype)
+    marks = np.zeros(cells.size // 64 + 1, np.int64)
+    numbers = np.empty(len(nodes), node_map.dtype)
+    parent = np.empty_like(numbers)
     keys = np.empty(len(nodes), np.uint8)
-    _order_by_first_pixel(cells, nodes, order, numbers, parent, keys)
+    _order_by_first_pixel(nodes, marks, np.empty_like(marks), numbers, parent, keys)
     return _SlabTree(parent, keys, numbers)
 
 

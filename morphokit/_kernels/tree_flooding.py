@@ -14,7 +14,7 @@ import numpy as np
 from .._core.arrays import index_dtype
 from .._core.jit import inline, kernel
 from .._core.simd import differ, highest_bit, lanes, load, splat
-from .._core.typing import Array
+from .._core.typing import Array, Scalar
 
 #: Columns of `FloodedTree.nodes`. `FIRST` is the node's first own cell.
 PARENT, KEY, AREA, FIRST = range(4)
@@ -50,7 +50,9 @@ def _next_level(tops: Array, level: int) -> int:
 
 
 @inline
-def _stack_if_lower(cells: Array, tops: Array, q: int, held: int, level: int, spare: int) -> None:
+def _stack_if_lower(
+    cells: Array, tops: Array, q: int, held: Scalar, level: Scalar, spare: int
+) -> None:
     """Stack the cell `q` if it is free and not above `level`, given what it has `held`."""
     # A branch would be as good as random, so any other cell goes to a spare stack and stays as is.
     is_lower = -np.int64(np.uint64(held) <= np.uint64(level))
@@ -68,7 +70,7 @@ def _flood(cells: Array, row: int, tops: Array, nodes: Array, closed: Array) -> 
     higher neighbour, so nothing waits above the current level.
     """
     p = row
-    level = np.int64(cells[p])
+    level: Scalar = np.int64(cells[p])
     cells[p] = -1
     node = area = n_closed = 0
     first = cells.size
