@@ -14,6 +14,7 @@ from .._core.typing import Array
 from .adjacency import Edges
 from .gather import gather
 from .tree_merging import fuse_equal_levels
+from .union_find import find_shallow
 
 _LOOKAHEAD = 16
 
@@ -39,25 +40,42 @@ def join_sized(sets: Array, a: int, b: int) -> int:
 
 
 @kernel
-def _merge(
-    first: Array, second: Array, order: Array, sets: Array, tops: Array, parent: Array,
-    chosen: Array, left: int,
+def _choose_edges(
+    first: Array, second: Array, order: Array, sets: Array, chosen: Array, kept: Array,
+    ended: Array, left: int,
 ) -> int:  # fmt: skip
-    """Take the edges in order while merges are `left`; give how many still are."""
-    # tops[root] is the node of a set. Merges are numbered downwards, so the last is node 0.
+    """Take the edges in `order` while merges are `left`; give how many still are.
+
+    `sets` is the union-find of the regions. Each merge notes its edge in `chosen`, the root that
+    stays in `kept` and the other in `ended`, at the number of merges that were left.
+    """
+    last = order.size - 1
     for i in range(order.size):
-        if i + 2 * _LOOKAHEAD < order.size:
-            prefetch(first, order[i + 2 * _LOOKAHEAD])
-            prefetch(second, order[i + 2 * _LOOKAHEAD])
-            prefetch(sets, first[order[i + _LOOKAHEAD]])
-            prefetch(sets, second[order[i + _LOOKAHEAD]])
-        a, b = find_sized(sets, first[order[i]]), find_sized(sets, second[order[i]])
-        if a != b:
-            left -= 1
-            parent[tops[a]] = parent[tops[b]] = left
-            tops[join_sized(sets, a, b)] = left
-            chosen[left] = order[i]
+        prefetch(first, order[min(i + 2 * _LOOKAHEAD, last)])
+        prefetch(second, order[min(i + 2 * _LOOKAHEAD, last)])
+        prefetch(sets, first[order[min(i + _LOOKAHEAD, last)]])
+        prefetch(sets, second[order[min(i + _LOOKAHEAD, last)]])
+        edge = order[i]
+        one = find_shallow(sets, first[edge])
+        other = find_shallow(sets, second[edge])
+        # An edge within one set changes nothing, and its notes are overwritten.
+        sets[max(one, other)] = min(one, other)
+        chosen[left] = edge
+        kept[left] = min(one, other)
+        ended[left] = max(one, other)
+        left -= one != other
     return left
+
+
+@kernel
+def _undo_merges(kept: Array, ended: Array, parent: Array) -> None:
+    """Fill in the zeroed `parent` of a binary tree, given the roots of its merges from the last."""
+    # The entry of a leaf holds the newest node above the set of which it is the root.
+    leaves = parent[kept.size :]
+    for node in range(kept.size):
+        parent[node] = leaves[kept[node]]
+        leaves[kept[node]] = node
+        leaves[ended[node]] = node
 
 
 class Merges(NamedTuple):
@@ -70,18 +88,25 @@ class Merges(NamedTuple):
 def merge_in_order(count: int, edges: Edges, order: Array | None = None) -> Merges:
     """Merge `count` connected regions along edges, by default the lightest first."""
     index = index_dtype(2 * count)
-    parent, sets = np.zeros(2 * count - 1, index), np.full(count, -1, index)
     if order is None:
-        order = sort_pixels(edges.weights)[0] if edges.weights.size else sets[:0]
-    tops, chosen = np.arange(count - 1, parent.size, dtype=index), np.empty(count - 1, order.dtype)
-    first, second, left = readonly(edges.first), readonly(edges.second), count - 1
+        order = sort_pixels(edges.weights)[0] if edges.weights.size else np.empty(0, index)
+    sets = np.arange(count, dtype=index)
+    chosen = np.empty(count, order.dtype)
+    kept = np.empty(count, index)
+    ended = np.empty(count, index)
+    ends = readonly(edges.first), readonly(edges.second)
+    left = count - 1
     for start in range(0, order.size, STEP_BUDGET):
-        batch = order[start : start + STEP_BUDGET]
-        left = _merge(first, second, batch, sets, tops, parent, chosen, left) if left else 0
+        if left:
+            batch = order[start : start + STEP_BUDGET]
+            left = _choose_edges(*ends, batch, sets, chosen, kept, ended, left)
     if left:
         raise ValueError(f"`edges` must connect all regions, but leave {left + 1} separate groups")
-    del order, sets, tops
-    return Merges(parent, Edges(*(gather(column, chosen) for column in edges)))
+    del order, sets
+    parent = np.zeros(2 * count - 1, index)
+    _undo_merges(kept[1:], ended[1:], parent)
+    del kept, ended
+    return Merges(parent, Edges(*(gather(column, chosen[1:]) for column in edges)))
 
 
 def fuse_ties(merges: Merges) -> tuple[Array, Array, Array]:

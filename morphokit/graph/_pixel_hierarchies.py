@@ -8,13 +8,14 @@ from .._core.checks import check_channels, check_choice, check_finite, check_ord
 from .._core.neighbors import check_connectivity, make_grid, unit_offsets
 from .._core.ranks import sort_pixels
 from .._core.typing import Array
-from .._kernels.adjacency import Edges, border_edges, color_distance, flat_zones
+from .._kernels.adjacency import Edges, border_edges
 from .._kernels.flooding import flood_markers
 from .._kernels.gather import gather
 from .._kernels.labeling import find_components
 from .._kernels.plateaus import regional_maxima
 from .._kernels.spanning import merge_in_order
 from .._kernels.tree_walks import MAX, MIN, reduce_pixels
+from ._alpha_edges import zone_graph
 from ._flooding import BOTTOM, dry_lakes, extinction_edges
 from ._hierarchy import Hierarchy
 
@@ -49,9 +50,7 @@ def alpha_tree(
     """
     pixels = check_channels(image, channel_axis)
     connectivity = check_connectivity(connectivity, pixels.ndim - 1)
-    zones, count = flat_zones(pixels, 0, connectivity)
-    edges = border_edges(zones, connectivity, lambda a, b: color_distance(pixels[a], pixels[b]))
-    return Hierarchy._from_graph(zones, count, edges)
+    return Hierarchy._from_graph(*zone_graph(pixels, connectivity))
 
 
 def _basins(image: Array, connectivity: int) -> tuple[Array, int]:
