@@ -32,6 +32,7 @@ from .._core.simd import (
 from .._core.threads import run_slabs
 from .._core.typing import Array
 from .envelope import CHESSBOARD, EUCLIDEAN, lower_envelopes, step_cost
+from .grid_distance import grid_distances
 
 # Widest window, and the mean width per vector at which the envelope becomes quicker
 # (timed on thresholded photographs and on sparse points).
@@ -233,6 +234,11 @@ def distances(labels: Array, metric: int, spacing: tuple[float, ...], dtype: np.
     if labels.size == 0:
         return np.empty(labels.shape, dtype)
     sizes, scale = _normalised(spacing)
+    if metric == EUCLIDEAN and labels.dtype == bool and set(sizes) == {1}:
+        result = grid_distances(labels, dtype)
+        if result is not None:
+            _finish(result, False, scale)
+            return result
     costs = least_costs(labels, metric, sizes, dtype)
     _finish(costs, metric == EUCLIDEAN, scale)
     return costs

@@ -12,6 +12,7 @@ from .._core.threads import run_slabs
 from .._core.typing import Array, Shape
 from .._kernels.distance import least_costs
 from .._kernels.envelope import CHESSBOARD, CITYBLOCK, EUCLIDEAN
+from .._kernels.grid_distance import grid_distances
 from ._arguments import nonzero_pixels, per_axis
 from ._voronoi import voronoi_costs
 
@@ -138,6 +139,11 @@ def distance_transform_edt(
         raise NotCovered
     _check_result(distances, return_distances, image.shape, np.float64)
     _check_result(indices, return_indices, (image.ndim, *image.shape), np.int32)
+
+    if distances is None and not return_indices and set(sizes) == {1}:
+        result = grid_distances(image, np.dtype(np.float64))
+        if result is not None:
+            return result
 
     sites = np.empty((image.ndim, *image.shape), np.int32) if return_indices else None
     if has_zero:

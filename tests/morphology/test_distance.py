@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy import ndimage as ndi
+from skimage import data
 from skimage import morphology as sk
 
 from morphokit import morphology
@@ -44,6 +45,48 @@ def test_long_distances_equal_scipy_exactly(shape, rng):
     for metric, name in ("cityblock", "taxicab"), ("chessboard", "chessboard"):
         expected = ndi.distance_transform_cdt(image, name).astype(float)
         assert_same(morphology.distance_transform(image, metric=metric), expected)
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        (2, 32),
+        (37, 33),
+        (300, 64),
+        (5, 1, 700),
+        (330, 415),
+        (9, 11, 45),
+        (4, 150, 40),
+        (3, 4, 5, 70),
+    ],
+    ids=str,
+)
+def test_square_pixels_equal_scipy_at_every_density(shape, regime, rng):
+    for zeros in 1, 2, 7, 60, np.prod(shape) // 3:
+        image = np.ones(shape, bool)
+        image.flat[rng.integers(image.size, size=zeros)] = False
+        if rng.random() < 0.5:
+            image[..., : shape[-1] // 3] = False
+        expected = ndi.distance_transform_edt(image)
+        assert_same(morphology.distance_transform(image), expected)
+        assert_same(morphology.distance_transform(image, spacing=0.25), expected / 4)
+        assert_same(morphology.distance_transform(image, dtype="f4"), expected.astype("f4"))
+
+
+@pytest.mark.parametrize("side", [128, 129, 130, 253, 254, 256, 257, 32767, 32768])
+def test_distances_at_the_limits_of_narrow_integers(side):
+    for shape in (side, 32), (2, side), (side, 2, 32), (2, side, 32), (2, 2, side):
+        if side < 1000 or len(shape) == 2:
+            image = np.ones(shape, bool)
+            image.flat[0] = False
+            expected = np.sqrt((np.indices(shape) ** 2).sum(axis=0))
+            assert_same(morphology.distance_transform(image), expected)
+
+
+def test_distances_in_a_silhouette_equal_scipy(regime):
+    horse = data.horse().repeat(2, axis=0).repeat(3, axis=1)
+    for image in horse, ~horse:
+        assert_same(morphology.distance_transform(image), ndi.distance_transform_edt(image))
 
 
 def test_indices_equal_scipy(rng):
