@@ -32,6 +32,14 @@ def bits(array: Array) -> Array:
     return array.view(_UNSIGNED[array.itemsize])
 
 
+def native_dtype(dtype: np.dtype[Any]) -> np.dtype[Any]:
+    """Give NumPy's own object for a numeric dtype in this machine's byte order.
+
+    A kernel recognises that object at once, and an equal one only after a search.
+    """
+    return np.dtype(dtype.char)
+
+
 def computable(array: Array) -> Array:
     """Give the same values in a dtype that kernels can compare and vectorise."""
     if array.dtype.kind == "b":

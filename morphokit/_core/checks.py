@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .arrays import dtype_range
+from .arrays import dtype_range, native_dtype
 from .errors import (
     FillValueError,
     LabelTypeError,
@@ -75,7 +75,7 @@ def check_image(image: ArrayLike, name: str = "image", *, shape: Shape | None = 
     flags = array.flags
     if flags.c_contiguous and flags.aligned and array.dtype.isnative:
         return array
-    return np.array(array, dtype=array.dtype.newbyteorder("="), order="C")
+    return np.array(array, dtype=native_dtype(array.dtype), order="C")
 
 
 def check_ordered(image: ArrayLike, name: str = "image", *, shape: Shape | None = None) -> Array:
@@ -226,7 +226,7 @@ def check_dtype(dtype: DTypeLike, name: str = "dtype") -> np.dtype[Any]:
         checked = np.dtype(dtype)
     except TypeError:
         raise TypeError(f"`{name}` must be a NumPy dtype, got {dtype!r}") from None
-    return as_numbers(np.empty(0, checked), name).dtype.newbyteorder("=")
+    return native_dtype(as_numbers(np.empty(0, checked), name).dtype)
 
 
 def check_spacing(spacing: ArrayLike | None, ndim: int) -> tuple[float, ...]:

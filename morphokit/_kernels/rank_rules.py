@@ -9,6 +9,7 @@ from .._core.arrays import computable, dtype_range
 from .._core.borders import CONSTANT
 from .._core.checks import check_image
 from .._core.originals import NotCovered, is_tiny
+from .._core.threads import run_blocks
 from .._core.typing import Array, Shape
 from .order_filter import order_filter
 from .windows import Windows
@@ -60,6 +61,10 @@ def _converts_plainly(image: Array, output: Array, is_fill_exact: bool) -> bool:
     return is_fill_exact and (np.can_cast(image.dtype, output.dtype) or output.dtype.kind == "f")
 
 
+def _has_nan(image: Array) -> bool:
+    return any(run_blocks(lambda rows: np.isnan(image[rows].max()), image.shape))
+
+
 def ranked(
     image: Array,
     rank: int,
@@ -82,7 +87,7 @@ def ranked(
     if (is_doubtful or is_tiny(image.size)) and not _scipy_errs(image, footprint, output):
         raise NotCovered
     image = check_image(image)
-    if image.dtype.kind == "f" and np.isnan(image.max()):
+    if image.dtype.kind == "f" and _has_nan(image):
         raise NotCovered
     if image.dtype == bool:
         image = image.view(np.uint8) != 0  # any non-zero byte is True

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.arrays import readonly
+from .._core.arrays import native_dtype, readonly
 from .._core.borders import CONSTANT
 from .._core.checks import check_image
 from .._core.threads import MAX_SLAB, run_slabs, worker_count
@@ -197,7 +197,7 @@ def filter_separably(
     if source.dtype == bool:
         source = (source.view(np.uint8) != 0).view(np.uint8)
     target = output.view(np.uint8) if output.dtype == bool else output
-    dtype = target.dtype.newbyteorder("=")
+    dtype = native_dtype(target.dtype)
     if source.dtype.char + dtype.char not in _COMPILED:
         source = source.astype(np.float64, copy=False)
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
+from .._core.arrays import native_dtype
 from .._core.borders import CONSTANT, REPEATING_MODES, WRAP
 from .._core.originals import NotCovered, covered_array
 from .._core.typing import Array, Shape
@@ -67,7 +68,7 @@ def output_array(output: Any, shape: Shape, default: DTypeLike) -> Array:
     """
     if not isinstance(output, np.ndarray):
         try:
-            dtype = np.dtype(default).newbyteorder("=") if output is None else np.dtype(output)
+            dtype = native_dtype(np.dtype(default)) if output is None else np.dtype(output)
         except TypeError:
             raise NotCovered from None
         output = np.empty(shape, dtype)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.arrays import difference
+from .._core.arrays import difference, native_dtype
 from .._core.originals import NotCovered
 from .._core.threads import run_blocks
 from .._core.typing import Array
@@ -14,7 +14,7 @@ from ._arguments import output_array
 def residue_dtype(image: Array, output: Any) -> np.dtype[Any]:
     """Give the dtype to subtract in: that of the output, which must hold all of the image's."""
     if output is None:
-        return image.dtype.newbyteorder("=")
+        return native_dtype(image.dtype)
     dtype = output_array(output, image.shape, image.dtype).dtype
     is_exact = np.can_cast(image.dtype, dtype) and (image.itemsize < 8 or image.dtype == dtype)
     if not (is_exact and dtype.isnative) or (image.dtype.kind == "b") != (dtype.kind == "b"):

@@ -225,9 +225,9 @@ def _otsu(histogram: Histogram, settings: None, out: Array, at: int) -> None:
         # The variance between the two classes, times the square of the population.
         contrast = float(dark_total * histogram.population - total * dark_count)
         variance = contrast * contrast / (dark_count * (histogram.population - dark_count))
-        if variance > best and value > 0:
-            best = variance
-            threshold = value
+        variance *= value > 0
+        threshold = max(threshold, value * (variance > best))  # a branch would be unpredictable
+        best = max(best, variance)
     out[at] = threshold
 
 
