@@ -1,5 +1,6 @@
 """One small thread pool, on which serial kernels run in slabs."""
 
+import collections
 import contextlib
 import contextvars
 import os
@@ -73,29 +74,26 @@ class _Job(Generic[_Result]):
     def __init__(self, task: Callable[[int], _Result], count: int) -> None:
         self._task: Callable[[int], _Result] | None = task
         self._count = count
-        self._claimed = self._running = 0
-        self._changed = threading.Condition(threading.Lock())
+        self._unclaimed = collections.deque(range(count))
+        self._assistants: list[threading.Lock] = []  # each holds its lock while it works
         self._results: dict[int, _Result] = {}
         self._error: BaseException | None = None
 
     def assist(self) -> None:
-        with self._changed:
-            self._running += 1
-        try:
-            self._work()
-        except BaseException as error:
-            self._error, self._task = error, None
-        finally:
-            with self._changed:
-                self._running -= 1
-                self._changed.notify()
+        working = threading.Lock()
+        with working:
+            self._assistants.append(working)
+            try:
+                self._work()
+            except BaseException as error:
+                self._error = error
+                self._task = None
 
     def _work(self) -> None:
-        while True:
-            with self._changed:
-                task, number = self._task, self._claimed
-                self._claimed += 1
-            if task is None or number >= self._count:
+        while (task := self._task) is not None and self._unclaimed:
+            try:
+                number = self._unclaimed.popleft()
+            except IndexError:  # another thread was quicker
                 return
             self._results[number] = task(number)
 
@@ -103,9 +101,10 @@ class _Job(Generic[_Result]):
         try:
             self._work()
         finally:
-            with self._changed:
-                self._task = None  # stops the others, and lets go of the arrays
-                self._changed.wait_for(lambda: self._running == 0)
+            self._task = None  # stops the others, and lets go of the arrays
+            for working in self._assistants:
+                with working:
+                    pass
         if self._error is not None:
             raise self._error
         return [self._results.pop(number) for number in range(self._count)]
@@ -125,12 +124,16 @@ class _Pool:
         while True:
             self._requests.get()()
 
-    def request(self, work: Callable[[], None], threads: int) -> None:
+    def _grow(self, threads: int) -> None:
         # Where no thread can start (at exit, or at a limit) the caller does all the work.
         with self._growing, contextlib.suppress(RuntimeError):
             while self._size < threads:
                 threading.Thread(target=self._serve, name="morphokit", daemon=True).start()
                 self._size += 1
+
+    def request(self, work: Callable[[], None], threads: int) -> None:
+        if self._size < threads:
+            self._grow(threads)
         for _ in range(min(threads, self._size)):
             self._requests.put(work)
 

@@ -216,7 +216,7 @@ def _prepare(
         if border != CONSTANT:
             fill = np.nan if dtype.kind == "f" else dtype_range(dtype)[not largest]
         arguments = shape[1], reaches.near, reaches.far, dtype.type(fill), largest
-        cost = shape[1] * dtype.itemsize * (reaches.middle + 1) / 4
+        cost = shape[1] * dtype.itemsize * (reaches.middle + 1) / 8
         return FlatFilter(
             functools.partial(filter_small, *arguments), dtype, shape[0], cost, 4 * MAX_SLAB
         )
