@@ -10,9 +10,10 @@ import numpy as np
 from .._core.arrays import computable, dtype_range
 from .._core.borders import CONSTANT, WRAP, fold
 from .._core.jit import kernel
-from .._core.simd import copy, lanes
+from .._core.simd import VECTOR_BYTES, copy, lanes
 from .._core.threads import MAX_SLAB, run_slabs
 from .._core.typing import Array, Scalar, Shape
+from .bit_planes import BANDS, pack_bands, unpack_bands
 from .flat_plan import (
     BATCH,
     BEFORE,
@@ -39,7 +40,12 @@ from .flat_plan import (
     map_tile,
 )
 from .flat_small import MIN_ROW_BYTES, REACHES, filter_small
-from .streams import combine_rows, first_aligned
+from .streams import COMMON_BITS, GREATEST, LEAST, combine_rows, first_aligned
+
+_PACKING_READS = 8  # packing and unpacking a mask take as long as reading this many streams
+_PACKED_READS = 20  # so masks are packed for plans that read at least this many
+_PACKED_PIXELS = 1 << 18  # and if they have this many pixels
+_PACKED_SLAB = 1 << 22  # pixels that are packed at a time, unless the footprint is high
 
 
 @kernel
@@ -53,7 +59,7 @@ def _filter_tile(
     columns: Array,
     border: int,
     fill: Scalar,
-    largest: bool,
+    operation: int,
     work: Array,
     start: int,
     stop: int,
@@ -102,12 +108,12 @@ def _filter_tile(
             length = max(batch * slot - tables[t, UNUSED], vector)
             combine_rows(
                 work, to, 0, work, cursor, 0,
-                starts, tables[t, FIRST] + skip, tables[t, STOP] + skip, 1, length, largest,
+                starts, tables[t, FIRST] + skip, tables[t, STOP] + skip, 1, length, operation,
             )  # fmt: skip
         if layout[TALL] and phase == height - 1:
             # Each slice of the full ring takes in those that follow it.
             to = cursor + tables[ring, HEAD] + (phase - 1) * slot
-            combine_rows(work, to, -slot, work, to, -slot, starts, 0, 2, phase - 1, slot, largest)
+            combine_rows(work, to, -slot, work, to, -slot, starts, 0, 2, phase - 1, slot, operation)
 
         early = max(height - 1 - loaded, 0)  # slices at which no window ends
         first = tables[result, FIRST] + 2 * phase
@@ -120,13 +126,13 @@ def _filter_tile(
             if width >= vector:
                 combine_rows(
                     out, to, plane, work, source, slot,
-                    starts, first, last, batch - early, width, largest,
+                    starts, first, last, batch - early, width, operation,
                 )  # fmt: skip
                 continue
             spare = cursor + tables[result, HEAD]
             combine_rows(
                 work, spare, slot, work, source, slot,
-                starts, first, last, batch - early, vector, largest,
+                starts, first, last, batch - early, vector, operation,
             )  # fmt: skip
             for i in range(batch - early):
                 copy(out, to + i * plane, work, spare + i * slot, width)
@@ -138,7 +144,7 @@ def _filter_tile(
                 history = tables[t, HISTORY]
                 at = tables[t, HEAD] - history
                 combine_rows(
-                    work, origin + at, 0, work, cursor + at, 0, starts, 0, 1, 1, history, largest
+                    work, origin + at, 0, work, cursor + at, 0, starts, 0, 1, 1, history, operation
                 )
             cursor = origin
 
@@ -147,7 +153,7 @@ def _filter_slices(
     plan: Plan,
     border: int,
     fill: Scalar,
-    largest: bool,
+    operation: int,
     image: Array,
     out: Array,
     start: int,
@@ -159,9 +165,37 @@ def _filter_slices(
     for number in range(start // depth, -(-stop // depth)):
         tile = map_tile(plan, number, border)
         _filter_tile(
-            image, out, plan.tables, plan.starts, *tile, border, fill, largest, work,
+            image, out, plan.tables, plan.starts, *tile, border, fill, operation, work,
             max(start - number * depth, 0), min(stop - number * depth, depth),
         )  # fmt: skip
+
+
+def _filter_mask(
+    shape: Shape,
+    pixels: bytes,
+    sides: Shape,
+    center: Shape,
+    border: int,
+    fill: bool,
+    largest: bool,
+    image: Array,
+    out: Array,
+    start: int,
+    stop: int,
+) -> None:
+    """Compute some output slices of a mask, in `bit_planes`; a dilation erodes the complement."""
+    plane = image.size // shape[0]
+    band = -(-(stop - start) // BANDS)
+    depth = band + sides[0] - 1
+    packed = np.zeros(depth * plane, np.uint8)
+    pack_bands(image, plane, start - center[0], band, border, fill, largest, packed)
+    packed.setflags(write=False)
+    eroded = np.empty(depth * plane, np.uint8)
+    plan = make_plan((depth, *shape[1:]), 1, pixels, sides, (0, *center[1:]))
+    outside = np.uint8(255 * (fill != largest))
+    for first in range(0, plan.slices, depth):  # in each tile
+        _filter_slices(plan, border, outside, COMMON_BITS, packed, eroded, first, first + band)
+    unpack_bands(eroded, plane, band, largest, out, start, stop)
 
 
 class FlatFilter(NamedTuple):
@@ -204,6 +238,7 @@ def _prepare(
     border: int,
     fill: Scalar,
 ) -> FlatFilter:
+    is_mask = dtype.kind == "b"
     dtype = computable(np.empty(0, dtype)).dtype
     reaches = REACHES.get(pixels)
     if (
@@ -215,13 +250,27 @@ def _prepare(
     ):
         if border != CONSTANT:
             fill = np.nan if dtype.kind == "f" else dtype_range(dtype)[not largest]
-        arguments = shape[1], reaches.near, reaches.far, dtype.type(fill), largest
+        columns = shape[1], reaches.near, reaches.far
+        task = functools.partial(filter_small, *columns, dtype.type(fill), largest)
         cost = shape[1] * dtype.itemsize * (reaches.middle + 1) / 8
-        return FlatFilter(
-            functools.partial(filter_small, *arguments), dtype, shape[0], cost, 4 * MAX_SLAB
-        )
+        return FlatFilter(task, dtype, shape[0], cost, 4 * MAX_SLAB)
     plan = make_plan(shape, dtype.itemsize, pixels, sides, center)
-    task = functools.partial(_filter_slices, plan, border, dtype.type(fill), largest)
+    plane = math.prod(shape[1:])
+    if (
+        is_mask
+        and plan.reads >= _PACKED_READS
+        and shape[0] * plane >= _PACKED_PIXELS
+        and shape[0] >= BANDS * sides[0] // 2
+        and plane >= VECTOR_BYTES
+        and len(pixels) <= REMEMBERED_PIXELS
+    ):
+        arguments = shape, pixels, sides, center, border, bool(fill), largest
+        cost = plane * (plan.reads / BANDS + _PACKING_READS) / 32
+        slices = max(_PACKED_SLAB // plane, 2 * BANDS * sides[0])
+        task = functools.partial(_filter_mask, *arguments)
+        return FlatFilter(task, dtype, shape[0], cost, int(slices * cost))
+    operation = GREATEST if largest else LEAST
+    task = functools.partial(_filter_slices, plan, border, dtype.type(fill), operation)
     return FlatFilter(task, dtype, plan.slices, plan.cost, plan.largest_slab)
 
 

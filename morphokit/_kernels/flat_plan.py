@@ -80,6 +80,7 @@ class Plan:
     unit: int  # trailing pixels that move as one, such as colour channels
     workspace: int  # elements in all buffers
     slices: int  # output slices in all tiles together
+    reads: int  # streams for each pixel, with the writing of tables counted in
     cost: float  # of one output slice, in pixels of a simple pass
     largest_slab: int  # a size that repays loading the slices above the first output
 
@@ -280,6 +281,7 @@ def _build(shape: Shape, itemsize: int, pixels: bytes, sides: Shape, center: Sha
         unit=unit,
         workspace=(history + schedule.ring + count * batch) * slot + slack + 2 * lanes,
         slices=tiles * shape[0],
+        reads=reads,
         cost=cost,
         largest_slab=max(4 * MAX_SLAB, int(4 * sides[0] * cost)),
     )

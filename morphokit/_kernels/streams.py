@@ -9,6 +9,9 @@ from .._core.jit import inline, subroutine
 from .._core.simd import VECTOR_BYTES, lanes, load, maximum, minimum, nanmax, nanmin, store
 from .._core.typing import Array
 
+#: How streams are combined. The last is for bytes only.
+LEAST, GREATEST, COMMON_BITS = range(3)
+
 _I64 = ir.IntType(64)
 
 
@@ -37,6 +40,16 @@ def _has_nan(typer: Any, a: Any, b: Any) -> Any:
     return types.boolean(a, a), emit
 
 
+@intrinsic
+def common_bits(typer: Any, a: Any, b: Any) -> Any:
+    """Give the AND of two vectors of bytes; other vectors never get here."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.and_(*args) if a.dtype.bitwidth == 8 else args[0]
+
+    return a(a, a), emit
+
+
 @subroutine
 def combine_rows(
     target: Array,
@@ -50,7 +63,7 @@ def combine_rows(
     stop: int,
     rows: int,
     length: int,
-    largest: bool,
+    operation: int,
 ) -> None:
     """Set ``target[to + x]`` to the extremum of ``source[starts[first:stop] + shift + x]``.
 
@@ -59,6 +72,8 @@ def combine_rows(
     it, which is harmless even in place: extrema are idempotent.
     """
     step = lanes(source)
+    largest = operation == GREATEST
+    bitwise = (operation == COMMON_BITS) & (step == VECTOR_BYTES)
     for _ in range(rows):
         x = 0
         while x < length:
@@ -71,6 +86,13 @@ def combine_rows(
                 # A plain comparison skips NaN too, unless it starts from one.
                 if not (_has_nan(a, b) | _has_nan(c, d)):
                     k = first + 1
+                    while bitwise and k < stop:
+                        at = starts[k] + shift + x
+                        a = common_bits(a, load(source, at))
+                        b = common_bits(b, load(source, at + step))
+                        c = common_bits(c, load(source, at + 2 * step))
+                        d = common_bits(d, load(source, at + 3 * step))
+                        k += 1
                     while largest and k < stop:
                         at = starts[k] + shift + x
                         a = maximum(a, load(source, at))
@@ -98,8 +120,15 @@ def combine_rows(
             for k in range(first + 1, stop):
                 c = load(source, starts[k] + shift + left)
                 d = load(source, starts[k] + shift + right)
-                a = nanmax(a, c) if largest else nanmin(a, c)
-                b = nanmax(b, d) if largest else nanmin(b, d)
+                if bitwise:
+                    a = common_bits(a, c)
+                    b = common_bits(b, d)
+                elif largest:
+                    a = nanmax(a, c)
+                    b = nanmax(b, d)
+                else:
+                    a = nanmin(a, c)
+                    b = nanmin(b, d)
             store(target, to + left, a)
             store(target, to + right, b)
             x += 2 * step
@@ -119,4 +148,5 @@ def combine_streams(
     largest: bool,
 ) -> None:
     """Do `combine_rows` for one row and the first `count` streams."""
-    combine_rows(target, to, 0, source, shift, 0, starts, 0, count, 1, length, largest)
+    operation = GREATEST if largest else LEAST
+    combine_rows(target, to, 0, source, shift, 0, starts, 0, count, 1, length, operation)

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as hnp
+from skimage import data
 from skimage import morphology as sk
 
 from morphokit import morphology
@@ -84,6 +85,31 @@ def test_small_footprints_equal_the_definition_on_long_rows(footprint, dtype, re
         shape = pick(rng, [1, 2, 3, 9]), width
         image = pick(rng, [extreme_image, random_image])(rng, shape, np.dtype(dtype))
         check_against_definition(image, footprint, mode)
+
+
+@pytest.mark.parametrize(
+    ("shape", "footprint"),
+    [
+        ((131, 300), sk.disk(5)),
+        ((150, 64), np.ones((26, 9))),
+        ((61, 90), np.pad(np.tri(8), [(3, 0), (0, 5)])),
+        ((45, 30, 3), sk.disk(4)[..., np.newaxis]),
+        ((37, 12, 21), sk.ball(2)),
+    ],
+)
+@pytest.mark.parametrize("regime", ["slabs"], indirect=True)
+def test_packed_masks_equal_the_definition(shape, footprint, regime, rng):
+    for mode in MODES:
+        specks = rng.random(shape) < 0.7 / footprint.sum()
+        check_against_definition(specks, footprint, mode)
+        check_against_definition(~specks, footprint, mode)
+
+
+def test_a_large_mask_is_filtered_like_its_bytes():
+    mask = data.camera() > 100
+    for function in morphology.erosion, morphology.dilation:
+        expected = function(mask.view(np.uint8), sk.disk(7)) != 0
+        assert_same(function(mask, sk.disk(7)), expected)
 
 
 @pytest.mark.parametrize("sides", [(3, 3), (11, 11), (30, 3), (2, 25), (5, 4, 6)])
