@@ -87,7 +87,10 @@ def draw(image: np.ndarray, steps: list[Step], path: Path) -> None:
 
 def write_table(image: np.ndarray, labels: np.ndarray, path: Path) -> None:
     """Save one row of measurements for each object, in pixels and the image's grey values."""
-    table = morphokit.measure.regionprops_table(labels, np.ma.getdata(image), PROPERTIES)
+    # scikit-image measures a few objects sooner than morphokit's kernels first compile.
+    is_quick = labels.max() < 100 and labels.size < 1 << 20 and not np.ma.isMaskedArray(labels)
+    library: Any = skimage if is_quick else morphokit
+    table = library.measure.regionprops_table(labels, np.ma.getdata(image), PROPERTIES)
     with path.open("w", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(table)

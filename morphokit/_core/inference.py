@@ -1,6 +1,7 @@
 """Quicker answers to the questions that Numba's type inference asks most."""
 
 import functools
+import operator
 from typing import Any
 
 from numba.core import types, typing
@@ -18,15 +19,13 @@ def is_extremum(function: Any, args: tuple[Any, ...]) -> bool:
     return len(args) > 1 and all(map(is_number, args))
 
 
-def _is_operator(function: Any) -> bool:
-    if not isinstance(function, types.Function):
-        return False
-    return getattr(function.typing_key, "__module__", None) == "_operator"
-
-
 @functools.cache
-def operator_signature(context: Any, function: Any, args: tuple[Any, ...]) -> Any:
-    """Give the signature of an operator. Numba would try its rules anew for each occurrence."""
+def call_signature(context: Any, function: Any, args: tuple[Any, ...]) -> Any:
+    """Give the signature of a call, once for all its occurrences.
+
+    Numba would try its rules anew each time, and compile a subroutine again for a caller with
+    other options.
+    """
     return context.resolve_function_type(function, args, {})
 
 
@@ -39,12 +38,16 @@ class TypingContext:
     def __getattr__(self, name: str) -> Any:
         return getattr(self._context, name)
 
+    def resolve_setitem(self, target: Any, index: Any, value: Any) -> Any:
+        function = self._context.resolve_value_type(operator.setitem)
+        return call_signature(self._context, function, (target, index, value))
+
     def resolve_function_type(self, function: Any, args: Any, kws: Any) -> Any:
         args = tuple(args)
         if not kws and is_extremum(function, args):
             # Numba would compile a function for these types to find that out.
             args = tuple(map(types.unliteral, args))
             return typing.signature(self._context.unify_types(*args), *args)
-        if not kws and _is_operator(function) and all(map(is_number, args)):
-            return operator_signature(self._context, function, args)
+        if not kws and isinstance(function, types.Function):
+            return call_signature(self._context, function, args)
         return self._context.resolve_function_type(function, args, kws)

@@ -124,9 +124,11 @@ def _refuse_to_interpret() -> None:
         )
 
 
-def _register(function: Callable[..., Any], **own_options: Any) -> None:
+def _register(function: Callable[..., Any], *, forceinline: bool = False) -> None:
+    """Have Numba told of a function. Unless given, `forceinline` would pass on to callees."""
+
     def register(options: dict[str, Any]) -> None:
-        deferred.extending.register_jitable(**options, **own_options)(function)
+        deferred.extending.register_jitable(**options, forceinline=forceinline)(function)
 
     deferred.registrations.append(register)
 

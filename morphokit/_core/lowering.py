@@ -13,7 +13,7 @@ from numba.core import analysis, cgutils, ir, lowering, types
 from numba.cpython import builtins
 from numba.np import arrayobj
 
-from .inference import is_extremum, is_number, operator_signature
+from .inference import call_signature, is_extremum, is_number
 
 
 def _is_element(array: Any, index: Any) -> bool:
@@ -102,7 +102,7 @@ class Lower(lowering.Lower):
             return super().lower_binop(resty, expr, op)
         typer = self.context.typing_context
         function = typer.resolve_value_type(op)
-        exact = operator_signature(typer, function, signature.args)
+        exact = call_signature(typer, function, signature.args)
         emit = self.context.get_function(function, exact)
         operands = tuple(map(self._load_as, (expr.lhs, expr.rhs), signature.args))
         result = emit(self.builder, operands)

@@ -8,6 +8,8 @@ from numba.core import (
     compiler_machinery,
     cpu,
     ir,
+    ir_utils,
+    ssa,
     typed_passes,
     types,
     untyped_passes,
@@ -31,9 +33,42 @@ def _as_unsigned(index: Any) -> Any:
     return index
 
 
+def _indexes_forwards(node: Any) -> bool:
+    """Tell whether a node reads or writes at a variable index, or at a constant from 0 on."""
+    operation = node.op if isinstance(node, ir.Expr) else type(node)
+    if operation in ("static_getitem", ir.StaticSetItem):
+        return isinstance(node.index, int) and node.index >= 0
+    return operation in ("getitem", ir.SetItem)
+
+
+# After either of the next two, Numba would work out the lifetimes of variables, which we never use.
+@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
+class _AddPhis(untyped_passes.ReconstructSSA):
+    """Give each assignment a variable, and so a type, of its own."""
+
+    _name = "morphokit_add_phis"
+
+    def run_pass(self, state: Any) -> bool:
+        state.func_ir = ssa.reconstruct_ssa(state.func_ir)
+        state.func_ir._definitions = ir_utils.build_definitions(state.func_ir.blocks)
+        return True
+
+
+@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
+class _RemovePhis(typed_passes.PreLowerStripPhis):
+    """Turn the joins of those variables into assignments."""
+
+    _name = "morphokit_remove_phis"
+
+    def run_pass(self, state: Any) -> bool:
+        state.func_ir = self._strip_phi_nodes(state.func_ir)
+        state.func_ir._definitions = ir_utils.build_definitions(state.func_ir.blocks)
+        return True
+
+
 @compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
 class _UnsignedIndices(compiler_machinery.FunctionPass):
-    """Type every variable array index as unsigned, so that none wraps."""
+    """Type array indices as unsigned, so that only a negative constant wraps."""
 
     _name = "morphokit_unsigned_indices"
 
@@ -42,10 +77,7 @@ class _UnsignedIndices(compiler_machinery.FunctionPass):
 
     def run_pass(self, state: Any) -> bool:
         for node, signature in list(state.calltypes.items()):
-            indexes = isinstance(node, ir.SetItem) or (
-                isinstance(node, ir.Expr) and node.op == "getitem"
-            )
-            if indexes and isinstance(signature.args[0], types.Array):
+            if signature and _indexes_forwards(node) and isinstance(signature.args[0], types.Array):
                 array, index, *value = signature.args
                 unsigned = signature.replace(args=(array, _as_unsigned(index), *value))
                 del state.calltypes[node]
@@ -92,14 +124,13 @@ class _Lowering(typed_passes.NativeLowering):
 _PASSES = (
     untyped_passes.TranslateByteCode,
     untyped_passes.FixupArgs,
-    untyped_passes.IRProcessing,
     untyped_passes.RewriteSemanticConstants,
     untyped_passes.DeadBranchPrune,
     untyped_passes.GenericRewrites,
-    untyped_passes.ReconstructSSA,
+    _AddPhis,
     typed_passes.NopythonTypeInference,
     _UnsignedIndices,
-    typed_passes.PreLowerStripPhis,
+    _RemovePhis,
     _Lowering,
     typed_passes.NoPythonBackend,
 )

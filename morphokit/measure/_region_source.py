@@ -58,7 +58,7 @@ class RegionSource:
             self.spacing: Array = np.ones(self.ndim)
         else:
             self.spacing = self.shared_state["_spacing"]
-        self.pixel_area = np.prod(self.spacing)
+        self.pixel_area: Any = np.prod(self.spacing)
 
     @cached_property
     def shared_state(self) -> dict[str, Any]:
