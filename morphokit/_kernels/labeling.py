@@ -55,6 +55,64 @@ def _link(tags: Array, parent: Array, run: int, earlier: int) -> None:
     tags[run] = other
 
 
+@inline
+def _link_equal(
+    values: Array,
+    tags: Array,
+    parent: Array,
+    run: int,
+    earlier: int,
+    here: int,
+    there: int,
+    straight: int,
+    to_their_left: int,
+    from_own_left: int,
+    own_start: int,
+    their_start: int,
+) -> None:
+    """Link the runs of equal value that meet at the pixels `here` and `there`, in one column.
+
+    Runs abut, so with the pixels to their left these can make three pairs. Of the last five
+    arguments only bit 0 counts: whether each pair touches, and whether each pixel starts a run.
+    """
+    if straight & 1 and values[here] == values[there]:
+        _link(tags, parent, run, earlier)
+    if to_their_left & 1 and values[here] == values[there - 1]:
+        _link(tags, parent, run, earlier - (their_start & 1))
+    if from_own_left & 1 and values[here - 1] == values[there]:
+        _link(tags, parent, run - (own_start & 1), earlier)
+
+
+@inline
+def _edges_of(row: int, sides: Array) -> int:
+    """Give two bits for each axis but the last: is this row its first, and is it its last."""
+    edges = 0
+    axis = sides.size - 2
+    while axis >= 0:
+        rest = row // sides[axis] if axis else 0
+        position = row - rest * sides[axis]
+        edges |= ((position == 0) + 2 * (position == sides[axis] - 1)) << (2 * axis)
+        row = rest
+        axis -= 1
+    return edges
+
+
+@inline
+def _tag_the_rest(tags: Array, parent: Array, start: int, stop: int, free: int) -> int:
+    """Give new tags, from `free` on, to those of some runs that have none; return the next."""
+    done = 0
+    while done < stop - start:
+        count = min(stop - start - done, lanes(tags))
+        untagged = ~differ(load(tags, start + done), splat(tags, 0)) & ~(-1 << count)
+        while untagged:
+            tags[start + done + lowest_bit(untagged)] = free
+            parent[free] = free
+            free += 1
+            untagged &= untagged - 1
+        done += count
+    return free
+
+
 @kernel
 def _join_rows(
     values: Array | None,
@@ -82,23 +140,17 @@ def _join_rows(
     for row in range(start, stop):
         if first[row] == first[row + 1]:
             continue
-        edges = 0  # two bits per axis: is this its first row, its last
-        rest = row
-        for axis in range(sides.size - 2, -1, -1):
-            position = rest
-            if axis:
-                rest //= sides[axis]
-                position -= rest * sides[axis]
-            edges |= ((position == 0) + 2 * (position == sides[axis] - 1)) << (2 * axis)
-
+        edges = _edges_of(row, sides)
         for k in range(len(links)):
             other = row + links[k, _OFFSET]
-            if edges & links[k, _EDGES] or other < lowest or other >= limit:
+            if (edges & links[k, _EDGES] != 0) | (other < lowest) | (other >= limit):
                 continue
             slack = links[k, _SLACK]
             bridge = links[k, _BRIDGE]
             has_bridge = bridge >= 0 and edges & links[bridge, _EDGES] == 0
             between = row + links[bridge, _OFFSET] if has_bridge else row
+            # Runs that start in the same columns pair off, and may take the tags if they have none.
+            copied_from = _COPIED_FROM if (k == 0) & (not is_seam) else WORD + 1
             # The last run that has started in each row, and the last pixel of the word before.
             run = first[row] - 1
             earlier = first[other] - 1
@@ -118,10 +170,9 @@ def _join_rows(
                 if values is None:
                     if has_bridge:
                         meetings &= ~(inside[between, word] | inside[between, word] << 1)
-                    elif (count_bits(meetings) >= _COPIED_FROM) & (own_starts == their_starts):
-                        if k == 0 and not is_seam:
-                            copy(tags, run + 1, tags, earlier + 1, count_bits(meetings))
-                            meetings = 0
+                    elif (count_bits(meetings) >= copied_from) & (own_starts == their_starts):
+                        copy(tags, run + 1, tags, earlier + 1, count_bits(meetings))
+                        meetings = 0
                 while meetings:
                     so_far = meetings ^ (meetings - 1)
                     i = run + count_bits(own_starts & so_far)
@@ -129,30 +180,17 @@ def _join_rows(
                     if values is None:
                         _link(tags, parent, i, j)
                     else:
-                        # Runs abut, so these pixels and those to their left can make three pairs.
                         x = lowest_bit(meetings)
-                        here = row * width + word * WORD + x
-                        there = other * width + word * WORD + x
-                        if (own & theirs) >> x & 1 and values[here] == values[there]:
-                            _link(tags, parent, i, j)
-                        if (own_starts & their_left) >> x & 1 and values[here] == values[there - 1]:
-                            _link(tags, parent, i, j - (their_starts >> x & 1))
-                        if (own_left & their_starts) >> x & 1 and values[here - 1] == values[there]:
-                            _link(tags, parent, i - (own_starts >> x & 1), j)
+                        _link_equal(
+                            values, tags, parent, i, j,
+                            row * width + word * WORD + x, other * width + word * WORD + x,
+                            (own & theirs) >> x, (own_starts & their_left) >> x,
+                            (own_left & their_starts) >> x, own_starts >> x, their_starts >> x,
+                        )  # fmt: skip
                     meetings &= meetings - 1
                 run += count_bits(own_starts)
                 earlier += count_bits(their_starts)
-
-        at = np.int64(first[row])
-        while at < first[row + 1]:
-            count = min(first[row + 1] - at, lanes(tags))
-            untagged = ~differ(load(tags, at), splat(tags, 0)) & ~(-1 << count)
-            while untagged:
-                tags[at + lowest_bit(untagged)] = free
-                parent[free] = free
-                free += 1
-                untagged &= untagged - 1
-            at += count
+        free = _tag_the_rest(tags, parent, first[row], first[row + 1], free)
     return int(free)
 
 
@@ -276,7 +314,7 @@ class Adjacency:
 
     offsets: Array  # one line for each such row, along all axes but the last
     slack: Array  # 1 where diagonal neighbours in that row touch too, else 0
-    edges: Array  # the edges of the image beyond which that row would lie, as in `_join_rows`
+    edges: Array  # the edges of the image beyond which that row would lie, as in `_edges_of`
     bridges: Array  # a nearer row that touches both, diagonally too, or -1; see `_bridges`
 
 
