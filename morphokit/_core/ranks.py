@@ -1,15 +1,19 @@
-"""Sorting pixels by radix, and their ranks. Images must hold no NaN."""
+"""Sorting pixels by counting or by radix, and their ranks. Images must hold no NaN."""
 
 import numpy as np
 
 from .arrays import index_dtype
 from .jit import inline, kernel
 from .keys import copy_keys, key_range, write_keys
+from .simd import prefetch
 from .threads import run_tasks, slab_bounds
 from .typing import Array, Scalar
 
-_MAX_DIGIT_BITS = 11  # more buckets than this overflow the L1 cache
-_MAX_COUNTED_BITS = 16  # but a single pass, which need not move the keys, gains up to here
+# Bits of a digit. The wider saves passes, but its many buckets only pay with many keys.
+_NARROW_DIGIT = 11
+_WIDE_DIGIT = 16
+_WIDE_DIGIT_FROM = 1 << 17
+_SLOTS_AHEAD = 16  # between a store and the prefetch for the same bucket
 _MIN_COUNTED = 2048  # NumPy sorts fewer short keys than this sooner, and compiles nothing
 
 
@@ -17,6 +21,7 @@ _MIN_COUNTED = 2048  # NumPy sorts fewer short keys than this sooner, and compil
 def _count_digits(
     keys: Array, low: Scalar, shift: int, counts: Array, start: int, stop: int
 ) -> None:
+    """Add to `counts` the digits that start at bit `shift` of the keys less `low`."""
     for i in range(start, stop):
         counts[(np.int64(keys[i] - low) >> shift) & (counts.size - 1)] += 1
 
@@ -46,10 +51,13 @@ def _distribute(
         slots[digit] = slot + 1
         new_keys[slot] = key
         new_order[slot] = entry
+        prefetch(new_keys, slot + _SLOTS_AHEAD)
+        prefetch(new_order, slot + _SLOTS_AHEAD)
 
 
 @inline
 def _claim(slots: Array, digit: int) -> int:
+    """Take the next slot of a digit."""
     slot = slots[digit]
     slots[digit] = slot + 1
     return int(slot)
@@ -79,13 +87,17 @@ def _first_slots(keys: Array, low: Scalar, shift: int, width: int, bounds: list[
         lambda slab: _count_digits(keys, low, shift, counts[slab], *bounds[slab : slab + 2]),
         len(counts),
     )
-    return np.subtract(np.cumsum(counts.T).reshape(-1, len(counts)).T, counts, out=counts)
+    totals = counts.sum(axis=0)
+    following = np.cumsum(totals)
+    for slots in counts[::-1]:
+        following = np.subtract(following, slots, out=slots)
+    return counts
 
 
 def _counting_sort(keys: Array, entries: Array, low: Scalar, width: int) -> tuple[Array, Array]:
-    """Sort keys that exceed `low` by at most `width` bits in one pass."""
+    """Sort keys that exceed `low` by at most `width` bits in one pass, which moves no key."""
     digits = (keys - low if low else keys).astype(f"u{min(keys.itemsize, 2)}", copy=False)
-    if keys.size < max(_MIN_COUNTED, 1 << width >> 2):
+    if keys.size < max(_MIN_COUNTED, (1 << width) // 4):
         order = np.argsort(digits, kind="stable")
         return (entries[order] if entries.size else order.astype(entries.dtype)), keys[order]
     bounds = slab_bounds(keys.size)
@@ -100,7 +112,8 @@ def _counting_sort(keys: Array, entries: Array, low: Scalar, width: int) -> tupl
 
 def _radix_sort(keys: Array, entries: Array, low: Scalar, width: int) -> tuple[Array, Array]:
     """Sort keys that exceed `low` by at most `width` bits, from the lowest digit on."""
-    passes = -(-width // _MAX_DIGIT_BITS)
+    widest = _WIDE_DIGIT if keys.size >= _WIDE_DIGIT_FROM else _NARROW_DIGIT
+    passes = -(-width // widest)
     digit_bits = -(-width // passes)
     bounds = slab_bounds(keys.size)
     new_keys = np.empty_like(keys)
@@ -131,7 +144,7 @@ def sort_keys(keys: Array, entries: Array | None = None) -> tuple[Array, Array]:
         return entries, keys
     low = keys.min()
     width = max(int(keys.max() - low).bit_length(), 1)
-    sort = _counting_sort if width <= _MAX_COUNTED_BITS else _radix_sort
+    sort = _counting_sort if width <= _WIDE_DIGIT else _radix_sort
     return sort(keys, entries, low, width)
 
 

@@ -22,7 +22,7 @@ from .._core.jit import inline, kernel
 from .._core.neighbors import make_grid, unit_offsets
 from .._core.simd import prefetch
 from .._core.threads import STEP_BUDGET, run_blocks
-from .._core.typing import Array
+from .._core.typing import Array, Shape
 from .bitset import empty_bitset, insert, next_member, remove
 
 # Column of the table of corners. Column ``1 + axis`` has the span of the edge to the next corner
@@ -60,14 +60,16 @@ def _entering(now: int, least: int, greatest: int, bits: int) -> tuple[int, int]
 
 @kernel
 def _advance(
-    corners: Array, strides: Array, bits: int, tops: Array, waiting: Array, entries: Array,
+    corners: Array, strides: Shape, bits: int, tops: Array, waiting: Array, entries: Array,
     now: int, free: int, used: int,
 ) -> tuple[int, int, int]:  # fmt: skip
     """Find the time of the `corners` by Dijkstra's method; give the `Front` to resume with.
 
     A corner holds the earliest time known for it, and waits in the stack ``tops[rank]`` of the
-    level at that time. The set `waiting` has the ranks whose stacks are not empty.
+    level at that time. The set `waiting` has the ranks whose stacks are not empty. The table
+    of corners comes flat and the `strides` as a tuple, so that the compiler knows their `width`.
     """
+    width = 1 + len(strides)
     last = (1 << bits) - 1
     rank = _entering(now, 0, last, bits)[1]
     for _ in range(STEP_BUDGET):
@@ -88,21 +90,21 @@ def _advance(
         free = entry
         # The next corner of this stack is far away, as a rule.
         upcoming = entries[below, _CORNER]
-        prefetch(corners, upcoming * corners.shape[1])
-        prefetch(corners, (upcoming - strides[0]) * corners.shape[1])
-        prefetch(corners, (upcoming + strides[0]) * corners.shape[1])
+        prefetch(corners, upcoming * width)
+        prefetch(corners, (upcoming - strides[0]) * width)
+        prefetch(corners, (upcoming + strides[0]) * width)
         prefetch(entries, 2 * entries[below, _NEXT])
-        if corners[p, _TIME] != now:  # it was reached sooner by another edge
+        if corners[width * p + _TIME] != now:  # it was reached sooner by another edge
             continue
-        for side in range(2 * strides.size):
+        for side in range(2 * len(strides)):
             axis = side >> 1
             q = p + strides[axis] if side & 1 else p - strides[axis]
-            if corners[q, _TIME] <= now:
+            if corners[width * q + _TIME] <= now:
                 continue
-            span = corners[min(p, q), 1 + axis]
+            span = corners[width * min(p, q) + 1 + axis]
             time, level = _entering(now, span >> bits, span & last, bits)
-            if time < corners[q, _TIME]:
-                corners[q, _TIME] = time
+            if time < corners[width * q + _TIME]:
+                corners[width * q + _TIME] = time
                 if tops[level] == 0:
                     insert(waiting, level)
                 entry = free if free else used
@@ -161,9 +163,9 @@ def _corner_times(ranks: Array, bits: int) -> Array:
     entries[:2] = grid.origin, 0
     tops[outside] = 1
     front = Front(now=outside, free=0, used=2)
-    strides = np.array(grid.strides)
+    arrays = corners.ravel(), grid.strides, bits, tops, waiting, entries
     while front.now >= 0:
-        front = Front(*_advance(corners, strides, bits, tops, waiting, entries, *front))
+        front = Front(*_advance(*arrays, *front))
     return np.ascontiguousarray(table[..., _TIME])
 
 

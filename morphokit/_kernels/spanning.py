@@ -115,7 +115,8 @@ def fuse_ties(merges: Merges) -> tuple[Array, Array, Array]:
     Gives the parents, the weight of each inner node, and the node of each merge.
     """
     weights = merges.edges.weights
-    inner, nodes = merges.parent[: weights.size].copy(), np.empty(weights.size, merges.parent.dtype)
+    inner = merges.parent[: weights.size].copy()
+    nodes = np.empty_like(inner)
     if weights.size == 0:
         return merges.parent, weights, nodes
     count = fuse_equal_levels(inner, to_keys(weights).copy(), nodes)

@@ -69,11 +69,13 @@ def _flood(cells: Array, row: int, tops: Array, nodes: Array, closed: Array) -> 
     open nodes form a chain from `node` down through `PARENT`. The flood climbs at once to any
     higher neighbour, so nothing waits above the current level.
     """
-    p = row
+    p: Scalar = row
     level: Scalar = np.int64(cells[p])
     cells[p] = -1
-    node = area = n_closed = 0
+    node = 0
+    area = 0
     first = cells.size
+    n_closed = 0
     nodes[0, PARENT] = -1
     nodes[0, KEY] = level
     count = 1

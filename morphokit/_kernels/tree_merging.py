@@ -59,22 +59,28 @@ def seam_edges(above: Array, below: Array, connectivity: int) -> Array:
 
 @kernel
 def _invert(order: Array, place: Array, start: int, stop: int) -> None:
+    """Store the inverse of the permutation `order` in `place`."""
     for i in range(start, stop):
         place[order[i]] = i
 
 
 @kernel
 def _reparent(parent: Array, edges: Array, first: Array, following: Array, roots: Array) -> None:
-    """Turn a forest with extra edges into one tree, in which parents still come first."""
-    # Nodes are taken from the last to the first, and each adopts the roots so far of
-    # the later nodes it is linked to (the elimination tree). Only ancestors of an edge's
-    # end can change. first[node] starts its list of links: nodes, then edges, numbered on.
+    """Turn a forest with extra `edges` into one tree, in which parents still come first.
+
+    Nodes are taken from the last to the first, and each adopts the roots so far of the later
+    nodes that it is linked to (the elimination tree). Only ancestors of an edge's end can change.
+    The rest is scratch space: ``first[node]``, at first `_UNTOUCHED`, starts a list of links that
+    goes on in `following`. Links are the nodes, and then the edges. `roots` is a union-find.
+    """
     size = parent.size
     for e in range(len(edges)):
-        low, high = min(edges[e, 0], edges[e, 1]), max(edges[e, 0], edges[e, 1])
+        low = min(edges[e, 0], edges[e, 1])
+        high = max(edges[e, 0], edges[e, 1])
         edges[e, 0] = high
         first[high] = max(first[high], _NO_EDGE)
-        following[size + e], first[low] = max(first[low], _NO_EDGE), size + e
+        following[size + e] = max(first[low], _NO_EDGE)
+        first[low] = size + e
     for node in range(size - 1, -1, -1):
         link = first[node]
         if link == _UNTOUCHED:
@@ -87,23 +93,25 @@ def _reparent(parent: Array, edges: Array, first: Array, following: Array, roots
             link = following[link]
         below = parent[node]
         if below != node:
-            following[node], first[below] = max(first[below], _NO_EDGE), node
+            following[node] = max(first[below], _NO_EDGE)
+            first[below] = node
 
 
 @kernel
 def fuse_equal_levels(parent: Array, keys: Array, number: Array) -> int:
-    """Fuse each node into a parent of the same key, compacting `parent` and `keys`."""
+    """Fuse each node into a parent of the same key, compacting `parent` and `keys`.
+
+    Stores the new `number` of each node, and counts those that are left.
+    """
     count = 0
     for node in range(parent.size):
         below = number[parent[node]] if parent[node] != node else -1
         if below >= 0 and keys[below] == keys[node]:
             number[node] = below
         else:
-            number[node], parent[count], keys[count] = (
-                count,
-                count if below < 0 else below,
-                keys[node],
-            )
+            number[node] = count
+            parent[count] = count if below < 0 else below
+            keys[count] = keys[node]
             count += 1
     return count
 
@@ -121,13 +129,15 @@ def merge_forest(parent: Array, keys: Array, edges: Array) -> Merged:
     size = parent.size
     index = index_dtype(size + len(edges))
     order, keys = sort_pixels(keys)
-    place, sorted_parent = np.empty(size, index), np.empty(size, index)
+    place = np.empty(size, index)
+    sorted_parent = np.empty(size, index)
     run_slabs(functools.partial(_invert, order, place), size)
     gather(place, gather(parent, order), sorted_parent)
     del order
     if len(edges) == 0:
         return Merged(sorted_parent, keys, place)
-    first, following = np.full(size, _UNTOUCHED, index), np.empty(size + len(edges), index)
+    first = np.full(size, _UNTOUCHED, index)
+    following = np.empty(size + len(edges), index)
     scratch = np.empty(size, index)
     _reparent(sorted_parent, place[edges], first, following, scratch)
     count = fuse_equal_levels(sorted_parent, keys, scratch)

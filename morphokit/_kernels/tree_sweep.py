@@ -75,6 +75,7 @@ def _part_upwards(
 
 @kernel
 def _scatter(values: Array, order: Array, out: Array, start: int, stop: int) -> None:
+    """Undo a `gather` by `order`, from `values` into `out`."""
     for i in range(start, stop):
         out[order[i]] = values[i]
 

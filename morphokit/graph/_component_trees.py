@@ -92,8 +92,8 @@ def max_tree(
 ) -> Tree:
     """Build the tree of the connected components of ``image >= t``, for all t.
 
-    Its leaves are the regional maxima. Slabs of the image are flooded [1]_ on
-    all threads and then merged, in near-linear time for every dtype.
+    Its leaves are the regional maxima. The tree [1]_ is built on all threads, in
+    near-linear time for every dtype.
 
     Parameters
     ----------
