@@ -97,7 +97,7 @@ def _first_slots(keys: Array, low: Scalar, shift: int, width: int, bounds: list[
 def _counting_sort(keys: Array, entries: Array, low: Scalar, width: int) -> tuple[Array, Array]:
     """Sort keys that exceed `low` by at most `width` bits in one pass, which moves no key."""
     digits = (keys - low if low else keys).astype(f"u{min(keys.itemsize, 2)}", copy=False)
-    if keys.size < max(_MIN_COUNTED, (1 << width) // 4):
+    if keys.size < max(_MIN_COUNTED, 1 << width):
         order = np.argsort(digits, kind="stable")
         return (entries[order] if entries.size else order.astype(entries.dtype)), keys[order]
     bounds = slab_bounds(keys.size)

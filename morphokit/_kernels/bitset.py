@@ -18,7 +18,8 @@ def empty_bitset(size: int) -> Array:
         lengths.append(-(-lengths[-1] // 64))
     starts = np.cumsum([len(lengths) + 1, *lengths])
     words = np.zeros(starts[-1], np.int64)
-    words[0], words[1 : starts[0]] = len(lengths), starts[:-1]
+    words[0] = len(lengths)
+    words[1 : starts[0]] = starts[:-1]
     return words
 
 
@@ -28,25 +29,6 @@ def insert(words: Array, member: int) -> None:
     for layer in range(1, words[0] + 1):
         words[words[layer] + (member >> 6)] |= 1 << (member & 63)
         member >>= 6
-
-
-@inline
-def remove_greatest(words: Array, member: int) -> int:
-    """Remove `member`, above which there is none; give the new greatest, or -1."""
-    layer = 1
-    while True:
-        at = words[layer] + (member >> 6)
-        words[at] &= ~(1 << (member & 63))
-        member >>= 6
-        if words[at]:
-            break
-        if layer == words[0]:
-            return -1
-        layer += 1
-    while layer > 0:
-        member = (member << 6) + highest_bit(words[words[layer] + member])
-        layer -= 1
-    return member
 
 
 @inline

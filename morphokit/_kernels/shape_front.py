@@ -130,7 +130,8 @@ def _spans(ranks: Array, extends: Sequence[int]) -> tuple[Array, Array]:
         before = (slice(None),) * axis + (slice(-1),)
         after = (slice(None),) * axis + (slice(1, None),)
         if is_extended:
-            least, greatest = least[after], greatest[after]
+            least = least[after]
+            greatest = greatest[after]
         else:
             least = np.minimum(least[before], least[after])
             greatest = np.maximum(greatest[before], greatest[after])

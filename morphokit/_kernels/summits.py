@@ -192,5 +192,10 @@ def find_hills(keys: Array, connectivity: int, out: Array) -> tuple[int, Edges]:
 
 def seam_passes(keys: Array, connectivity: int, hills: Array) -> Edges:
     """Give the passes between the two rows of `keys`, whose `hills` were found separately."""
+    if connectivity == 1:  # so few links that sparing some would cost more than it saves
+        above, below = hills.reshape(2, -1)
+        crossing = np.flatnonzero(above != below)
+        levels = np.minimum(*keys.reshape(2, -1))
+        return Edges(above[crossing], below[crossing], levels[crossing])
     links = _needed_links(keys, connectivity)
     return _passes(((offset, flags) for offset, flags in links if offset[0]), keys, hills)
