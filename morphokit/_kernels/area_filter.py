@@ -47,10 +47,10 @@ def _lower(
         cap = caps[parts[p]]
         number = numbers[parts[p]]
         out[p] = min(key, cap)
-        # These two are overwritten, unless the pixel is pending.
-        pixels[count] = p
-        owners[count] = number
-        count += (number != GROUND) & (key > cap)
+        if number != GROUND:
+            pixels[count] = p
+            owners[count] = number
+            count += key > cap
     return count
 
 
