@@ -67,6 +67,9 @@ def _trees(dtype: np.dtype[Any]) -> None:
         variants += [image // 64, image // 8, image * 8]
     for variant in variants:
         morphology.area_closing(morphology.area_opening(variant))
+    # 8-bit planes have kernels of their own, but only for neighbours along the axes.
+    morphology.area_opening(image, connectivity=2)
+    graph.max_tree(image, connectivity=2)
     tree = graph.max_tree(image)
     tree.filter(tree.attribute("area") > 64)
 
