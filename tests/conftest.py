@@ -38,6 +38,7 @@ def regime(request, monkeypatch):
         monkeypatch.setattr(tree_merging, "SLAB_PIXELS", 8)
         monkeypatch.setattr(tree_merging, "MIN_SLAB_ROWS", 1 if request.param == "wide" else 2)
         monkeypatch.setattr(flat, "_PACKED_PIXELS", 0)
+        monkeypatch.setattr(flat_plan, "_PAIRED_BYTES", 0)
         monkeypatch.setattr(flat_plan, "_RING_BYTES", 64)
         monkeypatch.setattr(flat_plan, "_MIN_ROW_BYTES", 8)
     if request.param == "wide":

@@ -267,7 +267,8 @@ def lowest_envelope(
 
     `values` is a non-empty float32 or float64 image, whose NaNs are skipped.
     """
-    sign, flat = -1.0 if dilate else 1.0, readonly(np.ascontiguousarray(values).ravel())
+    sign = -1.0 if dilate else 1.0
+    flat = readonly(np.ascontiguousarray(values).ravel())
     extreme = np.fmax if dilate else np.fmin
     best = extreme.reduce(run_slabs(lambda a, b: extreme.reduce(flat[a:b]), flat.size))
     if not np.isfinite(best):

@@ -200,7 +200,8 @@ def run_passes(
         passes = [Pass(step.footprint.T, step.center[::-1], step.repetitions) for step in passes]
         result = run_passes(image.T, passes, largest, mode, cval, None if out is None else out.T)
         return result.T if out is None else out
-    result, left = image, sum([step.repetitions for step in passes])
+    result = image
+    left = sum([step.repetitions for step in passes])
     for step in passes:
         if step.repetitions > 1 and step.repetitions > max(image.shape):
             result = _repeat_until_cycle(result, step, largest, mode, cval)

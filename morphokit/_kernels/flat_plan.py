@@ -52,6 +52,7 @@ SOURCE, TARGET = range(2)
 # pixel, on a processor with 32 KiB of L1 cache and 512 KiB of L2.
 _RING_BYTES = 256 << 10  # tiles shrink until the tables are this small
 _MIN_ROW_BYTES = 1024  # but rows stay long enough to repay their set-up
+_PAIRED_BYTES = 128 << 10  # smaller images do not repay the search for pairs of streams
 _BATCH_BYTES = 6 << 10  # of one table
 _REWIND_SHARE = 48  # streams read for each element that is copied back
 _MAX_SLACK = 2  # but the cursor moves at most this many times the length of the histories
@@ -96,11 +97,13 @@ class Tile(NamedTuple):
 def _seen(axis: Axis, first: int, unit: int, border: int) -> tuple[list[int], range, list[int]]:
     """Give the positions that a padded tile sees before the image, within it and after it."""
     stop = first + axis.padded
-    outside = range(first, min(stop, 0)), range(max(first, axis.size), stop)
-    before, after = (
-        [max(fold(x // unit, axis.size // unit, border) * unit + x % unit, -1) for x in positions]
-        for positions in outside
-    )
+    size = axis.size // unit
+
+    def look(positions: range) -> list[int]:
+        return [max(fold(x // unit, size, border) * unit + x % unit, -1) for x in positions]
+
+    before = look(range(first, min(stop, 0)))
+    after = look(range(max(first, axis.size), stop))
     return before, range(max(first, 0), min(stop, axis.size)), after
 
 
@@ -156,8 +159,8 @@ class _Schedule(NamedTuple):
     ring: int  # slices that the ring of a tall box has besides its batch, or else 0
 
 
-def _schedule(pixels: bytes, sides: Shape) -> _Schedule:
-    tables, tall = make_program(np.frombuffer(pixels, bool).reshape(sides))
+def _schedule(pixels: bytes, sides: Shape, paired: bool) -> _Schedule:
+    tables, tall = make_program(np.frombuffer(pixels, bool).reshape(sides), paired)
     reaches = np.array([table.sides for table in tables]) - 1
     sources = [table.sources for table in tables]
     offsets = [table.corners for table in tables]
@@ -247,11 +250,14 @@ def _build(shape: Shape, itemsize: int, pixels: bytes, sides: Shape, center: Sha
     halo[-1] *= unit
     low[-1] *= unit
 
-    schedule = (_remembered_schedule if is_small else _schedule)(pixels, sides)
+    paired = math.prod(shape) * itemsize >= _PAIRED_BYTES
+    schedule = (_remembered_schedule if is_small else _schedule)(pixels, sides, paired)
     count = len(schedule.histories)
     history = sum(schedule.histories)
     budget = _RING_BYTES // ((history + schedule.ring + count) * itemsize)
-    tile = _tile(shape, halo, unit, budget, _MIN_ROW_BYTES // itemsize)
+    # In an image of few rows, they must be longer to repay the set-up of a tile.
+    row_bytes = max(_MIN_ROW_BYTES, _RING_BYTES // (4 * math.prod(shape[:-1])))
+    tile = _tile(shape, halo, unit, budget, row_bytes // itemsize)
     padded = [side + gap for side, gap in zip(tile, halo, strict=True)]
     slot = -(-math.prod(padded[1:]) // lanes) * lanes
     strides = [slot, *(math.prod(padded[axis + 1 :]) for axis in range(1, len(shape) - 1)), unit]

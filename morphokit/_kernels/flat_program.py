@@ -57,8 +57,10 @@ def _run_lengths(chords: Array) -> list[int]:
     Each table is made from the one before it, and a chord from the longest that fits into it.
     """
     counts = np.bincount(chords)
+    if (chords - 1).sum() <= 2 + TABLE_COST:  # no table could save what it costs
+        return [1]
     powers = [base**n for base in (2, 3) for n in range(len(counts).bit_length())]
-    lengths = np.union1d(chords, [power for power in powers if power < len(counts)])
+    lengths = np.array(sorted({*chords.tolist(), *(n for n in powers if n < len(counts))}))
     counts = counts[lengths]
     # A shortest path. Reaching a length pays for its table, and for all shorter chords.
     cost = np.full(len(lengths) + 1, np.inf)
@@ -133,10 +135,10 @@ def _commonest_pairs(sources: Array, corners: Array) -> Array:
     return np.reshape(best, (-1, 2))
 
 
-def _add_result(tables: list[Table], sources: Array, corners: Array) -> None:
-    """Append the extremum of some streams, after tables for the pairs that repay one."""
+def _add_result(tables: list[Table], sources: Array, corners: Array, paired: bool) -> None:
+    """Append the extremum of some streams; if `paired`, after tables for the common pairs."""
     least_pairs = 2 + TABLE_COST
-    while 2 * least_pairs <= len(sources) <= _PAIRED_UP_TO:
+    while paired and 2 * least_pairs <= len(sources) <= _PAIRED_UP_TO:
         pairs = _commonest_pairs(sources, corners)
         if len(pairs) < least_pairs:
             break
@@ -154,8 +156,11 @@ def _cost(tables: list[Table]) -> int:
     return sum(len(table.sources) + TABLE_COST for table in tables)
 
 
-def make_program(footprint: Array) -> Program:
-    """Decompose a boolean footprint of two or more axes, which touches all sides of its array."""
+def make_program(footprint: Array, paired: bool) -> Program:
+    """Decompose a boolean footprint of two or more axes, which touches all sides of its array.
+
+    Pairs are sought only if `paired`, since that takes about a millisecond.
+    """
     ndim = footprint.ndim
     image = Table(np.empty(0, np.int64), np.empty((0, ndim), np.int64), (1,) * ndim)
     tables = [image]
@@ -173,11 +178,11 @@ def make_program(footprint: Array) -> Program:
         return Program(tables, tall)
 
     sources, corners = _cover_chords(tables, footprint)
-    _add_result(tables, sources, corners)
+    _add_result(tables, sources, corners, paired)
     # Where chords are short, pairs of pixels in any direction may do better than runs.
-    if np.count_nonzero(footprint) <= min(2 * len(sources), _PAIRED_UP_TO):
+    if paired and np.count_nonzero(footprint) <= min(2 * len(sources), _PAIRED_UP_TO):
         pixels = np.argwhere(footprint)
         by_pixels = [image]
-        _add_result(by_pixels, np.zeros(len(pixels), np.int64), pixels)
+        _add_result(by_pixels, np.zeros(len(pixels), np.int64), pixels, paired)
         tables = min(by_pixels, tables, key=_cost)
     return Program(tables, False)

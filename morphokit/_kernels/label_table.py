@@ -15,7 +15,8 @@ from .gather import gather
 def _count(labels: Array, counts: Array, start: int, stop: int) -> None:
     # A run at a time: raising one count again and again would wait on memory.
     while start < stop:
-        label, end = labels[start], start + 1
+        label = labels[start]
+        end = start + 1
         while end < stop and labels[end] == label:
             end += 1
         counts[label] += end - start

@@ -67,9 +67,10 @@ def erosion(
     -----
     The algorithm follows from the footprint. A box or a line along an axis
     costs a few vector operations per pixel whatever its height [1]_, and the
-    logarithm of its other sides. Any other footprint costs one per chord, a run
-    of its pixels along a row [2]_. So an exact disk is quicker as one array than
-    as a decomposition.
+    logarithm of its other sides. Any other footprint costs one or two per
+    chord, a run of its pixels along a row [2]_. So an exact disk is quicker as
+    one array than as a decomposition. A large boolean image is filtered with
+    eight pixels to a byte.
 
     References
     ----------
