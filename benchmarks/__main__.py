@@ -31,7 +31,7 @@ _SUITES = [
     "smoothing",
     "skeletons",
 ]
-_OPTIONAL = ["huge", "out_of_core"]
+_OPTIONAL = ["huge", "out_of_core", "cluster"]
 _PACKAGES = (
     "numba numpy scipy scikit-image opencv-python-headless diplib SimpleITK higra pylena edt "
     "connected-components-3d fastmorph dask dask-image zarr porespy"

@@ -14,17 +14,18 @@ from . import images
 from .clock import take_turns
 from .harness import Row, figure
 
-_SIDE, _CHUNK = 8192, 2048
+_SIDE = 8192
+_CHUNK = 2048
 
 
 def rows(pattern: str) -> Iterator[Row]:
     """Time each operator from arrays in memory to an array in memory."""
     grey = images.mosaic(_SIDE)
-    mask, lowered, markers = (
-        images.binary(side=_SIDE),
-        images.lowered(grey),
-        images.markers(grey.shape, 32000),
-    )
+    mask = images.binary(side=_SIDE)
+    lowered = images.lowered(grey)
+    markers = images.markers(grey.shape, 32000)
+    rows, columns = np.ogrid[:_SIDE, :_SIDE]
+    disc = np.hypot(rows - _SIDE / 2, columns - _SIDE / 2) < _SIDE / 2
     jobs = {
         "erosion": ([grey], {"footprint": morphology.disk(25)}),
         "path_opening": ([grey], {"length": 20}),
@@ -33,6 +34,7 @@ def rows(pattern: str) -> Iterator[Row]:
         "reconstruction": ([lowered, grey], {"dtype": np.uint8}),
         "area_opening": ([grey], {"area_threshold": 500}),
         "distance_transform": ([mask], {"dtype": np.float32}),
+        "distance_transform, one disc": ([disc], {"dtype": np.float32}),
         "watershed": ([grey, markers], {}),
     }
     for name, (arrays, options) in jobs.items():
@@ -41,7 +43,7 @@ def rows(pattern: str) -> Iterator[Row]:
         lazy = [da.from_array(array, _CHUNK, name=False) for array in arrays]
 
         def call(home: Any, given: list[Any], name: str = name, options: Any = options) -> Any:
-            return getattr(home, name)(*given, **options)
+            return getattr(home, name.partition(",")[0])(*given, **options)
 
         home = segmentation if name == "watershed" else morphology
         calls = {
@@ -54,7 +56,7 @@ def rows(pattern: str) -> Iterator[Row]:
         whole, expected = times["whole"]
         parts, found = times["parts"]
         agreement = np.mean(found == expected)
-        if agreement < 1 and name != "watershed":
+        if agreement < (0.99 if name == "watershed" else 1):
             raise SystemExit(f"{name}: the chunked result differs")
         peer = figure(times["peer"].seconds / parts) if "peer" in times else "n/a"
         yield {
@@ -62,7 +64,7 @@ def rows(pattern: str) -> Iterator[Row]:
             "In memory, ms": figure(1e3 * whole),
             "Chunked, ms": figure(1e3 * parts),
             "Times as long": figure(parts / whole),
-            "Agreement": "all" if agreement == 1 else f"{agreement:.1%}",
+            "Agreement": "all" if agreement == 1 else f"{agreement:.3%}",
             "Speed-up on dask-image": peer,
         }
 

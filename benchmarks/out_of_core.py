@@ -17,7 +17,9 @@ from morphokit import chunked
 from . import images
 from .harness import Row, figure
 
-_LIMIT, _TILES, _CHUNK = 1 << 30, (16, 16), 2048
+_LIMIT = 1 << 30
+_TILES = 16, 16
+_CHUNK = 2048
 _JOBS = {
     "opening": lambda image: chunked.opening(image, np.ones((21, 21))),
     "label": lambda image: chunked.label(image > 128),

@@ -4,6 +4,7 @@ Each chunk is read once. Its components wait as runs of pixels until the merge t
 measure of their pieces: the first pixel, the area, or whether one touches the border.
 """
 
+import dataclasses
 import itertools
 from collections.abc import Callable
 from functools import partial
@@ -73,7 +74,8 @@ def _summarize(
 ) -> tuple[Pieces, Components, _Local]:
     found = find(block, *chunks)
     summary, is_shared = summarize_pieces(block, found.components, found.image, found.measures)
-    return summary, found.components, _Local(found.measures, is_shared)
+    bare = dataclasses.replace(found.components)  # without the lists of runs that it has cached
+    return summary, bare, _Local(found.measures, is_shared)
 
 
 def _measure(

@@ -88,7 +88,8 @@ class Plan:
         self._kept: dict[Place, list[Ref]] | None = None
 
     def _layer(self, step: str) -> str:
-        return f"{_PREFIX}{self._name}-{step}-{self._token}"
+        # Dask groups tasks, and estimates their times, by the leading words that are all letters.
+        return f"{_PREFIX}{self._name}-{step}-{self._token}".replace("_", "-")
 
     def _put(self, step: str, index: Place, task: tuple[Any, ...]) -> Ref:
         key = (self._layer(step), *index)

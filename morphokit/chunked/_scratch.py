@@ -24,6 +24,8 @@ _lz4 = require("numcodecs.lz4", "dask")
 MOST_IN_MEMORY = 1 << 15
 #: Bytes that are compressed at a time.
 _FRAME = 1 << 22
+#: Against LZ4's default of 1, this is up to twice as fast on masks and distances.
+_ACCELERATION = 16
 
 _worker_folder: str | None = None
 
@@ -102,7 +104,7 @@ def keep(value: Any) -> Kept:
     frames = []
     for content in [memoryview(header), *(array.raw() for array in arrays)]:
         starts = range(0, len(content), _FRAME)
-        compressed = [_lz4.compress(content[start : start + _FRAME]) for start in starts]
+        compressed = [_lz4.compress(content[at : at + _FRAME], _ACCELERATION) for at in starts]
         buffers.append(_Buffer(len(content), [len(frame) for frame in compressed]))
         frames += compressed
     return Kept(buffers, frames)
