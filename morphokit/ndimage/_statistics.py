@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.checks import is_masked_array
 from .._core.originals import NotCovered, falls_back_to
 from .._core.threads import run_slabs
 from .._core.typing import Array
@@ -21,6 +22,13 @@ def _variances(regions: Regions) -> Array:
     with np.errstate(invalid="ignore"):
         means = sums / counts
     return np.asarray(regions.totals(means).sums[regions.index] / counts[regions.index])
+
+
+def _regions_to_search(input: Any, labels: Any, index: Any) -> Regions:
+    """Give the regions whose extremes are wanted."""
+    if labels is None and is_masked_array(input):
+        raise NotCovered  # in this case alone, SciPy leaves the masked pixels out
+    return Regions(input, labels, index, allow_single=True)
 
 
 def _values(regions: Regions, found: Extremes, end: int) -> Any:
@@ -236,7 +244,7 @@ def minimum(
     >>> minimum([1, 2, 4, 9], [1, 1, 2, 2], [1, 2])
     array([1, 4])
     """
-    regions = Regions(input, labels, index, allow_single=True)
+    regions = _regions_to_search(input, labels, index)
     return _values(regions, regions.extremes(), LEAST)
 
 
@@ -268,7 +276,7 @@ def maximum(
     >>> maximum([1, 2, 4, 9], [1, 1, 2, 2], [1, 2])
     array([2, 9])
     """
-    regions = Regions(input, labels, index, allow_single=True)
+    regions = _regions_to_search(input, labels, index)
     return _values(regions, regions.extremes(), GREATEST)
 
 
@@ -303,7 +311,7 @@ def minimum_position(
     array([[0],
            [2]])
     """
-    regions = Regions(input, labels, index, allow_single=True)
+    regions = _regions_to_search(input, labels, index)
     found = regions.extremes()
     regions.settle_ties(found, (LEAST,))
     return _positions(regions, found, LEAST)
@@ -340,7 +348,7 @@ def maximum_position(
     array([[1],
            [3]])
     """
-    regions = Regions(input, labels, index, allow_single=True)
+    regions = _regions_to_search(input, labels, index)
     found = regions.extremes()
     regions.settle_ties(found, (GREATEST,))
     return _positions(regions, found, GREATEST)
@@ -378,7 +386,7 @@ def extrema(
     >>> extrema([1, 2, 4, 9], [1, 1, 2, 2], [1, 2])[:2]
     (array([1, 4]), array([2, 9]))
     """
-    regions = Regions(input, labels, index, allow_single=True)
+    regions = _regions_to_search(input, labels, index)
     found = regions.extremes()
     regions.settle_ties(found, (LEAST, GREATEST))
     return (

@@ -111,3 +111,17 @@ def test_statistics_of_odd_input(name):
     compare(name, [[4, 1, 2, 3]] * 2, labels, [1, 2])
     compare(name, [4, 1, 2, 3], np.int64(1), [1, 2])
     compare(name, [4, 1, 2, 3], labels[:3], [1, 2])
+
+
+@pytest.mark.parametrize("name", EXTREMES)
+@pytest.mark.filterwarnings("error")
+def test_the_extremes_of_a_whole_masked_array_are_those_of_its_data(name):
+    raster = np.ma.masked_outside([[-9999, 5, 6], [8, 7, 9999]], 0, 100)
+    expected = {
+        "minimum": 5,
+        "maximum": 8,
+        "minimum_position": (0, 1),
+        "maximum_position": (1, 0),
+        "extrema": (5, 8, (0, 1), (1, 0)),
+    }
+    assert getattr(ndimage, name)(raster) == expected[name]
