@@ -1,8 +1,9 @@
 """The objects that `regionprops` returns: scikit-image's, reading from shared columns."""
 
 import copyreg
+import functools
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -136,13 +137,25 @@ def _feret_diameter(region: RegionProperties) -> float:
     return greatest_diameter(region.image_convex, np.abs(region._spacing.astype(np.float64)))
 
 
+def _length(name: str, region: RegionProperties) -> Any:
+    """Give a length as scikit-image measures it, whatever the signs of the spacing."""
+    unsigned = region._as_original()
+    unsigned._spacing = np.abs(region._spacing)
+    return getattr(unsigned, name)
+
+
 def _median(region: RegionProperties) -> Any:
     values = region.image_intensity[region.image]
     return (np.ma.median if np.ma.isMaskedArray(values) else np.median)(values, axis=0)
 
 
 #: The properties that we measure for a single region in another way than scikit-image.
-_OWN_MEASURES = {"feret_diameter_max": _feret_diameter, "intensity_median": _median}
+_OWN_MEASURES: dict[str, Callable[[RegionProperties], Any]] = {
+    "feret_diameter_max": _feret_diameter,
+    "intensity_median": _median,
+    "perimeter": functools.partial(_length, "perimeter"),
+    "perimeter_crofton": functools.partial(_length, "perimeter_crofton"),
+}
 
 
 def _column_property(name: str) -> property:

@@ -55,7 +55,8 @@ def regionprops(
         Functions that become properties under their own names. Each takes the mask of a region
         within its bounding box and, if it has a second parameter, the intensities there.
     spacing : float or sequence of float, optional
-        The size of a pixel along each axis.
+        The size of a pixel along each axis. A negative step, as of a north-up raster, reverses
+        the coordinates along its axis; areas and lengths stay positive.
     offset : sequence of int, optional
         The position of the first pixel. It is added to ``coords``, ``coords_scaled`` and
         ``centroid``.
@@ -156,7 +157,8 @@ def regionprops_table(
     extra_properties : iterable of callable, optional
         Functions that add columns under their own names; see `regionprops`.
     spacing : float or sequence of float, optional
-        The size of a pixel along each axis.
+        The size of a pixel along each axis. A negative step, as of a north-up raster, reverses
+        the coordinates along its axis; areas and lengths stay positive.
 
     Returns
     -------

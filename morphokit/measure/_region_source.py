@@ -58,7 +58,7 @@ class RegionSource:
             self.spacing: Array = np.ones(self.ndim)
         else:
             self.spacing = self.shared_state["_spacing"]
-        self.pixel_area: Any = np.prod(self.spacing)
+        self.pixel_area: Any = abs(np.prod(self.spacing))
 
     @cached_property
     def shared_state(self) -> dict[str, Any]:
@@ -70,7 +70,9 @@ class RegionSource:
         template = original(_ORIGINAL_CLASS)(
             everything, 1, *self._arguments, **self._options, offset=self.offset
         )
-        return dict(vars(template))
+        state = dict(vars(template))
+        state["_pixel_area"] = abs(state["_pixel_area"])  # a north-up raster has a negative step
+        return state
 
     @cached_property
     def boxes(self) -> RegionBoxes:

@@ -98,7 +98,6 @@ def assert_same_table(labels, image, names, rtol=1e-10, **options):
         {"spacing": (0.65, 0.65), "offset": (100, -7)},
         {"spacing": (3, 2), "offset": (0.5, 2)},
         {"spacing": np.float32([0.3, 1.7])},
-        {"spacing": (-30, 30)},
     ],
     ids=str,
 )
@@ -116,6 +115,21 @@ def test_every_property_in_3d(options, channels):
         if np.linalg.matrix_rank(region.coords - region.coords[0]) < 3:
             labels[labels == region.label] = 0  # scikit-image finds no hull of these
     assert_same_regions(labels, noise(labels.shape + channels), **options)
+
+
+@pytest.mark.parametrize("spacing", [(-30, 30), (-30, -30)])
+@pytest.mark.parametrize("cache", [True, False])
+def test_a_negative_step_reverses_coordinates_but_not_sizes(spacing, cache):
+    labels = blobs((30, 41))
+    image = noise(labels.shape)
+    sizes = [name for name in EVERYTHING if "area" in name or "perimeter" in name]
+    others = [name for name in EVERYTHING if name not in [*sizes, "moments_hu"]]
+    others.remove("moments_weighted_hu")  # like `moments_hu`, it takes no spacing
+    assert_same_table(labels, image, others, spacing=spacing, cache=cache)
+    ours = measure.regionprops_table(labels, None, sizes, spacing=spacing, cache=cache)
+    unsigned = skimage.measure.regionprops_table(labels, None, sizes, spacing=(30, 30))
+    for name in sizes:
+        np.testing.assert_allclose(ours[name], unsigned[name])
 
 
 def test_a_photograph():
