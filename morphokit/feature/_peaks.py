@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.arrays import computable, dtype_range, saturate
-from .._core.checks import check_image, plain_array
+from .._core.checks import check_image, plain_array, warn_if_all_border
 from .._core.neighbors import MAX_NDIM
 from .._core.originals import NotCovered, covered_array, falls_back_to
 from .._core.threads import run_slabs
@@ -175,6 +175,8 @@ def peak_local_max(
     image = check_image(image)
     low = _border_widths(exclude_border, int(min_distance), image.ndim)
     high = np.array(image.shape) - low
+    if low.all():
+        warn_if_all_border(image.shape)
     window = _window(footprint, int(min_distance), image)
     least = _least_peak(image, threshold_abs, threshold_rel)
     regions = None if labels is None else _label_image(labels, image, least)

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.checks import warn_if_all_border
 from .._core.originals import falls_back_to
 from .._core.typing import Array
 from ._arguments import supported_array
@@ -333,6 +335,8 @@ def binary_fill_holes(
     >>> binary_fill_holes([0, 1, 0, 0, 1, 0]).astype(int)
     array([0, 1, 1, 1, 1, 0])
     """
+    if axes is None and structure is None:
+        warn_if_all_border(np.shape(input), "input")
     image = supported_array(input, "input")
     element = checked_element(structure, origin, axes, image.ndim)
     filled = delivered(filled_holes(image, element), output)

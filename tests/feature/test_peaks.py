@@ -100,3 +100,12 @@ def test_rare_options_go_to_scikit_image(rng):
 def test_nan_and_large_integers():
     assert peak_local_max([0, 3, np.nan, 1, 2, 0]).tolist() == [[1], [4]]
     assert peak_local_max([0, 2**53, 2**53 + 1, 2**53, 0]).tolist() == [[2]]
+
+
+@pytest.mark.filterwarnings("error")
+def test_one_slice_of_a_stack_is_all_margin_and_warns():
+    image = np.zeros((1, 5, 5))
+    image[0, 2, 2] = 1
+    with pytest.warns(UserWarning, match="length 1 along axis 0"):
+        assert len(peak_local_max(image)) == 0
+    assert peak_local_max(image, exclude_border=(0, 1, 1)).tolist() == [[0, 2, 2]]

@@ -131,3 +131,13 @@ def test_a_long_propagation_by_any_structure_is_completed():
 )
 def test_bad_arguments_are_refused_as_by_scipy(options):
     assert not compare("binary_dilation", np.eye(5), **options)
+
+
+@pytest.mark.filterwarnings("error")
+def test_filling_one_slice_of_a_stack_warns():
+    ring = np.ones((1, 3, 3), bool)
+    ring[0, 1, 1] = False
+    with pytest.warns(UserWarning, match="length 1 along axis 0"):
+        assert ndimage.binary_fill_holes(ring).sum() == 8
+    assert ndimage.binary_fill_holes(ring, axes=(1, 2)).all()
+    assert ndimage.binary_fill_holes(ring, np.ones((1, 3, 3))).all()
