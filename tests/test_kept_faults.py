@@ -68,3 +68,19 @@ def test_sums_and_casts_that_wrap_around():
     narrowed = ndimage.maximum_filter(wide, 3, output=np.uint8)
     assert_same(narrowed, scipy.ndimage.maximum_filter(wide, 3, output=np.uint8))
     assert morphology.dilation(wide, out=np.empty(4, np.uint8)).tolist() == [255, 255, 5, 5]
+
+
+def test_derivatives_of_integers_wrap_around():
+    step = np.array([200, 200, 0, 0], np.uint8)
+    assert ndimage.sobel(step).tolist() == [0, 56, 56, 0]
+    assert ndimage.sobel(step.astype(float)).tolist() == [0, -200, -200, 0]
+    assert ndimage.morphological_laplace(step, 3).tolist() == [0, 56, 200, 0]
+    assert ndimage.morphological_laplace(step.astype(float), 3).tolist() == [0, -200, 200, 0]
+    slope = ndimage.gaussian_filter(step, 1, order=1)
+    assert_same(slope, scipy.ndimage.gaussian_filter(step, 1, order=1))
+
+
+def test_a_binary_erosion_of_one_slice_leaves_nothing():
+    square = np.ones((1, 5, 5), bool)
+    assert not ndimage.binary_erosion(square).any()
+    assert ndimage.binary_erosion(square, axes=(1, 2)).sum() == 9
