@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import tifffile
 from PIL import Image, ImageSequence
-from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
+from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, PLANARCONFIG
 
 #: Takes a remark on how the file was understood.
 Notify = Callable[[str], None]
@@ -79,6 +79,12 @@ def _grey_of_samples(
         notify("The file says that 0 is white (min-is-white), so its values were inverted.")
         return _invert(grey, page.bitspersample)
     if meaning == PHOTOMETRIC.RGB:
+        if page.planarconfig == PLANARCONFIG.SEPARATE:
+            # By default tifffile stores any stack of 3 or 4 slices in this way.
+            notify(
+                f"The file says that its {samples.shape[-1]} planes are the colours of one image. "
+                "If they are slices, save it with photometric='minisblack'."
+            )
         return _grey_of_colours(samples, channel)
     if meaning == PHOTOMETRIC.PALETTE:
         palette = page.colormap.T

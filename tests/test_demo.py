@@ -156,6 +156,15 @@ def test_a_channel_can_be_chosen(path, write, expected):
     assert_same(read_grey(path, channel=1), expected)
 
 
+def test_planes_that_are_read_as_colours_say_so(path, capsys):
+    tiff(RGB, "rgb")(path)
+    read_grey(path)
+    assert not capsys.readouterr().out
+    tiff(pages(3), "rgb", planarconfig="separate")(path)
+    read_grey(path)
+    assert "3 planes are the colours" in capsys.readouterr().out
+
+
 def test_a_file_of_several_images_says_so(path, capsys):
     tiff_in_parts(GREY, WIDE[:30])(path)
     assert_same(read_grey(path), GREY)
