@@ -59,6 +59,14 @@ def _depths(image: Lazy, reach: Reach, times: int, options: Options) -> list[int
     return [int(min(depth, side)) for depth, side in zip(depths, image.shape, strict=True)]
 
 
+def _wraps(mode: Any) -> bool:
+    """Tell whether the image wraps around. SciPy's filters also take a mode for each axis."""
+    answers = {str(each).endswith("wrap") for each in np.ravel(mode)}
+    if len(answers) > 1:
+        raise ValueError(f"in chunks, `mode` must wrap along all axes or none, got {mode!r}")
+    return answers.pop()
+
+
 def _filter(image: Lazy, apply: Any, depths: list[int], options: Options) -> Lazy:
     model = apply(np.ma.asarray(sample(image)) if is_masked(image) else sample(image))
     return filter_with_halo(
@@ -67,7 +75,7 @@ def _filter(image: Lazy, apply: Any, depths: list[int], options: Options) -> Laz
         depths,
         model.dtype,
         masked=is_masked_array(model),
-        wraps=options.get("mode") == "wrap",
+        wraps=_wraps(options.get("mode")),
         drop_axis=options["channel_axis"] % image.ndim if model.ndim < image.ndim else None,
     )
 

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from skimage.measure._regionprops import PROPS
 
 from .. import measure
-from .._core.checks import check_spacing
+from .._core.checks import check_spacing, plain_array
 from .._core.estimator import require
 from .._core.typing import Array
 from ..measure._region_ellipses import eigenvalues, major_lengths
@@ -53,8 +53,9 @@ def _measure(wanted: list[str], block: Block, labels: Array, image: Array | None
     ndim = labels.ndim
     names = ["label", "num_pixels", "bbox", "centroid"]
     names += sorted({name for key in wanted for name in _MEASURED[key]})
-    intensities = None if image is None else np.asarray(image, np.float64)
-    table = measure.regionprops_table(labels, intensities, names)
+    if image is not None:
+        image = plain_array(image, "intensity_image").astype(np.float64)
+    table = measure.regionprops_table(labels, image, names)
     pixels = table["num_pixels"].astype(np.int64)
     box = _stacked(table, "bbox", 2, ndim) + block.start
     centres = _stacked(table, "centroid", ndim) + block.start

@@ -190,6 +190,9 @@ def test_smoothing(rng):
         footprint = pick(rng, [None, np.ones(rng.integers(1, 5, image.ndim))])
         check(rng, "median", image, footprint, mode=mode, home=filters)
         check(rng, "gaussian", image, rng.uniform(0, 1.2, image.ndim), mode=mode, home=filters)
+    check(rng, "gaussian", data.coins()[:30, :30], mode="grid-wrap", home=filters)
+    with pytest.raises(ValueError, match="all axes or none"):
+        chunked.gaussian(da.ones((9, 9)), mode=["wrap", "nearest"])
     check(rng, "gaussian", data.astronaut()[:40, :40], 2, channel_axis=-1, home=filters)
 
 
