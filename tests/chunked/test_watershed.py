@@ -114,3 +114,11 @@ def test_a_flooded_basin_is_shared_by_distance():
     relief = da.from_array(np.array([0, 5, 1, 1, 2, 0, 3, 3, 1, 4, 5, 0]), 4)
     found = chunked.watershed(relief, [-3] + [0] * 10 + [2]).compute()
     assert found.tolist() == [-3] * 6 + [2] * 6
+
+
+@pytest.mark.parametrize("regime", ["wide"], indirect=True)
+def test_wide_indices(rng, regime):
+    relief = rng.permutation(30 * 30).astype(np.float32).reshape(30, 30)
+    markers = numbered_points(rng, relief.shape, 5)
+    found = chunked.watershed(da.from_array(relief, 11), markers).compute()
+    assert_same(found, segmentation.watershed(relief, markers))
