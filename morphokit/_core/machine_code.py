@@ -13,6 +13,7 @@ import numpy as np
 ENTRY = "morphokit_entry"
 
 _METH_FASTCALL = 0x80
+_TESTED_PLATFORMS = "x86_64-unknown-linux", "x86_64-pc-linux", "x86_64-conda-linux"
 
 
 class MachineCode(NamedTuple):
@@ -59,6 +60,11 @@ def can_link(code: MachineCode) -> bool:
 def _show_process_to_llvm() -> None:
     """LLVM searches the libraries of the process only once it has made an engine."""
     _new_engine().close()
+    # Elsewhere, code may call helpers that its list of symbols omits, and that Numba brings.
+    if not llvm.get_process_triple().startswith(_TESTED_PLATFORMS):
+        from numba.core.registry import cpu_target
+
+        cpu_target.target_context.refresh()
 
 
 def load(code: MachineCode) -> int:
