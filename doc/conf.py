@@ -1,13 +1,17 @@
 """Sphinx configuration. The build needs no network."""
 
 import inspect
+import sys
 from pathlib import Path
 from types import ModuleType
 
 import morphokit
 from morphokit._core.namespaces import Namespace, mirrored_name, native_names
 
-project, release = "morphokit", morphokit.__version__
+sys.path.append(str(Path(__file__).parent.parent / "gallery"))  # for `sample_data`
+
+project = "morphokit"
+release = morphokit.__version__
 extensions = [
     "sphinx.ext.autodoc",
     "sphinx.ext.autosummary",
@@ -27,6 +31,9 @@ numpydoc_show_class_members = False
 sphinx_gallery_conf = {
     "examples_dirs": "../gallery",
     "gallery_dirs": "gallery",
+    "ignore_pattern": r"sample_data\.py",
+    "capture_repr": (),
+    "matplotlib_animations": True,
     "within_subsection_order": "FileNameSortKey",
     "download_all_examples": False,
     "write_computation_times": False,
