@@ -4,7 +4,7 @@ import math
 import numbers
 import operator
 from collections.abc import Collection
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -19,6 +19,8 @@ from .errors import (
 )
 from .typing import Array, Shape
 from .warning import warn_caller
+
+_Instance = TypeVar("_Instance")
 
 
 def is_masked_array(value: Any) -> bool:
@@ -335,3 +337,11 @@ def check_scan(image: ArrayLike, name: str = "image") -> Array:
     if array.dtype != np.uint8:
         raise TypeError(f"`{name}` must be uint8, got {array.dtype}; see skimage.util.img_as_ubyte")
     return array
+
+
+def check_instance(value: Any, name: str, kind: type[_Instance]) -> _Instance:
+    """Refuse anything but an object of one of our public classes."""
+    if not isinstance(value, kind):
+        home = kind.__module__.partition("._")[0]
+        raise TypeError(f"`{name}` must be a {home}.{kind.__name__}, got {type(value).__name__}")
+    return value

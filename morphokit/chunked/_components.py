@@ -25,8 +25,8 @@ from .._core.jit import kernel
 from .._core.neighbors import lenient_connectivity
 from .._core.typing import Array
 from .._kernels.labeling import Components, find_components
-from ..morphology._label import background_value, holds_background, value_components
-from ..morphology._small_objects import largest_removed
+from .._kernels.object_sizes import largest_removed
+from .._kernels.value_labeling import background_value, holds_background, value_components
 from ._arrays import Lazy, check_arrays, da, refuse_out, sample
 from ._blocks import Block, Place
 from ._filters import erosion

@@ -18,8 +18,8 @@ from .._core.checks import check_binary
 from .._core.jit import kernel
 from .._core.typing import Array, Scalar
 from .._kernels.distance import _finish, _normalised, _transform_axis
+from .._kernels.distance_options import check_distance_options
 from .._kernels.envelope import EUCLIDEAN, step_cost
-from ..morphology._distance import check_distance_options
 from ._arrays import Lazy, check_arrays, da
 from ._blocks import Block, Place
 from ._gaps import split_lazily

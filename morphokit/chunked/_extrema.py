@@ -13,7 +13,7 @@ from .._core.gaps import with_room
 from .._core.keys import to_keys
 from .._core.neighbors import lenient_connectivity, unit_footprint
 from .._core.typing import Array
-from ..morphology._h_extrema import check_least_height, h_found, h_seed, h_too_high
+from .._kernels.h_extrema import check_least_height, h_found, h_seed, h_too_high
 from ._arrays import Lazy, check_arrays, da, sample
 from ._blocks import Block
 from ._bottlenecks import extremes_of

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, DTypeLike
 from .. import morphology
 from .._core.arrays import dtype_range, shifted, store_clipped
 from .._core.checks import check_integer, check_number, check_ordered, warn_if_all_border
+from .._core.seeds import check_seed
 from .._core.typing import Array
-from ..morphology._geodesic import check_seed
 from ._arrays import Lazy, check_arrays, sample
 from ._blocks import Block
 from ._gaps import LazyGaps, chunk_gaps, split_lazily

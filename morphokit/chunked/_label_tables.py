@@ -10,7 +10,7 @@ from skimage.util._map_array import ArrayMap
 from .. import segmentation
 from .._core.checks import check_integer, check_labels
 from .._core.typing import Array
-from ..morphology._small_objects import tabulate_objects, warn_if_one_label
+from .._kernels.object_sizes import tabulate_objects, warn_if_one_label
 from ._arrays import Lazy, check_arrays, da, sample
 from ._blocks import Block
 from ._gaps import split_lazily

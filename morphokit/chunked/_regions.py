@@ -17,7 +17,7 @@ from .. import measure
 from .._core.checks import check_spacing, plain_array
 from .._core.estimator import require
 from .._core.typing import Array
-from ..measure._region_ellipses import eigenvalues, major_lengths
+from .._kernels.ellipses import eigenvalues, major_lengths
 from ._arrays import Lazy, check_arrays
 from ._blocks import Block
 from ._gaps import split_lazily

@@ -16,8 +16,8 @@ from .. import segmentation
 from .._core.checks import check_binary, check_image, refuse_nan
 from .._core.keys import to_keys
 from .._core.neighbors import lenient_connectivity
+from .._core.seeds import check_markers
 from .._core.typing import Array
-from ..segmentation._watershed import check_markers
 from ._arrays import Lazy, check_arrays, da, is_masked, sample, with_least_chunks
 from ._blocks import Block, Place
 from ._bottlenecks import Answer, Summary, level_rules, spread, summarize_seeds

@@ -11,8 +11,8 @@ from .._core.checks import check_binary, check_integer, check_number, check_plan
 from .._core.jit import kernel
 from .._core.typing import Array
 from .._kernels.union_find import find, unite
-from ..measure._granulometry import granulometry
-from ..morphology._distance import distance_transform
+from ..measure import granulometry
+from ..morphology import distance_transform
 
 # What a new grain does: the number of components that it touches.
 _ISOLATED, _ENLARGING, _BRIDGING = range(3)

@@ -7,7 +7,7 @@ from scipy import ndimage as ndi
 
 from .._core.checks import check_integer, check_number
 from .._core.typing import Array
-from ..segmentation._forests import influence_zones
+from ..segmentation import influence_zones
 
 
 def _scatter(size: int, count: int, noise: float, rng: Any) -> tuple[Array, Array, Any]:

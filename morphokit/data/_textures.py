@@ -8,7 +8,7 @@ from scipy import ndimage as ndi
 
 from .._core.checks import check_finite, check_integer, check_number, check_ordered
 from .._core.typing import Array
-from ..morphology._envelopes import cone_dilation
+from ..morphology import cone_dilation
 
 
 def rough_surface(size: int = 128, grain: float = 2, *, rng: Any = 0) -> Array:

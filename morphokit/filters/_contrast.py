@@ -17,8 +17,7 @@ from .._kernels.flat_passes import (
 )
 from .._kernels.gather import gather
 from .._kernels.labeling import find_components
-from ..morphology import _flat
-from ..morphology._geodesic import closing_by_reconstruction, opening_by_reconstruction
+from ..morphology import _flat, closing_by_reconstruction, opening_by_reconstruction
 
 
 def alternating_sequential_filter(

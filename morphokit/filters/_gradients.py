@@ -27,7 +27,7 @@ from .._kernels.flat_passes import (
     parse_footprint,
     run_between_gaps,
 )
-from ..morphology._footprints import footprint_ball
+from ..morphology import footprint_ball
 
 _Distance = Callable[[Array, Array], Array]
 #: Takes a grey image or ranks, its gaps, and the distance between two such images.

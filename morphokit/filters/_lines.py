@@ -9,8 +9,7 @@ from .._core.arrays import gap
 from .._core.checks import check_choice, check_finite, check_integer, check_ordered, check_planar
 from .._core.typing import Array
 from .._kernels.flat_passes import FlatCall, Pass, run_passes
-from ..morphology._geodesic import closing_by_reconstruction
-from ..morphology._paths import line_opening
+from ..morphology import closing_by_reconstruction, line_opening
 
 
 def line_response(

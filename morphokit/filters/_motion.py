@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.checks import check_choice, check_finite, check_number, check_ordered
+from .._core.tree_terms import RULES
 from .._core.typing import Array
 from .._kernels.motion import displaced_difference, motion_sources
-from ..graph._rules import RULES
-from ..graph._structures import structure_tree
+from .._structures import structure_tree
 
 
 def motion_filter(

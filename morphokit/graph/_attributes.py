@@ -103,11 +103,6 @@ _ATTRIBUTES: dict[str, Callable[..., Array]] = {
 }
 _OPTIONS = {name: list(inspect.signature(f).parameters)[1:] for name, f in _ATTRIBUTES.items()}
 
-#: Those that never grow from a node to its child.
-INCREASING = "area diagonal diameter dynamics height inertia inscribed volume".split()
-#: Those that measure an image.
-OF_VALUES = [name for name in _ATTRIBUTES if "image" in _OPTIONS[name]]
-
 
 def measure(
     nodes: Nodes, names: Iterable[str], options: dict[str, Any], argument: str

@@ -8,8 +8,6 @@ from .._core.typing import Array
 from .._kernels.gather import gather
 from .._kernels.tree_walks import MAX, MIN, SUM, accumulate, propagate
 
-RULES = ("direct", "min", "max", "subtractive", "viterbi")
-
 
 @kernel
 def _add_gains(parent: Array, gain: Array) -> None:

@@ -17,12 +17,13 @@ from .._core.checks import (
     refuse_nan,
 )
 from .._core.display import describe_image, summary_html
+from .._core.tree_terms import RULES
 from .._core.typing import Array
 from .._kernels.gather import gather
 from .._kernels.tree_walks import MAX, MIN, SUM, accumulate, nearest_kept, propagate
 from ._attributes import extinction, measure
 from ._nodes import Nodes, sum_dtype, summable
-from ._rules import RULES, decide, subtracted_levels
+from ._rules import decide, subtracted_levels
 
 _OPERATIONS = {"sum": SUM, "min": MIN, "max": MAX}
 _PICKLE_VERSION = 1

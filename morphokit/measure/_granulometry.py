@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 
 from .._core.arrays import gap, index_dtype
 from .._core.checks import check_choice, check_finite, check_ordered, check_spacing
+from .._core.footprint_limit import MAX_PIXELS
 from .._core.neighbors import check_connectivity
 from .._core.threads import run_blocks
 from .._core.typing import Array, Shape
 from .._kernels.flat_passes import FlatCall
 from .._kernels.labeling import find_components
-from ..morphology._footprints import MAX_PIXELS
 
 _SHAPES = {"ball": 2, "diamond": 1, "box": np.inf}
 

@@ -1,5 +1,5 @@
 """Labelling is both a measurement and, in scikit-image, a morphological operator."""
 
-from ..morphology._label import label
+from ..morphology import label
 
 __all__ = ["label"]

@@ -12,11 +12,10 @@ from typing import Any
 import numpy as np
 
 from .._core.typing import Array
+from .._kernels.ellipses import NEGLIGIBLE
 from ._region_moments import second_moments
 from ._region_source import RegionSource
 
-# Relative to the trace of the tensor, rounding may decide the sign of anything smaller.
-_NEGLIGIBLE = 1e-9
 # Coordinates that are multiples of 1 / _GRID**2 have exact second moments up to _EXACT_UP_TO.
 _GRID = 16
 _EXACT_UP_TO = 2.0**52 / _GRID**4
@@ -38,21 +37,6 @@ def inertia_tensors(source: RegionSource) -> Array:
     return tensors
 
 
-def eigenvalues(tensors: Array) -> Array:
-    """Give the eigenvalues of each tensor, the greatest first, and none negative."""
-    if tensors.shape[1] == 3:
-        return np.maximum(np.linalg.eigvalsh(tensors)[:, ::-1], 0)
-    a, b, c = tensors[:, 0, 0], tensors[:, 0, 1], tensors[:, 1, 1]
-    mean = (a + c) / 2
-    radius = np.sqrt(((a - c) / 2) ** 2 + b * b)
-    values = np.stack([mean + radius, mean - radius], axis=1)
-    # For a line the smaller one is a rounding error, which should be LAPACK's.
-    flat = np.flatnonzero((values[:, 1] <= _NEGLIGIBLE * mean) & (mean > 0))
-    if flat.size:
-        values[flat] = np.maximum(np.linalg.eigvalsh(tensors[flat])[:, ::-1], 0)
-    return values
-
-
 def _settle(source: RegionSource, values: Array, fragile: Array, tensors: Array, by: Any) -> Array:
     """Replace the `fragile` values that are subject to rounding by those of scikit-image."""
     rows = np.flatnonzero(fragile & (source.pixels > 1))
@@ -70,7 +54,7 @@ def eccentricities(source: RegionSource, tensors: Array, eigvals: Array) -> Arra
     """Give the eccentricity of each ellipse; 0 for a single pixel."""
     major, minor = eigvals.T
     squares = 1 - np.divide(minor, major, out=np.ones(source.count), where=major > 0)
-    is_round = squares <= _NEGLIGIBLE
+    is_round = squares <= NEGLIGIBLE
     return _settle(source, np.sqrt(squares), is_round, tensors, attrgetter("eccentricity"))
 
 
@@ -79,16 +63,9 @@ def orientations(source: RegionSource, tensors: Array) -> Array:
     a, b, c = tensors[:, 0, 0], tensors[:, 0, 1], tensors[:, 1, 1]
     angles = np.arctan2(-2 * b, c - a) / 2
     angles[(a == c) & (b == 0)] = -np.pi / 4
-    negligible = _NEGLIGIBLE * (a + c)
+    negligible = NEGLIGIBLE * (a + c)
     round_or_level = (np.abs(b) <= negligible) & (c - a <= negligible)
     return _settle(source, angles, round_or_level, tensors, attrgetter("orientation"))
-
-
-def major_lengths(eigvals: Array) -> Array:
-    """Give the length of the longest axis of each ellipse or ellipsoid."""
-    if eigvals.shape[1] == 2:
-        return np.asarray(4 * np.sqrt(eigvals[:, 0]))
-    return np.asarray(np.sqrt(10 * (eigvals[:, 0] + eigvals[:, 1] - eigvals[:, 2])))
 
 
 def _minor_length_or_zero(region: Any) -> float:
@@ -104,5 +81,5 @@ def minor_lengths(source: RegionSource, tensors: Array, eigvals: Array) -> Array
         squares = 16 * eigvals[:, 1]
     else:
         squares = np.maximum(10 * (eigvals[:, 1] - eigvals[:, 0] + eigvals[:, 2]), 0)
-    is_flat = squares <= _NEGLIGIBLE * eigvals[:, 0]
+    is_flat = squares <= NEGLIGIBLE * eigvals[:, 0]
     return _settle(source, np.sqrt(squares), is_flat, tensors, _minor_length_or_zero)

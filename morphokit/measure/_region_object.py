@@ -11,8 +11,8 @@ from skimage.measure._regionprops import PROPS
 from skimage.measure._regionprops import RegionProperties as OriginalProperties
 
 from .._core.typing import Array
+from .._kernels.mask_hull import hull_of_mask
 from .._kernels.spatial_hull import greatest_diameter
-from ..morphology._convex_hull import hull_of_mask
 from ._region_columns import RECIPES, column
 from ._region_source import RegionSource
 

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from .._core.checks import as_scalar, check_finite, check_ordered
 from .._core.typing import Array
-from ..graph._structures import node_values, structure_tree
-from ..graph._tree import Tree
+from .._structures import node_values, structure_tree
+from ..graph import Tree
 
 _Attribute = str | Callable[[Tree], ArrayLike]
 

@@ -16,8 +16,8 @@ from .._core.typing import Array
 from .._kernels.area_filter import area_filter
 from .._kernels.islands import finish_opening, island_floor
 from .._kernels.tree_walks import branch_tops
-from ..graph._structures import check_increasing, node_values, structure_tree
-from ..graph._tree import Tree
+from .._structures import check_increasing, node_values, structure_tree
+from ..graph import Tree
 from ._direct_openings import ATTRIBUTES, direct_opening
 
 Attribute = str | Callable[[Tree], ArrayLike]

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.arrays import bits
-from .._core.checks import check_image
 from .._core.originals import NotCovered, covered_array, falls_back_to
 from .._core.typing import Array
 from .._core.warning import warn_caller
+from .._kernels.mask_hull import hull_of_mask
 from .._kernels.planar_hull import paint_hulls
 from .._kernels.region_runs import MAX_SIDE, find_region_runs
 from .._kernels.spatial_hull import TOLERANCE, fill_hull
@@ -17,13 +17,6 @@ from ._label import label
 
 # With less, rounding inside Qhull decides the pixels that lie exactly on a facet.
 _LEAST_TOLERANCE = 1e-12
-
-
-def hull_of_mask(mask: Array) -> Array:
-    """Give the default hull of a boolean array that has a true pixel."""
-    if mask.ndim > 2:
-        return fill_hull(mask)
-    return paint_hulls(find_region_runs(bits(check_image(mask))), mask.shape)
 
 
 @falls_back_to("skimage.morphology.convex_hull_image")

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
+from .._core.footprint_limit import check_sides, magnitude
 from .._core.originals import NotCovered, falls_back_to, original
 from .._core.typing import Array
-from ._footprint_limit import check_sides, magnitude
 
 
 def _offsets(radius: Any, ndim: int, decomposition: str | None) -> tuple[Array, ...]:

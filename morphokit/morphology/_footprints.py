@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .._core.checks import as_numbers, check_dtype, check_integer, check_number, check_spacing
+from .._core.footprint_limit import check_sides
 from .._core.neighbors import MAX_NDIM
 from .._core.typing import Array
-from ._footprint_limit import MAX_PIXELS as MAX_PIXELS  # other modules take it from here
-from ._footprint_limit import check_sides
 from ._footprint_shapes import check_box, footprint_rectangle
 
 _ROUNDING = 1e-9  # so that 3 pixels of 0.1 still lie within 0.3

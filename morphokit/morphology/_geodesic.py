@@ -6,7 +6,6 @@ from numpy.typing import ArrayLike, DTypeLike
 from .._core.arrays import dtype_range, float_result
 from .._core.checks import (
     check_binary,
-    check_choice,
     check_dtype,
     check_ordered,
     check_shape,
@@ -20,6 +19,7 @@ from .._core.neighbors import (
     unit_footprint,
     unit_offsets,
 )
+from .._core.seeds import check_seed
 from .._core.typing import Array, FootprintLike
 from .._kernels.flat_passes import FlatCall
 from .._kernels.labeling import find_components
@@ -34,31 +34,6 @@ def spreading_offsets(
         return unit_offsets(ndim, ndim)
     array = unit_footprint(ndim, ndim) if footprint is None else check_footprint(footprint, ndim)
     return footprint_offsets(array, offset)
-
-
-def common_dtype(first: Array, second: Array) -> tuple[Array, Array]:
-    """Bring two images to one dtype, an integer one if that holds both."""
-    dtype = np.result_type(first, second)
-    if dtype.kind == "f" and first.dtype.kind in "iu" and second.dtype.kind in "iu" and first.size:
-        if min(int(first.min()), int(second.min())) >= 0:
-            dtype = np.dtype(np.uint64)
-        elif max(int(first.max()), int(second.max())) < 2**63:
-            dtype = np.dtype(np.int64)
-    return first.astype(dtype, copy=False), second.astype(dtype, copy=False)
-
-
-def check_seed(seed: ArrayLike, mask: ArrayLike, method: str) -> tuple[Array, Array]:
-    """Give a seed and its mask in one dtype, if the seed can grow into the mask."""
-    mask = check_ordered(mask, "mask")
-    seed = check_ordered(seed, "seed", shape=mask.shape)
-    dilate = check_choice(method, "method", ("dilation", "erosion")) == "dilation"
-    seed, mask = common_dtype(seed, mask)
-    if (seed > mask if dilate else seed < mask).any():
-        raise ValueError(
-            f"`seed` must nowhere be {'above' if dilate else 'below'} `mask` for reconstruction "
-            f"by {method}; clip it with numpy.{'minimum' if dilate else 'maximum'}"
-        )
-    return seed, mask
 
 
 def split_seed(seed: ArrayLike, mask: ArrayLike) -> tuple[Array, Array, Gaps]:

@@ -18,11 +18,11 @@ from .._core.checks import (
     restore_channels,
 )
 from .._core.neighbors import footprint_offsets
+from .._core.seeds import common_dtype
 from .._core.typing import Array
 from .._kernels.flat_passes import Pass, centered_footprint, run_passes
 from .._kernels.reconstruction import reconstruct
 from ._ball_leveling import ball_leveling
-from ._geodesic import common_dtype
 
 Step = Callable[[Array, Array, Pass], Array]
 

@@ -8,8 +8,7 @@ from .._core.neighbors import lenient_connectivity
 from .._core.ranks import sort_pixels
 from .._core.typing import Array
 from .._kernels.gather import gather
-from ..graph import _component_trees
-from ..graph._tree import Tree
+from ..graph import Tree, _component_trees
 
 
 def _from_pixel_arrays(image: Array, parent: ArrayLike, tree_traverser: ArrayLike) -> Tree:

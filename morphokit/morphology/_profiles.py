@@ -10,7 +10,7 @@ from .._core.arrays import gap
 from .._core.checks import as_numbers, check_ordered, refuse_nan
 from .._core.typing import Array, FootprintLike
 from .._kernels.flat_passes import check_footprints
-from ..graph._structures import node_values, structure_tree
+from .._structures import node_values, structure_tree
 from ._attribute_filters import Attribute
 from ._geodesic import closing_by_reconstruction, opening_by_reconstruction
 

@@ -1,51 +1,22 @@
 """Remove objects and holes by their size."""
 
-import math
 import warnings
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arrays import dtype_range
-from .._core.checks import check_labels, check_number, check_out
+from .._core.checks import check_labels, check_out
 from .._core.gaps import split_gaps
 from .._core.neighbors import lenient_connectivity
 from .._core.typing import Array
-from .._core.warning import warn_caller
 from .._kernels.flat_passes import deliver, deliver_labels
-from .._kernels.label_table import LabelTable, tabulate_labels
 from .._kernels.labeling import find_components
-
-_DEFAULT_MAX_SIZE = 64
-
-
-def largest_removed(old: float | None, old_name: str, max_size: float) -> float:
-    if old is None:
-        return check_number(max_size, "max_size")
-    if check_number(max_size, "max_size") != _DEFAULT_MAX_SIZE:
-        raise ValueError(f"give either `{old_name}` or `max_size`, got {old!r} and {max_size!r}")
-    least_kept = check_number(old, old_name)
-    return math.ceil(least_kept) - 1 if math.isfinite(least_kept) else least_kept
-
-
-def tabulate_objects(image: Array, name: str) -> LabelTable:
-    """Count the pixels of each label, refusing negative ones."""
-    table = tabulate_labels(image)
-    if table.labels[0] < 0:
-        raise ValueError(f"`{name}` must not hold negative labels, got {table.labels[0]}")
-    return table
-
-
-def warn_if_one_label(labels: Array, areas: Array) -> None:
-    """Warn of a mask stored as integers: its only label is 1, 255 or the top of its dtype."""
-    greatest = int(labels[-1])
-    if greatest not in (1, 255, dtype_range(labels.dtype)[1]):
-        return
-    if np.count_nonzero(areas[labels != 0]) == 1:
-        warn_caller(
-            "Only one label was provided to `remove_small_objects`, so all its pixels count as "
-            "one object. Pass a boolean array to treat connected components separately."
-        )
+from .._kernels.object_sizes import (
+    DEFAULT_MAX_SIZE,
+    largest_removed,
+    tabulate_objects,
+    warn_if_one_label,
+)
 
 
 def remove_small_objects(
@@ -53,7 +24,7 @@ def remove_small_objects(
     min_size: float | None = None,
     connectivity: int = 1,
     *,
-    max_size: float = _DEFAULT_MAX_SIZE,
+    max_size: float = DEFAULT_MAX_SIZE,
     out: Array | None = None,
 ) -> Array:
     """Set the objects of at most `max_size` pixels to zero, in near-linear time.
@@ -109,7 +80,7 @@ def remove_small_holes(
     area_threshold: float | None = None,
     connectivity: int = 1,
     *,
-    max_size: float = _DEFAULT_MAX_SIZE,
+    max_size: float = DEFAULT_MAX_SIZE,
     out: Array | None = None,
 ) -> Array:
     """Fill the background components of at most `max_size` pixels, at the edge too.

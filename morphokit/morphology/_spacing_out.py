@@ -20,8 +20,8 @@ from .._core.neighbors import unit_footprint
 from .._core.ranks import sort_pixels
 from .._core.typing import Array
 from .._kernels.flat_passes import deliver_labels
+from .._kernels.object_sizes import tabulate_objects
 from ._flat import dilation, erosion
-from ._small_objects import tabulate_objects
 
 _MIN_CELL = 4  # pixels along a side; smaller cells would mostly be empty
 _POINTS_PER_CALL = 1 << 16

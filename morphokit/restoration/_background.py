@@ -17,9 +17,7 @@ from .._core.checks import (
 )
 from .._core.gaps import split_gaps
 from .._core.typing import Array
-from ..morphology._envelopes import parabolic_opening
-from ..morphology._flat import opening
-from ..morphology._footprints import footprint_ball
+from ..morphology import footprint_ball, opening, parabolic_opening
 from ..morphology.nonflat import _operators as nonflat
 
 

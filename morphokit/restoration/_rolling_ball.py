@@ -10,12 +10,12 @@ from .._core.arrays import float_result, store_clipped
 from .._core.borders import CONSTANT
 from .._core.checks import as_numbers, check_image, check_integer, check_number, refuse_nan
 from .._core.errors import FootprintDimensionError
+from .._core.footprint_limit import MAX_PIXELS
 from .._core.gaps import split_gaps
 from .._core.threads import set_workers
 from .._core.typing import Array
 from .._kernels.flat import flat_filter
 from .._kernels.nonflat import nonflat_erosion
-from ..morphology._footprints import MAX_PIXELS
 
 _EXACT_BELOW = 2**52
 _EXACT_IN_FLOAT32 = 2**24

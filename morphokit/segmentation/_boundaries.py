@@ -18,8 +18,8 @@ from .._core.gaps import NO_GAPS, split_gaps
 from .._core.neighbors import lenient_connectivity, unit_footprint
 from .._core.typing import Array
 from .._kernels.flat_passes import deliver_labels
-from ..morphology._flat import dilation, erosion
-from ..morphology._label import value_components
+from .._kernels.value_labeling import value_components
+from ..morphology import dilation, erosion
 
 
 def _between_pixels(labels: Array, extremum: np.ufunc) -> Array:

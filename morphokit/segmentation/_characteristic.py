@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._core.checks import check_number
 from .._core.typing import Array, FootprintLike
-from ..morphology._profiles import morphological_profile
+from ..morphology import morphological_profile
 
 
 def profile_characteristic(

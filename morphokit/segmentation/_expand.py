@@ -7,8 +7,8 @@ from .._core.checks import check_number, check_ordered
 from .._core.gaps import split_gaps
 from .._core.typing import Array
 from .._kernels.distance import nearest_zeros
+from .._kernels.distance_options import check_distance_options
 from .._kernels.gather import gather
-from ..morphology._distance import check_distance_options
 
 
 def expand_labels(label_image: ArrayLike, distance: float = 1, spacing: ArrayLike = 1) -> Array:

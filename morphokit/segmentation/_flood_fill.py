@@ -1,5 +1,5 @@
 """Flood fill is both a segmentation and, in scikit-image, a morphological operator."""
 
-from ..morphology._flood_fill import flood, flood_fill
+from ..morphology import flood, flood_fill
 
 __all__ = ["flood", "flood_fill"]

@@ -4,7 +4,7 @@ from numpy.typing import ArrayLike
 
 from .._core.checks import any_array, check_number
 from .._core.typing import Array
-from ..graph._partition_tree import binary_partition_tree
+from ..graph import binary_partition_tree
 
 
 def merge_regions(

@@ -24,12 +24,9 @@ from .._kernels.gather import gather
 from .._kernels.labeling import find_components
 from .._kernels.regions import check_regions, distinct_edges, touching_regions
 from .._kernels.tree_walks import MAX, reduce_pixels
-from ..filters._gradients import multiscale_gradient
-from ..graph._forest import shortest_path_forest
-from ..morphology._adaptive import adaptive_dilation
-from ..morphology._distance import distance_transform
-from ..morphology._footprints import footprint_ball
-from ..morphology._h_extrema import fill_shallow_minima
+from ..filters import multiscale_gradient
+from ..graph import shortest_path_forest
+from ..morphology import adaptive_dilation, distance_transform, fill_shallow_minima, footprint_ball
 from ._boundaries import find_boundaries
 from ._forests import image_foresting_transform
 from ._watershed import watershed

@@ -11,10 +11,8 @@ from .._core.checks import (
     check_binary,
     check_choice,
     check_image,
-    check_marker_labels,
     check_number,
     check_periodic,
-    check_shape,
     refuse_nan,
 )
 from .._core.gaps import split_gaps
@@ -27,13 +25,12 @@ from .._core.neighbors import (
     unit_offsets,
 )
 from .._core.originals import original
+from .._core.seeds import check_markers
 from .._core.typing import Array
 from .._kernels.compact_flooding import flood_markers_compactly
 from .._kernels.flooding import flood_markers, torus
 from .._kernels.heap_flooding import fits_heap, flood_claims
-from ..morphology._extrema import local_minima
-from ..morphology._flat import erosion
-from ..morphology._label import label
+from ..morphology import erosion, label, local_minima
 
 
 def _periodic_minima(image: Array, connectivity: int, periodic: tuple[bool, ...]) -> Array:
@@ -63,21 +60,6 @@ def _minima_markers(
     if mask is not None:
         minima &= mask
     return np.asarray(label(minima, connectivity=connectivity, periodic=periodic))
-
-
-def check_markers(markers: Any, image: Array, mask: Array | None) -> Array:
-    """Give labelled markers, 0 outside `mask`, from an image of them or from their number."""
-    if np.ndim(markers) == 0:
-        from skimage.util import regular_seeds
-
-        count = min(check_number(markers, "markers", minimum=1), max(image.size, 1))
-        inside = image.size if mask is None else np.count_nonzero(mask)
-        if inside == 0:
-            return np.zeros(image.shape, np.int64)
-        markers = regular_seeds(image.shape, int(count / (inside / image.size)))
-    markers = check_marker_labels(split_gaps(markers, "markers")[0])
-    check_shape(markers, "markers", image.shape)
-    return np.asarray(markers if mask is None else markers * mask)
 
 
 def watershed(

@@ -21,7 +21,7 @@ from .._core.typing import Array
 from .._kernels.reduction import reduce_by_rank
 from .._kernels.regions import check_regions
 from .._kernels.tree_walks import MAX, MIN, SUM, reduce_pixels
-from ..filters._contrast import detail_map, morphological_laplace
+from ..filters import detail_map, morphological_laplace
 
 
 def _per_axis(values: ArrayLike, name: str, ndim: int) -> list[int]:

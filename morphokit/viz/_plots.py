@@ -6,14 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import as_numbers, check_integer, check_planar
+from .._core.checks import as_numbers, check_instance, check_integer, check_planar
 from .._core.estimator import require
 from .._core.typing import Array
 from .._kernels.tree_walks import SUM, accumulate, branch_tops, child_counts, lay_out
-from ..graph._hierarchy import Hierarchy, check_hierarchy
-from ..graph._tree import Tree
-from ..graph._ultrametrics import saliency_map
-from ..measure._spectrum import pattern_spectrum
+from ..graph import Hierarchy, Tree, saliency_map
+from ..measure import pattern_spectrum
 
 _MAX_NODES, _MAX_LABELLED = 100_000, 40
 
@@ -151,7 +149,7 @@ def plot_saliency(
     >>> plot_saliency(graph.alpha_tree([[0, 0, 1, 1, 9]])).images[0].get_array().data
     array([[0, 1, 1, 2, 2]])
     """
-    check_planar(check_hierarchy(hierarchy).node_map, "hierarchy")
+    check_planar(check_instance(hierarchy, "hierarchy", Hierarchy).node_map, "hierarchy")
     count = check_integer(n_regions, "n_regions", minimum=1)
     levels = np.unique(hierarchy.level[hierarchy.merges[: count - 1]])
     ranks = np.searchsorted(levels[levels > 0], saliency_map(hierarchy), "right")

@@ -5,15 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import check_integer, check_number, check_planar, check_position
+from .._core.checks import check_instance, check_integer, check_number, check_planar, check_position
 from .._core.typing import Array
-from ..filters._gradients import multiscale_gradient
-from ..graph._editing import coarsen, refine
-from ..graph._hierarchy import Hierarchy, check_hierarchy
-from ..graph._pixel_hierarchies import watershed_hierarchy
-from ..graph._structures import node_values, structure_tree
-from ..segmentation._boundaries import find_boundaries
-from ..segmentation._snapping import snap_outline
+from .._structures import node_values, structure_tree
+from ..filters import multiscale_gradient
+from ..graph import Hierarchy, coarsen, refine, watershed_hierarchy
+from ..segmentation import find_boundaries, snap_outline
 from ._canvas import Canvas, widgets
 
 _STOPS, _MAX_REGIONS, _MAX_UNDO = 200, 500, 20
@@ -147,7 +144,7 @@ class RegionEditor(Canvas):
         count, shape = check_integer(n_regions, "n_regions", minimum=1), self._pixels.shape[:-1]
         if hierarchy is None:
             hierarchy = watershed_hierarchy(multiscale_gradient(self._pixels, 2, channel_axis=-1))
-        self._hierarchy = check_hierarchy(hierarchy)
+        self._hierarchy = check_instance(hierarchy, "hierarchy", Hierarchy)
         if hierarchy.node_map.shape != shape or not hierarchy.n_leaves:
             raise ValueError(f"`hierarchy` must have regions in shape {shape}, got {hierarchy!r}")
         most = min(max(count, _MAX_REGIONS), hierarchy.n_leaves)

@@ -8,6 +8,7 @@ from ..._core.checks import (
     as_numbers,
     check_binary,
     check_image,
+    check_instance,
     check_number,
     refuse_nan,
 )
@@ -16,8 +17,7 @@ from ..._core.typing import Array
 from ..._kernels.flat_passes import centered_footprint, run_passes
 from ..._kernels.gather import gather
 from ..._kernels.labeling import find_components
-from ...graph._component_trees import max_tree
-from ...graph._hierarchy import Hierarchy, check_hierarchy
+from ...graph import Hierarchy, max_tree
 
 
 def label_clusters(
@@ -97,7 +97,8 @@ def degree(image: ArrayLike, *, mask: ArrayLike | None = None, connectivity: int
 
 def _merge_levels(hierarchy: Hierarchy) -> Array:
     """Give the level of each merge, in rising order."""
-    return np.asarray(check_hierarchy(hierarchy).level[hierarchy.merges[::-1]])
+    check_instance(hierarchy, "hierarchy", Hierarchy)
+    return np.asarray(hierarchy.level[hierarchy.merges[::-1]])
 
 
 def _check_radii(radii: ArrayLike) -> Array:
@@ -192,7 +193,8 @@ def pyramid(hierarchy: Hierarchy, markers: ArrayLike, radii: ArrayLike) -> Array
     array([[0, 0, 0, 0, 0, 0, 1],
            [1, 0, 1, 0, 0, 0, 0]])
     """
-    marked = check_binary(markers, "markers", shape=check_hierarchy(hierarchy).node_map.shape)
+    check_instance(hierarchy, "hierarchy", Hierarchy)
+    marked = check_binary(markers, "markers", shape=hierarchy.node_map.shape)
     radii = _check_radii(radii)
     if (radii[1:] > radii[:-1]).any():
         raise ValueError(f"`radii` must be in falling order, got {radii!r}")

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._core.checks import check_ordered
+from ..._core.seeds import common_dtype
 from ..._core.typing import Array
 from ..._kernels.flat_passes import Pass, centered_footprint, run_passes
-from .._geodesic import common_dtype
 from .._leveling import Step, by_channel, check_pair, flattening_step, leveling_step
 
 

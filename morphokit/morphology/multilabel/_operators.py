@@ -10,10 +10,10 @@ from ..._core.neighbors import check_connectivity, footprint_offsets, make_grid,
 from ..._core.threads import run_blocks, run_slabs
 from ..._core.typing import Array
 from ..._kernels.distance import distances
+from ..._kernels.distance_options import check_distance_options
 from ..._kernels.flat_passes import Pass, centered_footprint, run_passes
 from ..._kernels.gather import gather
 from ..._kernels.labeling import find_components
-from .._distance import check_distance_options
 
 
 def _prepare(labels: ArrayLike, footprint: ArrayLike | None) -> tuple[Array, Array, Pass]:

@@ -2,13 +2,11 @@
 
 from typing import Any
 
-from .._core.checks import check_choice
-from .._core.gaps import NO_GAPS, Gaps
-from .._core.typing import Array
-from ._attributes import INCREASING, OF_VALUES
-from ._component_trees import max_tree, min_tree
-from ._tree import Tree
-from ._tree_of_shapes import tree_of_shapes
+from ._core.checks import check_choice
+from ._core.gaps import NO_GAPS, Gaps
+from ._core.tree_terms import INCREASING, OF_VALUES
+from ._core.typing import Array
+from .graph import Tree, max_tree, min_tree, tree_of_shapes
 
 _COMPONENT_OPTIONS = "tolerance", "cluster", "split", "split_method"
 
