@@ -1,14 +1,12 @@
 """Sphinx configuration. The build needs no network."""
 
-import inspect
 import sys
 from pathlib import Path
-from types import ModuleType
 
 import morphokit
-from morphokit._core.namespaces import Namespace, mirrored_name, native_names
 
-sys.path.append(str(Path(__file__).parent.parent / "gallery"))  # for `sample_data`
+_HERE = Path(__file__).parent
+sys.path += [str(_HERE / "_extensions"), str(_HERE.parent / "gallery")]
 
 project = "morphokit"
 release = morphokit.__version__
@@ -18,13 +16,15 @@ extensions = [
     "matplotlib.sphinxext.plot_directive",
     "numpydoc",
     "sphinx_gallery.gen_gallery",
+    "reference",
 ]
 exclude_patterns = ["_build", "_templates", "tables", "gallery/**.ipynb"]
 templates_path = ["_templates"]
 default_role = "py:obj"
 html_theme = "pydata_sphinx_theme"
 html_show_copyright = False
-html_static_path, html_css_files = ["_static"], ["layout.css"]
+html_static_path = ["_static"]
+html_css_files = ["layout.css"]
 autodoc_typehints = "none"
 autodoc_default_options = {"members": True}
 numpydoc_show_class_members = False
@@ -41,39 +41,10 @@ sphinx_gallery_conf = {
     "doc_module": ("morphokit",),
 }
 plot_formats = ["svg"]
-plot_html_show_formats = plot_html_show_source_link = False
+plot_html_show_formats = False
+plot_html_show_source_link = False
 html_theme_options = {
     "header_links_before_dropdown": 4,
     "secondary_sidebar_items": {"**": ["page-toc"], "papers": [], "performance": []},
 }
-html_sidebars = {page.stem: [] for page in Path(__file__).parent.glob("*.rst")}
-
-
-def _write_reference(module: ModuleType) -> None:
-    """Write a page that lists the public names of a module, and one for each submodule."""
-    name = module.__name__
-    title = "API reference" if module is morphokit else name.removeprefix("morphokit.")
-    parts = [f"{title}\n{'=' * len(title)}\n", f".. module:: {name}\n\n{inspect.getdoc(module)}\n"]
-    own = []
-    pages = []
-    for member in native_names(module):
-        if inspect.ismodule(value := getattr(module, member)):
-            _write_reference(value)
-            pages.append(value.__name__)
-        else:
-            own.append(member)
-    for directive, entries in (
-        (".. toctree::\n   :maxdepth: 1\n", pages),
-        (".. autosummary::\n   :toctree:\n   :template: entry.rst\n   :nosignatures:\n", own),
-    ):
-        if entries:
-            parts += directive, "".join(f"   {entry}\n" for entry in entries)
-    if isinstance(module, Namespace):
-        origin = f"Any other name is passed through from ``{mirrored_name(name)}``"
-        parts.append(f"{origin}; see :doc:`/scikit_image`.\n")
-    page = Path(__file__).parent / "api" / f"{'index' if module is morphokit else name}.rst"
-    page.parent.mkdir(exist_ok=True)
-    page.write_text("\n".join(parts), encoding="utf-8")
-
-
-_write_reference(morphokit)
+html_sidebars = {page.stem: [] for page in _HERE.glob("*.rst")}

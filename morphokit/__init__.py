@@ -3,6 +3,6 @@
 from ._core import sources as _sources  # noqa: F401  (notes the state of the files)
 from ._core.namespaces import attach as _attach
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _attach(__name__)
