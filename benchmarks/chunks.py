@@ -70,5 +70,6 @@ def rows(pattern: str) -> Iterator[Row]:
 
 
 def _stored(lazy: Any) -> np.ndarray:
-    da.store(lazy, out := np.empty(lazy.shape, lazy.dtype), lock=False)
+    out = np.empty(lazy.shape, lazy.dtype)
+    da.store(lazy, out, lock=False)
     return out

@@ -24,12 +24,15 @@ _TREE_SIDE = 512
 
 def _calls(side: int) -> dict[str, Callable[[Any], Any]]:
     """Give, by name, a typical call of the function."""
-    grey, mask = images.grey("uint8"), images.binary()
+    grey = images.grey("uint8")
+    mask = images.binary()
     if side < images.SIDE:
         grey, mask = (image[200 : 200 + side, 200 : 200 + side].copy() for image in (grey, mask))
         mask = grey > np.median(grey)
-    labels, cells = skimage.measure.label(mask), images.cells(side=side).astype(np.int64)
-    disk, seed = skimage.morphology.disk(3), images.lowered(grey)
+    labels = skimage.measure.label(mask)
+    cells = images.cells(side=side).astype(np.int64)
+    disk = skimage.morphology.disk(3)
+    seed = images.lowered(grey)
     markers = images.markers(grey.shape, max(grey.size // 2000, 4))
     relief = images.grey("float32", side)  # no ties among the markers
     corner = grey[:_TREE_SIDE, :_TREE_SIDE].copy()
@@ -84,7 +87,8 @@ def _times(name: str, call: Callable[[Any], Any], window: float) -> tuple[float,
 
 def rows(pattern: str) -> Iterator[Row]:
     """Time each name at both sizes."""
-    large, small = _calls(images.SIDE), _calls(_SMALL)
+    large = _calls(images.SIDE)
+    small = _calls(_SMALL)
     for name in filter(re.compile(pattern).search, large):
         ours, theirs = _times(name, large[name], 0.1)
         ours_small, theirs_small = _times(name, small[name], 0.05)

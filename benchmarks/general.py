@@ -28,7 +28,8 @@ _JOBS: dict[str, Callable[[np.ndarray], Job]] = {
 
 
 def _images() -> Iterator[tuple[str, np.ndarray]]:
-    retina, hostile = color.rgb2gray(data.retina()), images.hostile(1024)
+    retina = color.rgb2gray(data.retina())
+    hostile = images.hostile(1024)
     stars = util.img_as_ubyte(color.rgb2gray(data.hubble_deep_field()))
     yield "cell, 512x512", data.cell()[:512, :512].copy()
     yield "stars, 871x997", stars[:871, :997].copy()

@@ -62,7 +62,8 @@ def close(ours: Any, theirs: Any) -> float:
 
 def same_partition(ours: Any, theirs: Any) -> float:
     """Give 1 if two label images differ only in their numbering, else 0."""
-    ours, theirs = np.ravel(ours).astype(np.int64), np.ravel(theirs).astype(np.int64)
+    ours = np.ravel(ours).astype(np.int64)
+    theirs = np.ravel(theirs).astype(np.int64)
     pairs = np.unique(ours * (theirs.max() + 1) + theirs)
     return float(pairs.size == np.unique(ours).size == np.unique(theirs).size)
 

@@ -12,7 +12,8 @@ from . import images, jobs
 from .clock import time_alone
 from .harness import Call, Job, Peer, Row, best_overlap, figure, race
 
-_SIDE, _REGIONS = 1024, 20
+_SIDE = 1024
+_REGIONS = 20
 
 
 def _higra_cut(built: Any) -> np.ndarray:
@@ -29,7 +30,8 @@ def _job(name: str, image: np.ndarray, ours: Call, higra: Call) -> Job:
 
 
 def _jobs(kind: str) -> Iterator[Job]:
-    image, grid = images.grey(kind, _SIDE), hg.get_4_adjacency_graph((_SIDE, _SIDE))
+    image = images.grey(kind, _SIDE)
+    grid = hg.get_4_adjacency_graph((_SIDE, _SIDE))
     dtype = np.result_type(image, np.int8)  # Higra misreads uint8 weights above 127
     yield jobs.alpha_tree(kind)
     gradient = filters.morphological_gradient(image)

@@ -17,7 +17,8 @@ from morphokit import measure, morphology
 from . import images
 from .harness import Row
 
-_TILE, _TILES = 1024, 46
+_TILE = 1024
+_TILES = 46
 
 
 def _tile() -> np.ndarray:
@@ -60,7 +61,8 @@ def rows(pattern: str) -> Iterator[Row]:
     """Run each operator and compare every pixel."""
     strip = _strip(_tile())
     for check in _erosion, _label, _reconstruction:
-        name, start = check.__name__[1:], time.perf_counter()
+        name = check.__name__[1:]
+        start = time.perf_counter()
         if not re.search(pattern, name):
             continue
         result, expected = check(strip)

@@ -6,7 +6,8 @@ import numpy as np
 from scipy import ndimage as ndi
 from skimage import color, data, segmentation, util
 
-SIDE, VOLUME_SIDE = 2048, 192
+SIDE = 2048
+VOLUME_SIDE = 192
 _PHOTOGRAPHS = "camera astronaut brick grass gravel moon immunohistochemistry".split()
 
 

@@ -14,8 +14,10 @@ from .harness import Job, Peer, Row, close, race
 
 
 def _jobs(kind: str) -> Iterator[Job]:
-    labels, threads = images.cells(kind), worker_count()
-    box, native = np.ones((3,) * labels.ndim, bool), np.asfortranarray(labels)
+    labels = images.cells(kind)
+    threads = worker_count()
+    box = np.ones((3,) * labels.ndim, bool)
+    native = np.asfortranarray(labels)
     inside = {"erode_border": False, "parallel": threads}
     # fastmorph gives a contested pixel to the commonest label, and we to the nearest.
     # It also erodes a few pixels too many in the last row.

@@ -1,4 +1,4 @@
-"""The operators that scikit-image lacks, beside DIPlib."""
+"""Operators that scikit-image lacks, beside DIPlib, and the 3-D skeleton."""
 
 from collections.abc import Iterator
 
@@ -20,9 +20,9 @@ def _inner(first: np.ndarray, second: np.ndarray) -> float:
 
 
 def _path_job(kind: str, length: int) -> Job:
-    image = images.grey(kind, 1024)[
-        (slice(96 if kind == "volume" else None),) * (2 + (kind == "volume"))
-    ].copy()
+    image = images.grey(kind, 1024)
+    if kind == "volume":
+        image = image[:96, :96, :96].copy()
     theirs = dip.Image(image, None)
     return Job(
         f"path opening {length}, {kind}, {'x'.join(map(str, image.shape))}",
@@ -49,7 +49,8 @@ def _nonflat_jobs(kind: str) -> Iterator[Job]:
     for radius in (2, 7) if image.ndim == 2 else ():
         depth = (np.indices((2 * radius + 1,) * 2) - radius) ** 2
         dome = np.where(depth.sum(0) <= radius**2, -depth.sum(0), -np.inf)
-        given, shape = dip.Image(image, None), dip.SE(dip.Image(dome, None))
+        given = dip.Image(image, None)
+        shape = dip.SE(dip.Image(dome, None))
         yield Job(
             f"non-flat erosion {radius}, {kind}",
             image,
@@ -63,10 +64,8 @@ def _pattern_job(kind: str) -> Job:
     image = images.binary() if kind == "bool" else images.grey(kind)
     hit, miss = golay.family("L")[0]
     hit[1, 1] = True
-    given, shapes = (
-        dip.Image(image, None),
-        [dip.SE(dip.Image(x, None)) for x in (hit, miss)],
-    )
+    given = dip.Image(image, None)
+    shapes = [dip.SE(dip.Image(x, None)) for x in (hit, miss)]
     return Job(
         f"hit-or-miss, {kind}",
         image,
@@ -77,8 +76,10 @@ def _pattern_job(kind: str) -> Job:
 
 
 def _granulometry_job(kind: str) -> Job:
-    image, radii = images.grey(kind), np.array([1, 2, 4, 8, 16])
-    given, diameters = dip.Image(image, None), (2.0 * radii + 1).tolist()
+    image = images.grey(kind)
+    radii = np.array([1, 2, 4, 8, 16])
+    given = dip.Image(image, None)
+    diameters = (2.0 * radii + 1).tolist()
     return Job(
         f"granulometry, 5 disks, {kind}",
         image,

@@ -20,20 +20,26 @@ _FOUR = "erosion dilation opening closing"
 
 def _calls(side: int) -> Iterator[tuple[str, str, tuple[Any, ...]]]:
     """List modules, their functions, and the arguments of those; a last dict holds keywords."""
-    grey, mask, cells = (
-        images.grey("uint8", side),
-        images.binary(side=side),
-        images.cells(side=side),
-    )
-    real, disk, box = images.grey("float32", side), morphology.disk(5), np.ones((3, 3), bool)
-    disks, blurred = [morphology.disk(r) for r in (2, 4, 8)], ndi.gaussian_filter(grey, 4)
-    moved, dome = np.roll(grey, 2, 1), -((np.indices((9, 9)) - 4) ** 2).sum(axis=0)
+    grey = images.grey("uint8", side)
+    mask = images.binary(side=side)
+    cells = images.cells(side=side)
+    real = images.grey("float32", side)
+    disk = morphology.disk(5)
+    box = np.ones((3, 3), bool)
+    disks = [morphology.disk(r) for r in (2, 4, 8)]
+    blurred = ndi.gaussian_filter(grey, 4)
+    moved = np.roll(grey, 2, 1)
+    dome = -((np.indices((9, 9)) - 4) ** 2).sum(axis=0)
     markers = images.markers(grey.shape, side**2 // 2000)
     gradient = filters.morphological_gradient(grey)
-    regions, colors = segmentation.watershed(gradient, markers), np.dstack([grey, moved, grey.T])
-    blob, lines = np.hypot(*np.indices(grey.shape) - side / 2) < side / 3, morphology.thin(mask)
-    basins, tree = graph.watershed_hierarchy(gradient), graph.max_tree(grey)
-    cut, area = basins.cut(n_regions=50), basins.attribute("area")
+    regions = segmentation.watershed(gradient, markers)
+    colors = np.dstack([grey, moved, grey.T])
+    blob = np.hypot(*np.indices(grey.shape) - side / 2) < side / 3
+    lines = morphology.thin(mask)
+    basins = graph.watershed_hierarchy(gradient)
+    tree = graph.max_tree(grey)
+    cut = basins.cut(n_regions=50)
+    area = basins.attribute("area")
     response, angles = filters.line_response(grey, 7, 15, return_orientation=True)
     outline = side * (0.5 + 0.4 * np.sin(np.outer(np.linspace(0, 2 * np.pi, 999), [5, 7])))
 
@@ -180,18 +186,17 @@ def _calls(side: int) -> Iterator[tuple[str, str, tuple[Any, ...]]]:
 
 def _seconds(name: str, arguments: tuple[Any, ...]) -> float:
     options = arguments[-1] if isinstance(arguments[-1], dict) else {}
-    function, given = (
-        operator.attrgetter(name)(morphokit),
-        arguments[: len(arguments) - bool(options)],
-    )
+    function = operator.attrgetter(name)(morphokit)
+    given = arguments[: len(arguments) - bool(options)]
     return time_alone(lambda: function(*given, **options), 0.03).seconds
 
 
 def rows(pattern: str) -> Iterator[Row]:
     """Time the operators; without a pattern, give only the twenty slowest."""
     found = []
-    for (module, name, small), (*_, large) in zip(_calls(512), _calls(1024), strict=True):
-        if re.search(pattern, name := f"{module}.{name}"):
+    for (module, function, small), (*_, large) in zip(_calls(512), _calls(1024), strict=True):
+        name = f"{module}.{function}"
+        if re.search(pattern, name):
             found.append((_seconds(name, large), _seconds(name, small), name))
     for large, small, name in sorted(found, reverse=True)[: None if pattern else 20]:
         yield {

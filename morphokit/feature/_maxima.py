@@ -40,6 +40,7 @@ class Search(NamedTuple):
 
 @inline
 def _beats(values: Array, labels: Array | None, q: int, p: int) -> Scalar:
+    """Tell whether pixel `q` is higher than pixel `p`, and has the same label if there are any."""
     is_higher = values[q] > values[p]
     if labels is not None:
         is_higher &= labels[q] == labels[p]
@@ -81,6 +82,7 @@ def _flag_candidates(
 
 @inline
 def _is_inside(point: Array, offset: Array, low: Array, high: Array) -> Scalar:
+    """Tell whether a point, moved by `offset`, lies in the box from `low` to before `high`."""
     inside = True
     for axis in range(point.size):
         inside &= low[axis] <= point[axis] + offset[axis] < high[axis]
@@ -201,7 +203,8 @@ def _verdicts(search: Search, pixels: Array) -> Array:
 
 def _maxima_by_filter(search: Search) -> Array:
     """Do the work of `image_maxima` for any footprint, in time that ignores the content."""
-    image, footprint = search.image, search.footprint
+    image = search.image
+    footprint = search.footprint
     highest = flat_filter(image, footprint, _center(footprint), largest=True, border=NEAREST)
     is_maximum = image == highest
     if is_maximum.all():

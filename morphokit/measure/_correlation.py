@@ -18,12 +18,15 @@ from .._core.typing import Array
 
 
 def _floats(image: ArrayLike, relative: bool = True) -> Array:
+    """Give float64 values. With `relative`, integers start at 0, so that large ones stay exact."""
     image = check_finite(check_ordered(image), "image", limit=1e100)
-    is_huge = relative and image.size and image.dtype.kind in "iu"
-    return (gap(image, image.min()) if is_huge else image).astype(np.float64)
+    if relative and image.size and image.dtype.kind in "iu":
+        image = gap(image, image.min())
+    return image.astype(np.float64)
 
 
 def _overlaps(values: Array, offsets: ArrayLike) -> Iterator[tuple[Array, Array]]:
+    """For each offset, give two views whose pixels lie that far apart."""
     steps = as_numbers(offsets, "offsets")
     steps = steps[:, np.newaxis] if steps.ndim == values.ndim == 1 else steps
     if steps.ndim != 2 or steps.shape[1] != values.ndim or steps.dtype.kind not in "iu":
@@ -51,10 +54,11 @@ def _mean_product(first: Array, second: Array) -> float:
 
 
 def covariance(image: ArrayLike, offsets: ArrayLike, *, normalize: bool = True) -> Array:
-    """Tell how alike the pixels are that lie at given offsets from each other.
+    """Compute the spatial covariance (autocorrelation) of an image at given offsets.
 
-    Its fall shows the size of the structures, and its bumps their spacing. Each offset takes one
-    pass over the pairs that lie inside the image.
+    It tells how alike the pixels are that lie so far apart. Its fall shows the size of the
+    structures, and its bumps their spacing. Each offset takes one pass over the pairs that lie
+    inside the image.
 
     Parameters
     ----------
@@ -83,14 +87,16 @@ def covariance(image: ArrayLike, offsets: ArrayLike, *, normalize: bool = True) 
 
 
 def variogram(image: ArrayLike, offsets: ArrayLike) -> Array:
-    """Give half the mean squared difference of the pixels at given offsets from each other.
+    """Compute the variogram: half the mean squared difference of pixels at given offsets.
 
     Unlike `covariance`, it needs no mean, so it suits an image with a trend.
 
     Parameters
     ----------
-    image, offsets
-        As for `covariance`.
+    image : array_like
+        With finite values.
+    offsets : array_like of int, shape (n, ndim)
+        Such as ``numpy.outer(range(50), (0, 1))`` for the lags along the rows.
 
     Returns
     -------
@@ -109,7 +115,7 @@ def variogram(image: ArrayLike, offsets: ArrayLike) -> Array:
 def rose_of_directions(
     image: ArrayLike, n_angles: int = 36, *, spacing: ArrayLike | None = None
 ) -> tuple[Array, Array]:
-    """Give the mean size of an image's slope along each direction.
+    """Compute the rose of directions: the mean size of an image's slope along each angle.
 
     It is least along the fibres of a texture (Section II.2 of [1]_). The slope comes from central
     differences, for any angle; the paper has the three of its hexagonal grid. The time is linear.
@@ -140,10 +146,8 @@ def rose_of_directions(
     >>> rose_of_directions([[0, 3, 6]] * 3, 2)[1].round(9)
     array([3., 0.])
     """
-    values, count = (
-        check_planar(_floats(image)),
-        check_integer(n_angles, "n_angles", minimum=1, maximum=3600),
-    )
+    values = check_planar(_floats(image))
+    count = check_integer(n_angles, "n_angles", minimum=1, maximum=3600)
     down, right = (
         np.gradient(values, size, axis=axis).ravel()
         if values.shape[axis] > 1
@@ -154,8 +158,10 @@ def rose_of_directions(
     # gradient turned into one half plane, sums over sectors give all the means at once.
     angles = np.arange(count) * np.pi / count
     flip = np.where((right < 0) | ((right == 0) & (down < 0)), -1, 1)
-    right, up = right * flip, -down * flip
+    right = right * flip
+    up = -down * flip
     sectors = np.searchsorted(angles, np.arctan2(up, right) + np.pi / 2, "right")
     before = [np.cumsum(np.bincount(sectors, part, count + 1)) for part in (right, up)]
-    x, y = (sums[-1] - 2 * sums[:-1] for sums in before)
-    return np.degrees(angles), np.abs(x * np.cos(angles) + y * np.sin(angles)) / max(values.size, 1)
+    x, y = (sums[-1] - 2 * sums[:-1] for sums in before)  # the later sectors less the earlier
+    total_slopes = np.abs(x * np.cos(angles) + y * np.sin(angles))
+    return np.degrees(angles), total_slopes / max(values.size, 1)

@@ -19,7 +19,7 @@ def _alternating_count(cells: Array, axis: int, join: np.ufunc) -> int:
 
 
 def euler_number(image: ArrayLike, connectivity: int | None = None) -> int:
-    """Count the objects, less their holes or tunnels, plus their cavities.
+    """Compute the Euler number: the objects, less their holes or tunnels, plus their cavities.
 
     It costs ``2**ndim`` vectorised passes.
 

@@ -1,7 +1,7 @@
 """Size distributions by openings."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,20 +15,23 @@ from .._core.typing import Array, Shape
 from .._kernels.flat_passes import FlatCall
 from .._kernels.labeling import find_components
 
+#: Each named shape is the ball of a p-norm; this gives its p.
 _SHAPES = {"ball": 2, "diamond": 1, "box": np.inf}
 
 
 def _footprint(shape: Any, size: float, image_shape: Shape, spacing: tuple[float, ...]) -> Array:
+    """Give the footprint of one size. A named shape is cut to what can meet the image."""
     if callable(shape):
         return np.asarray(shape(size))
-    size *= 1 + 1e-9
+    size *= 1 + 1e-9  # so that rounding loses no pixel on the rim
     reach = [
         int(min(size / step, max(side - 1, 0)))
         for step, side in zip(spacing, image_shape, strict=True)
     ]
     if np.prod(2.0 * np.array(reach) + 1) > MAX_PIXELS:
         raise ValueError(f"`sizes` ask for a footprint of more than {MAX_PIXELS} pixels")
-    if (power := _SHAPES[shape]) == np.inf:
+    power = _SHAPES[shape]
+    if power == np.inf:
         return np.ones([2 * n + 1 for n in reach], bool)
     axes = (
         np.abs(np.arange(-n, n + 1) * step) ** power for n, step in zip(reach, spacing, strict=True)
@@ -36,24 +39,88 @@ def _footprint(shape: Any, size: float, image_shape: Shape, spacing: tuple[float
     return np.asarray(sum(np.ix_(*axes)) <= size**power)
 
 
+class _Sieve(NamedTuple):
+    """The filter that a granulometry applies at each size."""
+
+    footprint: str | Callable[[Any], ArrayLike]
+    spacing: tuple[float, ...]
+    is_opening: bool  # or else an erosion
+
+    def apply(self, image: Array, size: float) -> tuple[Array, list[int]]:
+        """Give the filtered image, and how far the outside reaches into it along each axis."""
+        if size == 0:
+            return image, [0] * image.ndim
+        dark = size < 0
+        footprint = _footprint(self.footprint, abs(size), image.shape, self.spacing)
+        call = FlatCall(image, footprint)
+        if self.is_opening:
+            return call.compose(dark), [side - 1 for side in footprint.shape]
+        return call.apply(image, largest=dark, mirror=dark), [side // 2 for side in footprint.shape]
+
+
+class _Counts(NamedTuple):
+    """For each size: the components left, those that vanished, and those that splitting added."""
+
+    curve: Array
+    vanished: Array
+    created: Array
+
+
 def _mean(image: Array) -> float:
     if image.size == 0:
         raise ValueError("with the `border` 'exclude', `sizes` leave no pixel of the image")
-    exact = image.dtype.kind in "bu" and image.itemsize <= 2
-    sums = (
-        run_blocks(lambda rows: image[rows].sum(dtype=np.uint64), image.shape)
-        if exact
-        else [image.sum(dtype=float)]
-    )
-    return float(sum(sums) / image.size)
+    if image.dtype.kind in "bu" and image.itemsize <= 2:
+        total = sum(run_blocks(lambda rows: image[rows].sum(dtype=np.uint64), image.shape))
+    else:
+        total = image.sum(dtype=float)
+    return float(total / image.size)
 
 
-def _count_changes(before: Array, after: Array, connectivity: int) -> tuple[int, int, int]:
-    """Count the components after a step, those that vanished in it, and those it created."""
-    old, count = find_components(before, connectivity), find_components(after, connectivity).total
-    labels = old.paint(np.arange(old.total + 1, dtype=index_dtype(before.size)))
-    survivors = int(np.count_nonzero(np.bincount(labels[after])[1:]))
-    return count, old.total - survivors, count - survivors
+def _area_curve(
+    image: Array, sizes: Array, sieve: _Sieve, excludes: bool, normalize: bool
+) -> Array:
+    """Give the mean value after each size, or with `normalize` the share that has gone."""
+    curve = np.zeros(sizes.size)
+    if image.size == 0:
+        return curve
+    if normalize and image.dtype.kind in "iu":
+        image = gap(image, image.min())  # a large offset would drown the differences
+    whole = _mean(image)
+    for k, size in enumerate(sizes.tolist()):
+        result, margins = sieve.apply(image, size)
+        window = tuple(
+            slice(n, max(side - n, n)) for n, side in zip(margins, image.shape, strict=True)
+        )
+        curve[k] = _mean(result[window] if excludes else result)
+        if normalize:
+            start = _mean(image[window]) if excludes else whole
+            room = float(image.max() if size < 0 else image.min()) - start
+            curve[k] = (curve[k] - start) / room + 0.0 if room else 0  # adding 0 turns -0 into 0
+    return curve
+
+
+def _number_curve(
+    mask: Array, sizes: Array, sieve: _Sieve, connectivity: int, normalize: bool
+) -> _Counts:
+    """Count the components after each size, or with `normalize` the share that has gone."""
+    curve = np.zeros(sizes.size)
+    vanished = np.zeros(sizes.size, np.int64)
+    created = np.zeros(sizes.size, np.int64)
+    # The keys tell whether the phase is the dark one. `phases` holds it as of its latest size.
+    phases = {False: mask, True: ~mask}
+    totals = {dark: find_components(phase, connectivity).total for dark, phase in phases.items()}
+    for k, size in enumerate(sizes.tolist() if mask.size else []):
+        dark = size < 0
+        result, _ = sieve.apply(mask, size)
+        before = find_components(phases[dark], connectivity)
+        phases[dark] = ~result if dark else result
+        count = find_components(phases[dark], connectivity).total
+        labels = before.paint(np.arange(before.total + 1, dtype=index_dtype(mask.size)))
+        survivors = int(np.count_nonzero(np.bincount(labels[phases[dark]])[1:]))
+        curve[k] = (totals[dark] - count) / max(totals[dark], 1) if normalize else count
+        vanished[k] = before.total - survivors
+        created[k] = count - survivors
+    return _Counts(curve, vanished, created)
 
 
 def granulometry(
@@ -69,9 +136,10 @@ def granulometry(
     connectivity: int | None = None,
     return_changes: bool = False,
 ) -> Any:
-    """Sieve an image: tell how much of it each of a series of openings removes.
+    """Measure the size distribution of an image by granulometry.
 
-    No segmentation is needed, and objects may touch. The differences of the curve are the size
+    Like a series of sieves, openings of growing size each remove more of the image. No
+    segmentation is needed, and objects may touch. The differences of the curve are the size
     distribution. Each size costs two flat filters.
 
     Parameters
@@ -109,6 +177,11 @@ def granulometry(
     vanished, created : ndarray of int
         Only if `return_changes`.
 
+    See Also
+    --------
+    pattern_spectrum : The distribution of any attribute, from one tree.
+    local_thickness : The size of the structure at each pixel.
+
     References
     ----------
     .. [1] A. Aubert, D. Jeulin and R. Hashimoto, "Surface texture classification from
@@ -120,10 +193,8 @@ def granulometry(
     >>> granulometry([0, 1, 0, 1, 1, 1, 0], [0, 1, 2])
     array([0.  , 0.25, 1.  ])
     """
-    image, given = (
-        check_finite(check_ordered(image), "image"),
-        check_finite(check_ordered(sizes, "sizes"), "sizes"),
-    )
+    image = check_finite(check_ordered(image), "image")
+    given = check_finite(check_ordered(sizes, "sizes"), "sizes")
     steps = check_spacing(spacing, image.ndim)
     connectivity = check_connectivity(
         image.ndim if connectivity is None else connectivity, image.ndim
@@ -139,35 +210,8 @@ def granulometry(
         raise ValueError(
             "`border` belongs to the `weight` 'area', and `return_changes` to 'number'"
         )
-    table = np.zeros((3, given.size))
-    if by_number:
-        image = image != 0
-    elif normalize and image.size and image.dtype.kind in "iu":
-        image = gap(image, image.min())
-    phases = {False: image, True: ~image} if by_number else {}
-    totals = {dark: find_components(phase, connectivity).total for dark, phase in phases.items()}
-    whole = _mean(image) if image.size and not by_number else 0.0
-    for k, size in enumerate(given.tolist() if image.size else []):
-        dark, result, margins = size < 0, image, [0] * image.ndim
-        if size:
-            call = FlatCall(image, shape := _footprint(footprint, abs(size), image.shape, steps))
-            result = (
-                call.compose(dark) if is_opening else call.apply(image, largest=dark, mirror=dark)
-            )
-            margins = [side - 1 if is_opening else side // 2 for side in shape.shape]
-        if by_number:
-            before, phases[dark] = phases[dark], ~result if dark else result
-            table[:, k] = _count_changes(before, phases[dark], connectivity)
-            table[0, k] = (
-                (totals[dark] - table[0, k]) / max(totals[dark], 1) if normalize else table[0, k]
-            )
-            continue
-        window = tuple(
-            slice(n, max(side - n, n)) for n, side in zip(margins, image.shape, strict=True)
-        )
-        table[0, k] = _mean(result[window] if excludes else result)
-        if normalize:
-            start = _mean(image[window]) if excludes else whole
-            room = float(image.max() if dark else image.min()) - start
-            table[0, k] = (table[0, k] - start) / room + 0.0 if room else 0
-    return (table[0], *table[1:].astype(np.int64)) if return_changes else table[0]
+    sieve = _Sieve(footprint, steps, is_opening)
+    if not by_number:
+        return _area_curve(image, given, sieve, excludes, normalize)
+    counts = _number_curve(image != 0, given, sieve, connectivity, normalize)
+    return tuple(counts) if return_changes else counts.curve

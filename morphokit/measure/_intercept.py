@@ -13,7 +13,11 @@ from .._core.typing import Array
 
 @kernel
 def _longest_run(mask: Array, slope: float, runs: Array) -> int:
-    # Digital lines go down the rows. Each has an entry of `runs`, and they slide past the columns.
+    """Give the most consecutive true pixels of `mask` on a digital line that goes down the rows.
+
+    The lines move by `slope` columns a row, at most 1. `runs` is scratch space, all 0 at first:
+    one entry for each line holds the length of the run that ends in the present row.
+    """
     longest = 0
     for i in range(mask.shape[0]):
         line = runs[mask.shape[0] - math.floor(i * slope + 0.5) :]
@@ -24,7 +28,7 @@ def _longest_run(mask: Array, slope: float, runs: Array) -> int:
 
 
 def longest_intercept(image: ArrayLike, n_angles: int = 180) -> tuple[float, float]:
-    """Find the longest straight segment that lies wholly inside the objects.
+    """Find the longest intercept: the longest straight segment wholly inside the objects.
 
     Unlike the Feret diameter, it crosses no gap. Each angle takes one pass.
 
@@ -52,11 +56,13 @@ def longest_intercept(image: ArrayLike, n_angles: int = 180) -> tuple[float, flo
     turned = np.ascontiguousarray(mask.T)
 
     def measure(number: int) -> float:
-        down, across = -math.sin(math.pi * number / count), math.cos(math.pi * number / count)
-        view, slope = (mask, across / down) if abs(down) > abs(across) else (turned, down / across)
-        return _longest_run(view, slope, np.zeros(2 * sum(mask.shape), np.int32)) * math.hypot(
-            1, slope
-        )
+        angle = math.pi * number / count
+        down = -math.sin(angle)
+        across = math.cos(angle)
+        is_steep = abs(down) > abs(across)
+        slope = across / down if is_steep else down / across
+        runs = np.zeros(2 * sum(mask.shape), np.int32)
+        return _longest_run(mask if is_steep else turned, slope, runs) * math.hypot(1, slope)
 
     lengths = run_tasks(measure, count)
     return max(lengths), int(np.argmax(lengths)) * 180 / count

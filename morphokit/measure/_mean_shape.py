@@ -10,7 +10,7 @@ from .._core.typing import Array
 
 
 def mean_shape(masks: Sequence[ArrayLike], *, reference: str = "bbox") -> Array:
-    """Lay several objects on top of each other, and keep what at least half of them cover.
+    """Compute the mean shape of aligned objects: what at least half of them cover.
 
     Such a stamp is a clean version of a character from noisy prints (Section 4.2 of [1]_).
 
@@ -40,12 +40,11 @@ def mean_shape(masks: Sequence[ArrayLike], *, reference: str = "bbox") -> Array:
     objects = [np.argwhere(check_binary(mask, "masks")) for mask in masks]
     if not objects or any(at.size == 0 or at.shape[1] != objects[0].shape[1] for at in objects):
         raise ValueError("`masks` must list non-empty objects with the same number of dimensions")
-    points = np.concatenate(
-        [
-            at - ((at.min(axis=0) + at.max(axis=0)) // 2 if by_box else at.sum(axis=0) // len(at))
-            for at in objects
-        ]
-    )
+    if by_box:
+        centers = [(at.min(axis=0) + at.max(axis=0)) // 2 for at in objects]
+    else:
+        centers = [at.sum(axis=0) // len(at) for at in objects]
+    points = np.concatenate([at - center for at, center in zip(objects, centers, strict=True)])
     votes = np.zeros(np.ptp(points, axis=0) + 1, np.int64)
     np.add.at(votes, tuple((points - points.min(axis=0)).T), 1)
     return np.asarray(2 * votes >= len(objects))

@@ -16,7 +16,7 @@ def segmentation_quality(
     connectivity: int = 1,
     channel_axis: int | None = None,
 ) -> float:
-    """Score how well a partition fits an image, without ground truth.
+    """Score the quality of a segmentation, without ground truth.
 
     The time is linear.
 
@@ -31,7 +31,7 @@ def segmentation_quality(
         border, averaged over the pixels (eqs. 8 to 11 of [1]_). It lies from 0 to 1, and
         higher is better. The others are the squared error times the root of the number of
         regions, where "liu-yang" divides each region's by the root of its area (eqs. 6
-        and 7). For them lower is better.
+        and 7 of [1]_). For them lower is better.
     connectivity : int, optional
         For "contrast", neighbours differ along at most this many axes. The frame of the
         image is no border.

@@ -34,6 +34,7 @@ _WORD_COST = 16  # in pixels of a simple pass
 
 @inline
 def _bit_range(low: int, high: int) -> int:
+    """Give the word whose bits from `low` to before `high` are set."""
     return (-1 << low) & ~(-2 << (high - 1))
 
 
@@ -131,6 +132,7 @@ def _count_steps(
 
 @inline
 def _count_runs(word: int) -> int:
+    """Count the runs of set bits that start in a word, outside its margins."""
     return int(count_bits(word & ~(word << 1) & _OWN_BITS))
 
 

@@ -28,11 +28,13 @@ class Summary(NamedTuple):
 
 @inline
 def _position(runs: Array, run: int, height: int, width: int) -> int:
+    """Give the flat index of a run's first pixel."""
     return int((runs[run, PLANE] * height + runs[run, ROW]) * width + runs[run, BEGIN])
 
 
 @inline
 def _fetch_ahead(runs: Array, run: int, channel: Array, height: int, width: int) -> None:
+    """Ask the cache for the pixels of a later run, since the runs of a region lie far apart."""
     later = min(run + _LOOK_AHEAD, len(runs) - 1)
     at = _position(runs, later, height, width)
     length = runs[later, END] - runs[later, BEGIN]
@@ -53,6 +55,7 @@ def _read(channel: Array, at: int, spare: Array) -> Any:
 
 @inline
 def _sum_lanes(vector: Any, spare: Array) -> float:
+    """Add up the lanes of a vector, through the scratch space `spare`."""
     store(spare, 0, vector)
     total = 0.0
     for lane in range(LANES):

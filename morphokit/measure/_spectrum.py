@@ -23,7 +23,7 @@ def pattern_spectrum(
     connectivity: int = 1,
     **options: Any,
 ) -> tuple[Array, Any]:
-    """Tell how much of an image's grey volume lies in structures of each size or shape.
+    """Compute the pattern spectrum: an image's grey volume by the size or shape of structures.
 
     Each structure adds its area times its step in level to the bin of its
     attribute. For an increasing attribute, a bin holds what the opening at its upper
@@ -57,11 +57,12 @@ def pattern_spectrum(
     (array([6., 9.]), array([1., 2., 4.]))
     """
     image = check_finite(check_ordered(image), "image")
+    is_joint = isinstance(attribute, list | tuple)
     attributes = list(attribute) if isinstance(attribute, list | tuple) else [attribute]
     if not attributes:
         raise ValueError("`attribute` must name at least one attribute, got an empty list")
-    is_joint = isinstance(attribute, list | tuple)
     tree, left = structure_tree(image, structures, connectivity, options)
+    # The root is no structure: it is the level on which all the others stand.
     values = np.array([node_values(tree, image, one, left)[1:] for one in attributes], float).T
     volumes = tree.attribute("area", spacing=left.get("spacing")) * tree.attribute("contrast")
     bins = as_scalar(bins)

@@ -17,11 +17,11 @@ from .._core.checks import (
 )
 from .._core.gaps import split_gaps
 from .._core.typing import Array
-from ..morphology import footprint_ball, opening, parabolic_opening
-from ..morphology.nonflat import _operators as nonflat
+from ..morphology import footprint_ball, nonflat, opening, parabolic_opening
 
 
 def _sphere(radius: float, sizes: tuple[float, ...]) -> Array:
+    """Give the heights of a hemisphere, and minus infinity outside it."""
     inside = footprint_ball(radius, spacing=sizes, dtype=bool)
     axes = (
         ((np.arange(n) - n // 2) * size) ** 2 for n, size in zip(inside.shape, sizes, strict=True)
@@ -40,10 +40,11 @@ def remove_background(
     channel_axis: int | None = None,
     return_background: bool = False,
 ) -> Any:
-    """Subtract the surface that a round shape sweeps below the image.
+    """Subtract an uneven background, by a sliding paraboloid, a rolling ball or a top-hat.
 
-    That surface is a true opening, so a smooth background is followed exactly, whereas
-    `rolling_ball` gives an erosion. NaN is skipped, and stays.
+    The background is the surface that the shape sweeps below the image. That is a true opening,
+    so a smooth background is followed exactly, whereas `rolling_ball` gives an erosion. NaN is
+    skipped, and stays.
 
     Parameters
     ----------
@@ -74,6 +75,10 @@ def remove_background(
     background : ndarray
         Only if `return_background`.
 
+    See Also
+    --------
+    rolling_ball, morphokit.morphology.white_tophat
+
     Examples
     --------
     >>> remove_background([1, 2, 3, 14, 5, 6, 7], 1, surface="flat")
@@ -81,10 +86,8 @@ def remove_background(
     """
     image, gaps = split_gaps(image)
     pixels = check_channels(image, channel_axis, allow_nan=True)
-    radius, sizes = (
-        check_number(radius, "radius", minimum=1e-9, maximum=1e18),
-        check_spacing(spacing, pixels.ndim - 1),
-    )
+    radius = check_number(radius, "radius", minimum=1e-09, maximum=1e18)
+    sizes = check_spacing(spacing, pixels.ndim - 1)
     sigma = check_number(sigma, "sigma", minimum=0, maximum=1e4)
     check_choice(surface, "surface", ("paraboloid", "sphere", "flat"))
     dark = check_choice(structures, "structures", ("bright", "dark")) == "dark"

@@ -10,6 +10,7 @@ from .._core.typing import Array
 
 
 def _rounded(values: Array, step: int) -> Array:
+    """Round to the nearest multiple of `step` that fits in 8 bits."""
     return np.asarray(np.minimum(np.floor(values / step + 0.5) * step, 256 - step))
 
 
@@ -48,22 +49,20 @@ def pyramid_flatten(
     array([[208, 208, 208,  16],
            [208, 208, 208, 208]], dtype=uint8)
     """
-    step, limits = (
-        1 << check_integer(n_bits, "n_bits", minimum=0, maximum=7),
-        check_ordered(thresholds, "thresholds"),
-    )
+    step = 1 << check_integer(n_bits, "n_bits", minimum=0, maximum=7)
+    limits = check_ordered(thresholds, "thresholds")
     if limits.ndim != 1:
         raise ValueError(f"`thresholds` must be a list of numbers, got {thresholds!r}")
     levels = [_rounded(check_scan(image).astype(np.float32), step)]
-    for limit in limits.tolist():  # NaN marks what has not merged
-        even = np.pad(
-            levels[-1], [(0, side % 2) for side in levels[-1].shape], constant_values=np.nan
-        )
+    # Going up, each level holds the value of the blocks that merge, and NaN for the others.
+    for limit in limits.tolist():
+        margins = [(0, side % 2) for side in levels[-1].shape]
+        even = np.pad(levels[-1], margins, constant_values=np.nan)
         blocks = np.stack([even[i::2, j::2] for i, j in np.ndindex(2, 2)])
         mean = np.nansum(blocks, axis=0) / np.maximum((blocks >= 0).sum(axis=0), 1)
-        levels.append(
-            np.where(np.fmax.reduce(abs(blocks - mean)) < limit, _rounded(mean, step), np.nan)
-        )
+        spread = np.fmax.reduce(abs(blocks - mean))
+        levels.append(np.where(spread < limit, _rounded(mean, step), np.nan))
+    # Going down, a pixel takes the value of the largest block that it has merged into.
     out = levels.pop()
     for level in reversed(levels):
         coarse = out.repeat(2, 0).repeat(2, 1)[: level.shape[0], : level.shape[1]]

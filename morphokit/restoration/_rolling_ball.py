@@ -50,8 +50,10 @@ def _erode_wide_integers(image: Array, offsets: Array, lifts: Array) -> Array:
     gaps = np.minimum(np.diff(values.view(np.uint64)), 2 * span)
     near = np.append(0, np.cumsum(gaps, dtype=np.float64))
     eroded = nonflat_erosion(near[inverse].reshape(image.shape), offsets, lifts)
+    # Restore each result from an original value near it, in exact integers, rounding towards 0.
     anchor = np.minimum(np.searchsorted(near, eroded - span, side="right"), values.size - 1)
-    base, change = values[anchor].astype(object), eroded - near[anchor]
+    base = values[anchor].astype(object)
+    change = eroded - near[anchor]
     whole = base + np.floor(change).astype(np.int64) + ((change % 1 > 0) & (base < -change))
     limits = np.iinfo(image.dtype)
     return np.asarray(np.clip(whole, limits.min, limits.max), image.dtype)
@@ -80,9 +82,10 @@ def rolling_ball(
     num_threads: int | None = None,
     workers: int | None = None,
 ) -> Array:
-    """Estimate the background as the height of the top of a ball that rolls under the image.
+    """Estimate the background of an image by the rolling-ball method.
 
-    Subtract the result from the image to remove the background [1]_.
+    It is the height of the top of a ball that rolls under the image [1]_. Subtract it from the
+    image to remove the background.
 
     Parameters
     ----------
@@ -112,7 +115,7 @@ def rolling_ball(
 
     References
     ----------
-    .. [1] S. R. Sternberg, "Biomedical image processing", 1983.
+    .. [1] S. R. Sternberg, "Biomedical image processing", Computer 16(1), 22-34, 1983.
 
     Examples
     --------
@@ -145,11 +148,11 @@ def rolling_ball(
         eroded = nonflat_erosion(relief, offsets, lifts)
         if image.dtype.kind == "f" and (holes := np.isnan(image)).any():
             window = np.ones(heights.shape, bool) if nansafe else np.isfinite(heights)
-            eroded[
-                flat_filter(
-                    holes, window, center, largest=nansafe, border=CONSTANT, fill=not nansafe
-                )
-            ] = np.nan
+            # With `nansafe` any NaN in the window spreads, and otherwise only a window full of it.
+            is_unknown = flat_filter(
+                holes, window, center, largest=nansafe, border=CONSTANT, fill=not nansafe
+            )
+            eroded[is_unknown] = np.nan
     if eroded.dtype == image.dtype:
         return gaps.restore(eroded)
     background = np.empty_like(image)

@@ -29,7 +29,8 @@ def _differences(
     shifts = np.argwhere(np.ones((2 * radius + 1,) * len(shape))) - radius
     shifts = shifts[np.argsort((shifts**2).sum(axis=1), kind="stable")]
     dtype = np.result_type(now, before)
-    now, margins = now.astype(dtype), [(radius, radius)] * len(shape) + [(0, 0)]
+    now = now.astype(dtype)
+    margins = [(radius, radius)] * len(shape) + [(0, 0)]
     padded = np.pad(before.astype(dtype), margins, "edge" if now.size else "constant")
 
     def difference(shift: Array) -> Array:
@@ -44,7 +45,7 @@ def _differences(
 def displacement_costs(
     frame: ArrayLike, previous: ArrayLike, radius: int, *, channel_axis: int | None = None
 ) -> tuple[Array, Array]:
-    """Tell for each pixel how badly each small motion explains it.
+    """Compute the cost volume of motion: how badly each small shift explains each pixel.
 
     With these costs, `morphokit.segmentation.seeded_region_growing` segments by motion
     alone, without first choosing a motion for each pixel [1]_. Time and memory follow the
@@ -94,9 +95,10 @@ def region_shifts(
     *,
     channel_axis: int | None = None,
 ) -> Array:
-    """Find for each region the shift with the least total of `displacement_costs`.
+    """Estimate the motion of each region by block matching.
 
-    It takes one pass per shift, and holds one at a time.
+    It is the shift with the least total of `displacement_costs`. That takes one pass per shift,
+    and the memory of one.
 
     Parameters
     ----------
@@ -118,7 +120,8 @@ def region_shifts(
     """
     shifts, planes = _differences(frame, previous, radius, channel_axis)
     regions = check_regions(labels, shape=check_channels(frame, channel_axis).shape[:-1])
-    least, best = np.full(regions.areas.size, math.inf), np.zeros(regions.areas.size, np.intp)
+    least = np.full(regions.areas.size, math.inf)
+    best = np.zeros(regions.areas.size, np.intp)
     for k, plane in enumerate(planes):
         totals = regions.sums(plane[..., np.newaxis])[:, 0]
         best[totals < least] = k
