@@ -3,6 +3,7 @@
 import base64
 import html
 import io
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -15,19 +16,23 @@ _THUMBNAIL_SIDE = 160
 
 def preview_window(shape: Shape, side: int) -> tuple[Any, ...]:
     """Give the index of a middle plane, with at most `side` pixels along its axes."""
-    step = max(-(-max(shape[-2:]) // side), 1)
-    return (*(size // 2 for size in shape[:-2]), *[slice(None, None, step)] * len(shape[-2:]))
+    plane_shape = shape[-2:]
+    step = max(math.ceil(max(plane_shape) / side), 1)
+    middle = [size // 2 for size in shape[:-2]]
+    return (*middle, *[slice(None, None, step) for _ in plane_shape])
 
 
 def value_range(image: Array) -> tuple[float, float]:
-    """Give the least and the greatest finite value."""
+    """Give the least and the greatest finite value, or 0 and 1 if there is none."""
     finite = image[np.isfinite(image)] if image.dtype.kind == "f" else image
     return (float(finite.min()), float(finite.max())) if finite.size else (0, 1)
 
 
 def to_bytes(image: Array, limits: tuple[float, float]) -> Array:
     """Stretch the values between two limits to uint8. NaN is black."""
-    low, high = limits[0] / 2, limits[1] / 2  # so that their difference is finite
+    # Everything is halved, so that the difference of any two floats is finite.
+    low = limits[0] / 2
+    high = limits[1] / 2
     shares = (image.astype(np.float64) / 2 - low) / (high - low or 1)
     return np.asarray(np.nan_to_num(shares).clip(0, 1) * 255 + 0.5, np.uint8)
 
@@ -36,14 +41,18 @@ def to_png(picture: Array) -> bytes:
     """Encode a grey or RGB uint8 picture."""
     from PIL import Image
 
-    Image.fromarray(picture).save(stream := io.BytesIO(), "PNG", compress_level=1)
+    stream = io.BytesIO()
+    Image.fromarray(picture).save(stream, "PNG", compress_level=1)
     return stream.getvalue()
 
 
 def summary_html(
     title: str, facts: Mapping[str, object], shape: Shape, draw: Callable[[tuple[Any, ...]], Array]
 ) -> str:
-    """Lay out some facts beside a thumbnail, which `draw` makes for a `preview_window`."""
+    """Lay out some facts beside a thumbnail, which `draw` makes for a `preview_window`.
+
+    The title and the facts are escaped, so they may hold any text.
+    """
     rows = "".join(
         f"<tr><td>{html.escape(name)}</td>"
         f'<td style="text-align:left">{html.escape(str(value))}</td></tr>'
@@ -52,7 +61,8 @@ def summary_html(
     picture = ""
     if all(shape):
         plane = np.atleast_2d(draw(preview_window(shape, _THUMBNAIL_SIDE)))
-        code = base64.b64encode(to_png(to_bytes(plane, value_range(plane)))).decode()
+        png = to_png(to_bytes(plane, value_range(plane)))
+        code = base64.b64encode(png).decode()
         size = f"width:{_THUMBNAIL_SIDE}px;height:{_THUMBNAIL_SIDE}px;object-fit:contain"
         picture = (
             f'<img alt="preview" style="{size};image-rendering:pixelated" '
