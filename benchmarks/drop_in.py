@@ -34,7 +34,9 @@ def _calls(side: int) -> dict[str, Callable[[Any], Any]]:
     disk = skimage.morphology.disk(3)
     seed = images.lowered(grey)
     markers = images.markers(grey.shape, max(grey.size // 2000, 4))
-    relief = images.grey("float32", side)  # no ties among the markers
+    relief = images.grey("float32")  # no ties among the markers
+    if side < images.SIDE:
+        relief = relief[200 : 200 + side, 200 : 200 + side].copy()
     corner = grey[:_TREE_SIDE, :_TREE_SIDE].copy()
     start = side // 40, side // 40
     groups = {

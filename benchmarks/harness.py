@@ -105,7 +105,7 @@ def figure(value: float) -> str:
 def agreement(job: Job, peer: str, ours: Any, theirs: Any) -> float:
     """Compare two results, and stop the benchmark if they differ."""
     share = job.compare(ours, theirs)
-    if share < job.least_agreement:
+    if not share >= job.least_agreement:  # it is NaN for an empty result, which shows nothing
         raise SystemExit(f"{job.name}: only {share:.4%} of the result agrees with {peer}")
     return share
 

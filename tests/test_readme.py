@@ -15,8 +15,9 @@ README = (ROOT / "README.md").read_text(encoding="utf-8")
 def test_the_example_finds_the_coins(stacked):
     (example,) = re.findall(r"```python\n(.*?)```", README, re.DOTALL)
     names = {"own": np.stack([data.coins() * np.uint16(257)] * 3) if stacked else data.coins()}
-    exec(example.replace("data.coins()", "own"), names)
+    exec(example.replace("ski.data.coins()", "own"), names)
     assert names["labels"].max() == 24
+    assert len(names["table"]["area"]) == 24
 
 
 def test_links_exist():
