@@ -294,3 +294,92 @@ def test_pickles_of_format_1_open():
     for skeleton in pickle.loads(sample.read_bytes()):
         for copy in skeleton, pickle.loads(pickle.dumps(skeleton)):
             assert_same(copy.reconstruct(), np.arange(42, dtype=np.uint8).reshape(6, 7) // 3)
+
+
+def neighbors_at(offsets):
+    return lambda pixels: pixels[:, None] + offsets
+
+
+def widening(pixels):
+    """A horizontal step that grows with the row, as in a perspective."""
+    return pixels[:, None] + (1 + pixels[:, None, :1] // 3) * np.array([(0, 0), (0, 1)])
+
+
+@pytest.mark.parametrize("residue", ["umbra", "difference"])
+def test_an_invariant_structuring_function_is_a_footprint(rng, residue):
+    functions = [neighbors_at(np.argwhere(step) - 1) for step in (SQUARE, CROSS)]
+    for image in blobs(rng), random_image(rng, (12, 13), "i2"):
+        found = skeletons.translation_variant(image, functions, residue=residue)
+        expected = skeleton_decomposition(image, [SQUARE, CROSS], residue=residue)
+        for name in "points", "orders", "values":
+            assert_same(getattr(found, name), getattr(expected, name))
+
+
+def test_doubling_the_coordinates_gives_the_quadtree(rng):
+    mask = blobs(rng, (29, 32))
+    found = skeletons.translation_variant(
+        mask, lambda x: 2 * x[:, None] + np.argwhere(SQUARE[1:, 1:])
+    )
+    assert_same(found.points * 2**found.orders, skeletons.quadtree(mask).points)
+
+
+def test_translation_variant_points_are_the_maximal_elements(rng):
+    mask = blobs(rng, (9, 14))
+    inside = set(map(tuple, np.argwhere(mask).tolist()))
+    fitting = set()
+    for row, column in inside:
+        for order in range(14):
+            element = frozenset((row, column + k * (1 + row // 3)) for k in range(order + 1))
+            if element <= inside:
+                fitting.add(element)
+    skeleton = skeletons.translation_variant(mask, widening)
+    expected = {each for each in fitting if not any(each < other for other in fitting)}
+    assert (set(elements(skeleton)), len(skeleton)) == (expected, len(expected))
+    large = set().union(*(each for each in fitting if len(each) > 2))
+    assert set(map(tuple, np.argwhere(skeleton.reconstruct(min_order=2)).tolist())) == large
+
+
+@pytest.mark.parametrize("residue", ["umbra", "difference"])
+def test_any_structuring_function_rebuilds_the_image(rng, residue):
+    def anywhere(pixels):
+        return rng.integers(-1, 5, (len(pixels), rng.integers(1, 4), pixels.shape[1]))
+
+    for _ in range(20):
+        image = extreme_image(rng, (4,) * rng.integers(1, 4), pick(rng, ["?", "i1", "u8"]))
+        for function in anywhere, [anywhere, anywhere], lambda x: (x[:, None] + 1) % 4:
+            skeleton = skeletons.translation_variant(image, function, residue=residue)
+            assert_same(skeleton.reconstruct(), image)
+
+
+def test_elements_that_never_grow_stop_at_the_last_order():
+    for max_order, last in (None, 3), (7, 7):
+        found = skeletons.translation_variant([1, 0, 1], neighbors_at([[0]]), max_order=max_order)
+        assert found.orders.ravel().tolist() == [last, last]
+
+
+@pytest.mark.parametrize(
+    ("function", "error", "message"),
+    [
+        (SQUARE, TypeError, "`function` must be callable"),
+        ([], ValueError, "`function` must be callable"),
+        (lambda x: x, ValueError, r"shape \(9, k, 2\)"),
+        (lambda x: x[:, None, :1], ValueError, r"shape \(9, k, 2\)"),
+        (lambda x: x[:, None][:, :0], ValueError, "k at least 1"),
+        (lambda x: x[:, None] / 2, TypeError, "integer coordinates"),
+    ],
+)
+def test_a_bad_structuring_function_is_refused(function, error, message):
+    with pytest.raises(error, match=message):
+        skeletons.translation_variant(SQUARE, function)
+
+
+def test_pickles_of_format_2_open():
+    image = np.arange(42).reshape(6, 7) % 5 > 0
+    stored = pickle.loads((Path(__file__).parents[1] / "samples/skeletons-2.pickle").read_bytes())
+    fresh = pickle.loads(pickle.dumps(skeletons.translation_variant(image, widening)))
+    assert_same(stored.reconstruct(), image)
+    assert_same(stored.reconstruct(min_order=2), fresh.reconstruct(min_order=2))
+    assert fresh.__getstate__()["version"] == 2
+    assert skeleton_decomposition(image).__getstate__()["version"] == 1
+    with pytest.raises(ValueError, match="translation-variant"):
+        stored.reduce()

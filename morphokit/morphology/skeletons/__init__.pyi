@@ -1,6 +1,7 @@
 from ._decompositions import bitplanes, from_elements, multiparameter, quadtree, two_sided
 from ._fronts import point_cloud_medial_surface, wavefront
 from ._sets import extreme_points, size_spectrum
+from ._variant import translation_variant
 
 __all__ = [
     "bitplanes",
@@ -10,6 +11,7 @@ __all__ = [
     "point_cloud_medial_surface",
     "quadtree",
     "size_spectrum",
+    "translation_variant",
     "two_sided",
     "wavefront",
 ]

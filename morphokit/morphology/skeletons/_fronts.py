@@ -24,18 +24,20 @@ from .._medial import medial_surface
 
 @inline
 def _is_in_pencil(vectors: Array, p: int, offsets: Array, k: int) -> bool:
-    """Tell whether a step goes outwards, and only along the axes on which a vector is longest."""
-    least, most = 1 << 40, 0
+    """Tell whether step `k` goes outwards, only along the axes on which vector `p` is longest."""
+    least_moved = 1 << 40
+    most_unmoved = 0
     for axis in range(offsets.shape[1]):
         if offsets[k, axis]:
-            least = min(least, vectors[p, axis] * offsets[k, axis])
+            least_moved = min(least_moved, vectors[p, axis] * offsets[k, axis])
         else:
-            most = max(most, abs(vectors[p, axis]))
-    return least >= most
+            most_unmoved = max(most_unmoved, abs(vectors[p, axis]))
+    return least_moved >= most_unmoved
 
 
 @kernel
 def _push_sources(heap: Array, cells: Array) -> None:
+    """Add the cells, at distance 0, to a heap that has room for them."""
     for cell in cells:
         heap_push(heap, 0.0, cell)
 
@@ -44,29 +46,39 @@ def _push_sources(heap: Array, cells: Array) -> None:
 def _advance(
     heap: Array, squared: Array, vectors: Array, steps: Array, offsets: Array, limit: float
 ) -> None:
-    # Cells leave the heap by rising distance, and a stale entry is skipped. The border is at -1.
+    """Move the fronts on by a batch of cells, in the order of rising distance.
+
+    Updates the `heap`, and for each cell of a padded grid the `vectors` from its source and their
+    `squared` lengths, up to `limit`. The padding has the length -1, so it is never entered.
+    Neighbour k lies ``steps[k]`` cells on, at the coordinates ``offsets[k]``.
+    """
     for _ in range(STEP_BUDGET // 8):
         if not heap_can_pop(heap, steps.size):
             return
         reached, p = heap_pop(heap)
-        for k in range(steps.size if reached == squared[p] else 0):
-            if _is_in_pencil(vectors, p, offsets, k):
-                total = 0.0
+        if reached != squared[p]:
+            continue  # a nearer source has reached it since
+        for k in range(steps.size):
+            if not _is_in_pencil(vectors, p, offsets, k):
+                continue
+            neighbor = p + steps[k]
+            total = 0.0
+            for axis in range(offsets.shape[1]):
+                total += (vectors[p, axis] + offsets[k, axis]) ** 2
+            if total < squared[neighbor] and total <= limit:
+                squared[neighbor] = total
                 for axis in range(offsets.shape[1]):
-                    total += (vectors[p, axis] + offsets[k, axis]) ** 2
-                if total < squared[p + steps[k]] and total <= limit:
-                    squared[p + steps[k]] = total
-                    for axis in range(offsets.shape[1]):
-                        vectors[p + steps[k], axis] = vectors[p, axis] + offsets[k, axis]
-                    heap_push(heap, total, p + steps[k])
+                    vectors[neighbor, axis] = vectors[p, axis] + offsets[k, axis]
+                heap_push(heap, total, neighbor)
 
 
 def wavefront(image: ArrayLike, *, max_distance: float = math.inf) -> tuple[Array, Array]:
-    """Spread fronts from the zeros of a mask, each pixel passing on along its pencil of rays.
+    """Compute Euclidean distances from the zeros of a mask by wavefront propagation.
 
-    This is Section 3 of [1]_, which does not say how the wider pencils start; here a pixel steps
-    along every closed cone that holds its vector. Distances are exact for one source, and else
-    rarely a little too long. The time is n log n in the pixels reached. For whole images, the exact
+    Each pixel passes the front on along its pencil of rays. This is Section 3 of [1]_, which does
+    not say how the wider pencils start; here a pixel steps along every closed cone that holds its
+    vector. Distances are exact for one source, and else rarely a little too long. The time is
+    n log n in the pixels reached. For whole images, the exact
     `~morphokit.morphology.distance_transform` is far quicker.
 
     Parameters
@@ -98,10 +110,15 @@ def wavefront(image: ArrayLike, *, max_distance: float = math.inf) -> tuple[Arra
     if mask.size == 0:
         return np.zeros(mask.shape), np.zeros((*mask.shape, mask.ndim), np.int64)
     grid = Grid(mask.shape, unit_offsets(mask.ndim, mask.ndim))
-    squared, vectors = grid.empty(np.float64, -1), np.zeros((grid.size, mask.ndim), np.int64)
+    squared = grid.empty(np.float64, -1)
     grid.pixels(squared)[...] = np.where(mask, np.inf, 0)
-    sources = grid.locate(np.flatnonzero(~mask & ~erosion(~mask, np.ones((3,) * mask.ndim))))
-    _push_sources(heap := empty_heap(sources.size), sources)
+    vectors = np.zeros((grid.size, mask.ndim), np.int64)
+
+    # Only the zeros on the rim of the sources start a front.
+    rim = ~mask & ~erosion(~mask, np.ones((3,) * mask.ndim))
+    sources = grid.locate(np.flatnonzero(rim))
+    heap = empty_heap(sources.size)
+    _push_sources(heap, sources)
     while heap_size(heap):
         heap = grown_heap(heap, 2 * grid.steps.size)
         _advance(heap, squared, vectors, grid.steps, np.ascontiguousarray(grid.offsets), limit)
@@ -129,8 +146,10 @@ def point_cloud_medial_surface(
         Of the result, which holds all the points.
     min_distance : float, optional
         Set it above the gaps between the points, to leave out the sheets that pass through those.
-    min_angle, spacing
-        As for `~morphokit.morphology.medial_surface`.
+    min_angle : float, optional
+        The least angle, in degrees, between the two nearest points as seen from a sheet.
+    spacing : array_like, optional
+        The size of a voxel along each axis.
 
     Returns
     -------

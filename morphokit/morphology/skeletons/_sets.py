@@ -14,24 +14,28 @@ from ..._kernels.reconstruction import reconstruct
 from .._distance import distance_transform
 from .._extrema import local_maxima
 from ..soft._operators import dilation as soft_dilation
-from ._decompositions import check_generators, check_last
-from ._families import Family, flat_step
+from ._decompositions import check_max_order
+from ._families import Family
+from ._steps import Step, flat_step, flat_steps
 
 
 def ultimate_erosion(
     image: ArrayLike, footprint: Any = None, *, connectivity: int | None = None
 ) -> Array:
-    """Erode a mask step by step, and keep each piece just before it vanishes.
+    """Compute the ultimate erosion of a mask: its ultimate eroded points.
 
-    That gives one marker for each of several touching, convex objects. The outside is background.
+    The mask is eroded step by step, and each piece is kept just before it vanishes (Section 8.2.4
+    of [1]_). That gives one marker for each of several touching, convex objects, or more if their
+    outlines are rough. The outside is background.
 
     Parameters
     ----------
     image : array_like
         Non-zero pixels are the objects.
     footprint : array_like or list of them, optional
-        As for `skeleton_decomposition`; each step costs a reconstruction. By default, the result
-        is the regional maxima of the chessboard distance, as for a box, in linear time.
+        The step of the erosion; those of a list are used in turn. Each step costs a reconstruction.
+        The default is a box of side 3, which takes linear time: the result is then the regional
+        maxima of the chessboard distance.
     connectivity : int, optional
         The pixels of a piece differ along at most this many axes; by default, all.
 
@@ -40,32 +44,44 @@ def ultimate_erosion(
     markers : ndarray of bool
         Same shape as `image`.
 
+    See Also
+    --------
+    extended_maxima : On a distance transform, markers that tolerate rough outlines.
+    skeleton_decomposition : The skeleton, of which these points are a part.
+
+    References
+    ----------
+    .. [1] R. Kresch, "Morphological image representation for coding applications", 1995.
+
     Examples
     --------
     >>> ultimate_erosion([1, 1, 1, 0, 1, 1]).astype(int)
     array([0, 1, 0, 0, 1, 1])
     """
     mask = check_binary(image) != 0
-    near = check_connectivity(mask.ndim if connectivity is None else connectivity, mask.ndim)
+    if connectivity is None:
+        connectivity = mask.ndim
+    connectivity = check_connectivity(connectivity, mask.ndim)
     if footprint is None:
         depth = distance_transform(np.pad(mask, 1), metric="chessboard", dtype=np.float32)
-        return np.asarray(
-            local_maxima(depth, connectivity=near)[(slice(1, -1),) * mask.ndim] & mask
-        )
-    out, offsets = np.zeros_like(mask), unit_offsets(mask.ndim, near)
-    for _, eroded, opened in Family("linear", [check_generators(footprint, mask.ndim)]).walk(
-        mask, False, None
-    ):
-        out |= eroded > reconstruct(opened, eroded, offsets, dilate=True) if mask.size else False
-    return out
+        peaks = local_maxima(depth, connectivity=connectivity)
+        return np.asarray(peaks[(slice(1, -1),) * mask.ndim] & mask)
+
+    family = Family("linear", [flat_steps(footprint, mask.ndim)])
+    offsets = unit_offsets(mask.ndim, connectivity)
+    markers = np.zeros_like(mask)
+    if mask.size:
+        for _, eroded, opened, _ in family.walk(mask, False, None):
+            markers |= eroded > reconstruct(opened, eroded, offsets, dilate=True)
+    return markers
 
 
 def extreme_points(image: ArrayLike, footprint: ArrayLike | None = None) -> Array:
-    """Find the pixels without which a mask's dilation would be smaller.
+    """Find the extreme points of a mask: the pixels without which its dilation would be smaller.
 
-    Of a set that a closing keeps, they are the extreme points: what corners are to a convex
-    polygon (Chapter 7). We count the covers of each pixel, since the thesis's eqs. 7.16 and 7.23
-    are wrong. The time follows the pixels times those of the footprint.
+    They are to a set that a closing keeps what corners are to a convex polygon (Chapter 7 of [1]_).
+    We count the covers of each pixel, since eqs. 7.16 and 7.23 there disagree with the definition.
+    The time follows the pixels times those of the footprint.
 
     Parameters
     ----------
@@ -79,41 +95,53 @@ def extreme_points(image: ArrayLike, footprint: ArrayLike | None = None) -> Arra
     points : ndarray of bool
         Same shape as `image`.
 
+    References
+    ----------
+    .. [1] R. Kresch, "Morphological image representation for coding applications", 1995.
+
     Examples
     --------
     >>> extreme_points([0, 1, 1, 1, 1, 0]).astype(int)
     array([0, 1, 0, 0, 1, 0])
     """
     mask = check_binary(image) != 0
-    shape = flat_step(footprint, mask.ndim).array
-    step = flat_step(shape, mask.ndim)._replace(
-        center=tuple((side - 1) // 2 for side in shape.shape)
-    )
-    twice = soft_dilation(np.pad(mask, [(2 * n, 2 * n) for n in shape.shape]), shape, None, 2)
-    return np.asarray(
-        mask > step.erode(twice, False)[tuple(slice(2 * n, -2 * n) for n in shape.shape)]
-    )
+    element = flat_step(footprint, mask.ndim).array
+    margins = [2 * side for side in element.shape]
+    padded = np.pad(mask, [(n, n) for n in margins])
+    covered_twice = soft_dilation(padded, element, None, 2)
+
+    # A pixel is not needed if all of its element is covered twice.
+    center = tuple((side - 1) // 2 for side in element.shape)
+    is_spare = Step("flat", element, center).erode(covered_twice, False)
+    return np.asarray(mask > is_spare[tuple(slice(n, -n) for n in margins)])
 
 
 def size_spectrum(
     image: ArrayLike, footprints: Sequence[Any], *, max_order: int | None = None
 ) -> Array:
-    """Tell how much area each element covers that the next larger ones do not (Section 5.1.5).
+    """Compute the pattern spectrum of a mask over several parameters, such as height and width.
 
-    With one parameter, this pattern spectrum sums to the area. With more, such as height and
-    width, a pixel can count in several bins. Each bin costs a few flat filters by its element.
+    A bin has the area that an element's opening covers and those of the next larger ones do not
+    (Section 5.1.5 of [1]_). With one parameter, the bins sum to the area. With more, a pixel can
+    count in several. Each bin costs a few flat filters by its element.
 
     Parameters
     ----------
     image : array_like
         Non-zero pixels are the objects.
-    footprints, max_order
-        As for `multiparameter`.
+    footprints : list
+        For each parameter, the footprint by which elements grow, or a list to be used in turn.
+    max_order : int, optional
+        The greatest sum of the orders.
 
     Returns
     -------
     areas : ndarray of int
         With an axis per parameter, indexed by the order.
+
+    References
+    ----------
+    .. [1] R. Kresch, "Morphological image representation for coding applications", 1995.
 
     Examples
     --------
@@ -122,17 +150,12 @@ def size_spectrum(
     """
     mask = check_binary(image) != 0
     check_footprints(footprints)
-    family = Family(
-        "linear", [check_generators(item, mask.ndim, "footprints") for item in footprints]
-    )
+    family = Family("linear", [flat_steps(item, mask.ndim, "footprints") for item in footprints])
     areas = {}
-    for order, eroded, opened in family.walk(mask, False, check_last(max_order)):
+    for order, eroded, opened, _ in family.walk(mask, False, check_max_order(max_order)):
         if (eroded > opened).any():
-            footprint, origin = family.element(order, mask.ndim)
-            step = family.step(0, 0)._replace(array=footprint, center=tuple(origin.tolist()))
-            areas[order] = (
-                step.dilate(eroded, False, ()).sum() - step.dilate(opened, False, ()).sum()
-            )
+            element = family.element(order, mask.ndim)
+            areas[order] = element.dilate(eroded, False).sum() - element.dilate(opened, False).sum()
     out = np.zeros(np.max([(0,) * len(footprints), *areas], axis=0) + 1, np.int64)
     for order, area in areas.items():
         out[order] = area

@@ -1,7 +1,8 @@
 """The result of every invertible decomposition."""
 
 import copy
-from typing import Any, Self
+from collections.abc import Iterable
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,19 +12,36 @@ from ..._core.checks import as_numbers, check_choice, check_integer
 from ..._core.display import describe_image, summary_html
 from ..._core.keys import from_keys, to_keys
 from ..._core.typing import Array, Shape
-from ..._kernels.flat_passes import Pass, run_passes
 from ._covers import Cover, extreme_in_tiles, kept_by_thinning
-from ._families import Family, Order, Step
+from ._families import Family, Order, Subset
+from ._steps import Floor, Step
 
 _PICKLE_VERSION = 1
-_COLUMNS = "points", "orders", "values", "negative"
+_TABLE_PICKLE_VERSION = 2  # the same, with steps of the kind "table"
 _METHODS = "minimal", "interlevel", "higher", "convex", "convex-interlevel", "thin"
 
 
-def sweep(image: Array, step: Step, dilate: bool, n: int) -> Array:
-    """Erode or dilate `n` times, ignoring the outside."""
-    once = Pass(step.array, step.center, n)
-    return run_passes(image, [once.mirrored() if dilate else once], dilate)
+class _Columns(NamedTuple):
+    """The attributes of a `Skeleton` that have a row per point."""
+
+    points: Array
+    orders: Array
+    values: Array
+    negative: Array
+
+
+def _list_points(subset: Subset, family: Family, residue: str) -> _Columns:
+    """List the points of one subset, in raster order."""
+    order, upper, lower, negative = subset
+    found = np.flatnonzero(upper > lower)
+    samples = np.column_stack(np.unravel_index(found, np.maximum(upper.shape, 1)))
+    values = upper.take(found)
+    return _Columns(
+        points=samples * family.scale(order, upper.ndim),
+        orders=np.tile(order, (found.size, 1)),
+        values=values if residue == "umbra" else gap(values, lower.take(found)),
+        negative=np.full(found.size, negative),
+    )
 
 
 def _moved(values: Array, amounts: Array, down: bool) -> Array:
@@ -37,7 +55,7 @@ def _moved(values: Array, amounts: Array, down: bool) -> Array:
 
 
 class Skeleton:
-    """An image as the places and sizes of its maximal elements, from which it can be rebuilt.
+    """A morphological skeleton: the places and sizes of an image's maximal elements.
 
     `skeleton_decomposition` and the functions of `skeletons` make one. Its arrays are read-only
     and have a row per point, sorted by order. ``len`` counts the points, and indexing with a
@@ -74,49 +92,37 @@ class Skeleton:
     dtype: np.dtype[Any]
     residue: str
     _family: Family
-    _floor: Any
-    _last: int
+    _floor: Floor
+    _last: int  # the greatest total order
 
     def __init__(self) -> None:
         raise TypeError("a Skeleton is made by skeleton_decomposition or a function of `skeletons`")
 
     @classmethod
     def _from_subsets(
-        cls, image: Array, family: Family, floor: Any, residue: str, subsets: Any
+        cls, image: Array, family: Family, floor: Floor, residue: str, subsets: Iterable[Subset]
     ) -> Self:
         self = cls.__new__(cls)
-        self.shape, self.dtype, self.residue = image.shape, image.dtype, residue
-        self._family, self._floor, self._last = family, floor, 0
-        nothing = image.ravel()[:0]
+        self.shape = image.shape
+        self.dtype = image.dtype
+        self.residue = residue
+        self._family = family
+        self._floor = floor
+
         parts = {
-            (-1,): (
-                np.zeros((0, image.ndim), int),
-                np.zeros((0, len(family.steps)), int),
-                nothing if residue == "umbra" else gap(nothing, nothing),
-                nothing != 0,
-            )
+            (subset.order, subset.negative): _list_points(subset, family, residue)
+            for subset in subsets
         }
-        for order, upper, lower, *negative in subsets:
-            found = np.flatnonzero(upper > lower)
-            values = (
-                upper.take(found)
-                if residue == "umbra"
-                else gap(upper.take(found), lower.take(found))
-            )
-            points = np.column_stack(np.unravel_index(found, np.maximum(upper.shape, 1)))
-            points *= family.scale(order, image.ndim)
-            parts[(*order, *negative)] = (
-                points,
-                np.tile(order, (found.size, 1)),
-                values,
-                np.full(found.size, any(negative)),
-            )
-            self._last = max(self._last, sum(order))
-        self._store(map(np.concatenate, zip(*(parts[key] for key in sorted(parts)), strict=True)))
+        if not parts:  # an empty subset still gives the columns their shapes and dtypes
+            empty = Subset((0,) * len(family.steps), image, image)
+            parts[empty.order, False] = _list_points(empty, family, residue)
+        self._last = max(sum(order) for order, _ in parts)
+        in_order = [parts[key] for key in sorted(parts)]
+        self._store(np.concatenate(column) for column in zip(*in_order, strict=True))
         return self
 
-    def _store(self, columns: Any) -> None:
-        for name, column in zip(_COLUMNS, columns, strict=True):
+    def _store(self, columns: Iterable[Array]) -> None:
+        for name, column in zip(_Columns._fields, columns, strict=True):
             column.flags.writeable = False
             setattr(self, name, column)
 
@@ -131,7 +137,7 @@ class Skeleton:
                 f"got {keep.dtype} of shape {keep.shape}"
             )
         part = copy.copy(self)
-        part._store(getattr(self, name)[keep] for name in _COLUMNS)
+        part._store(getattr(self, name)[keep] for name in _Columns._fields)
         return part
 
     def __repr__(self) -> str:
@@ -149,27 +155,33 @@ class Skeleton:
 
     def _preview(self, window: tuple[Any, ...]) -> Array:
         """Project all points on the plane, the larger ones brighter."""
-        step, sizes = window[-1].step, self.orders.sum(axis=1)
+        step = window[-1].step
+        sizes = self.orders.sum(axis=1)
         plane = np.zeros([-(-side // step) for side in self.shape[-2:]])
         np.maximum.at(plane, tuple(self.points[:, -2:].T // step), sizes + self._last / 2 + 1)
         return plane
 
     def __getstate__(self) -> dict[str, Any]:
-        steps = [[tuple(step) for step in steps] for steps in self._family.steps]
-        return {**vars(self), "version": _PICKLE_VERSION, "_family": (self._family.kind, steps)}
+        kind, steps = self._family
+        plain_steps = [[tuple(step) for step in row] for row in steps]
+        version = _TABLE_PICKLE_VERSION if steps[0][0].kind == "table" else _PICKLE_VERSION
+        return {**vars(self), "version": version, "_family": (kind, plain_steps)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if (version := state.pop("version")) != _PICKLE_VERSION:
+        version = state.pop("version")
+        if version not in (_PICKLE_VERSION, _TABLE_PICKLE_VERSION):
             raise ValueError(f"this was stored in format {version}; upgrade morphokit")
-        kind, steps = state["_family"]
-        vars(self).update(state, _family=Family(kind, [[Step(*x) for x in row] for row in steps]))
-        self._store(state[name] for name in _COLUMNS)
+        kind, plain_steps = state["_family"]
+        steps = [[Step(*fields) for fields in row] for row in plain_steps]
+        vars(self).update(state, _family=Family(kind, steps))
+        self._store(state[name] for name in _Columns._fields)
 
-    def _groups(self) -> dict[Order, slice]:
+    def _rows_by_order(self) -> dict[Order, slice]:
         starts = np.flatnonzero(np.diff(self.orders, axis=0, prepend=-1).any(axis=1)).tolist()
         stops = [*starts[1:], len(self)]
         return {
-            tuple(self.orders[a].tolist()): slice(a, b) for a, b in zip(starts, stops, strict=False)
+            tuple(self.orders[start].tolist()): slice(start, stop)
+            for start, stop in zip(starts, stops, strict=False)
         }
 
     @property
@@ -193,14 +205,15 @@ class Skeleton:
         out[tuple(self.points.T)] = given
         return out
 
-    def _place(self, image: Array, rows: Any, scale: Any = 1, down: bool = False) -> Array:
-        at, values = tuple((self.points[rows] // scale).T), self.values[rows]
-        image[at] = (
-            np.maximum(image[at], values)
-            if self.residue == "umbra"
-            else _moved(image[at], values, down)
-        )
-        return image
+    def _place(
+        self, image: Array, rows: Array | slice, scale: Array | int = 1, *, down: bool = False
+    ) -> None:
+        """Put some points into an image that has one sample for each `scale` pixels."""
+        at = tuple((self.points[rows] // scale).T)
+        if self.residue == "umbra":
+            image[at] = np.maximum(image[at], self.values[rows])
+        else:
+            image[at] = _moved(image[at], self.values[rows], down)
 
     def reconstruct(self, keep: ArrayLike | None = None, *, min_order: int = 0) -> Array:
         """Rebuild the image: exactly, or for differences of floats up to rounding.
@@ -215,51 +228,91 @@ class Skeleton:
             Use only those with at least this total order. That gives the opening of that size,
             or for a two-sided skeleton that level of the alternating sequential filter.
         """
-        least = check_integer(min_order, "min_order", minimum=0)
+        min_order = check_integer(min_order, "min_order", minimum=0)
         part = self if keep is None else self[keep]
         if self._family.kind == "two-sided":
-            return part._reconstruct_two_sided(least)
-        part = part[part.orders.sum(axis=1) >= least]
-        groups, pending = part._groups(), dict[Order, Array]()
-        image, orders = np.full(self.shape, self._floor, self.dtype), set(groups)
+            return part._reconstruct_two_sided(min_order)
+        return part[part.orders.sum(axis=1) >= min_order]._reconstruct_one_sided()
 
-        def blank(order: Order) -> Array:
-            return np.full(
-                tuple(self.shape // self._family.scale(order, image.ndim)), self._floor, self.dtype
-            )
+    def _blank(self, scale: Array | int = 1) -> Array:
+        """Make an image of the background, with one sample for each `scale` pixels."""
+        return np.full(np.floor_divide(self.shape, scale), self._floor, self.dtype)
 
-        while orders:  # each order is complete once all the later ones have been dilated into it
-            orders.remove(order := max(orders))
-            image = pending.pop(order) if order in pending else blank(order)
-            part._place(image, groups.get(order, slice(0)), self._family.scale(order, image.ndim))
-            for lower, step in self._family.below(order):
-                held = pending[lower] if lower in pending else blank(lower)
-                pending[lower] = np.maximum(held, step.dilate(image, self._floor, held.shape))
-                orders.add(lower)
-        return image
+    def _reconstruct_one_sided(self) -> Array:
+        """Rebuild the erosion of each order from its points and the erosions one step larger."""
+        family = self._family
+        ndim = len(self.shape)
+        rows = self._rows_by_order()
+        waiting = set(rows)
+        explained: dict[Order, Array] = {}  # what larger orders have given to a waiting one
 
-    def _reconstruct_two_sided(self, least: int) -> Array:
-        step, order = self._family.step(0, 0), self.orders[:, 0]
-        image = self._place(np.full(self.shape, self._floor, self.dtype), order == self._last)
-        for n in reversed(range(least, self._last)):  # eq. 8 of Appendix D
-            image = self._place(sweep(image, step, True, n), (order == n) & self.negative, 1, True)
-            image = self._place(sweep(image, step, False, 2 * n), (order == n) & ~self.negative)
-            image = sweep(sweep(image, step, True, 2 * n), step, False, n)
-        return image
+        def take(order: Order) -> Array:
+            if order in explained:
+                return explained.pop(order)
+            return self._blank(family.scale(order, ndim))
+
+        eroded = self._blank()
+        while waiting:
+            order = max(waiting)  # all that is larger has been dilated into it
+            waiting.remove(order)
+            eroded = take(order)
+            self._place(eroded, rows.get(order, slice(0)), family.scale(order, ndim))
+            for lower, step in family.below(order):
+                so_far = take(lower)
+                explained[lower] = np.maximum(
+                    so_far, step.dilate(eroded, self._floor, so_far.shape)
+                )
+                waiting.add(lower)
+        return eroded
+
+    def _reconstruct_two_sided(self, min_order: int) -> Array:
+        """Rebuild each level from the next coarser, by eq. 8 of Appendix D of Kresch (1995)."""
+        step = self._family.step(0, 0)
+        orders = self.orders[:, 0]
+        level = self._blank()
+        self._place(level, orders == self._last)
+        for n in reversed(range(min_order, self._last)):
+            level = step.sweep(level, n, dilate=True)
+            self._place(level, (orders == n) & self.negative, down=True)
+            level = step.sweep(level, 2 * n, dilate=False)
+            self._place(level, (orders == n) & ~self.negative)
+            level = step.sweep(level, 2 * n, dilate=True)
+            level = step.sweep(level, n, dilate=False)
+        return level
 
     def _cover(self) -> Cover:
-        if (
-            self.dtype != bool
-            or self._family.kind == "two-sided"
-            or self._family.steps[0][0].kind == "heights"
-        ):
+        step_kind = self._family.step(0, 0).kind
+        if self.dtype != bool or self._family.kind == "two-sided" or step_kind == "heights":
             raise ValueError("this needs the flat, one-sided skeleton of a boolean `image`")
-        return Cover(self.shape, self._family, self.points, self._groups())
+        if step_kind == "table":
+            raise ValueError("this needs a skeleton by footprints, not a translation-variant one")
+        return Cover(self.shape, self._family, self.points, self._rows_by_order())
+
+    def _is_by_squares(self) -> bool:
+        """Tell whether every step is the 3x3 square."""
+        kind, steps = self._family
+        has_one_step = kind == "linear" and len(steps) == len(steps[0]) == 1
+        return has_one_step and np.array_equal(steps[0][0].array, np.ones((3, 3)))
+
+    def _extreme_in_tiles(self) -> Array:
+        """Flag the points that are extreme in a tile of their erosion by squares."""
+        step = self._family.step(0, 0)
+        rows_by_order = self._rows_by_order()
+        is_extreme = np.zeros(len(self), bool)
+        eroded = self._blank()
+        for n in range(int(self.orders.max(initial=-1)), -1, -1):
+            rows = rows_by_order.get((n,), slice(0))
+            eroded = step.dilate(eroded, False)
+            self._place(eroded, rows)
+            is_extreme[rows] = extreme_in_tiles(eroded, self.points[rows], 2 * n)
+        return is_extreme
 
     def reduce(self, method: str = "minimal") -> Self:
-        """Drop the points of a mask's skeleton whose elements the others cover.
+        """Remove redundant points from a mask's skeleton: those whose elements the others cover.
 
-        The mask is still rebuilt exactly. The time follows the total area of the elements.
+        The mask is still rebuilt exactly. The time follows the total area of the elements. The
+        numbers below are those of R. Kresch, "Morphological image representation for coding
+        applications" (1995).
 
         Parameters
         ----------
@@ -267,33 +320,27 @@ class Skeleton:
             "minimal" drops points one by one from the smallest, until all are needed; another
             choice might need fewer. "higher" drops those that larger elements cover (eq. 6.16),
             and "interlevel" those that other orders do (eq. 6.20). "convex" keeps the extreme
-            points of tiles (Section 7.3), and "thin" drops those with three direct neighbours
-            (Section 8.5.4); both need the 3x3 square. Only "higher", "convex" and "thin" keep the
-            openings that `min_order` gives.
+            points of tiles (Section 7.3), and "convex-interlevel" those that "interlevel" keeps
+            too. "thin" drops those with three direct neighbours (Section 8.5.4). The last three
+            need the 3x3 square. Only "higher", "convex" and "thin" keep the openings that
+            `min_order` gives.
         """
-        cover, keep = self._cover(), np.ones(len(self), bool)
+        cover = self._cover()
         if check_choice(method, "method", _METHODS) == "higher":
-            return self[~cover.by_later(False)]
-        if method.startswith(("convex", "thin")):
-            (step, *others), *more = self._family.steps
-            if (
-                others
-                or more
-                or self._family.kind != "linear"
-                or not np.array_equal(step.array, np.ones((3, 3)))
-            ):
-                raise ValueError(f"the `method` {method!r} needs a skeleton by the 3x3 square")
-            if method == "thin":
-                return self[kept_by_thinning(self.shape, self.points, self.orders[:, 0] > 0)]
-            eroded, groups = np.zeros(self.shape, bool), self._groups()
-            for n in range(self._last, -1, -1) if groups else ():
-                rows = groups.get((n,), slice(0))
-                eroded = self._place(step.dilate(eroded, False, ()), rows)
-                keep[rows] = extreme_in_tiles(eroded, self.points[rows], 2 * n)
-        return self[keep if method == "convex" else keep & ~cover.drop_in_turn(method != "minimal")]
+            return self[~cover.by_later(with_own=False)]
+        if method in ("minimal", "interlevel"):
+            return self[~cover.drop_in_turn(whole_orders=method == "interlevel")]
+        if not self._is_by_squares():
+            raise ValueError(f"the `method` {method!r} needs a skeleton by the 3x3 square")
+        if method == "thin":
+            return self[kept_by_thinning(self.shape, self.points, self.orders[:, 0] > 0)]
+        keep = self._extreme_in_tiles()
+        if method == "convex-interlevel":
+            keep &= ~cover.drop_in_turn(whole_orders=True)
+        return self[keep]
 
     def essential(self, scope: str = "global") -> Array:
-        """Tell which points of a mask's skeleton every minimal one has.
+        """Flag the essential points of a mask's skeleton: those that every minimal one has.
 
         Parameters
         ----------
@@ -301,13 +348,15 @@ class Skeleton:
             An essential element has a pixel to itself. With "local", smaller ones do not count.
         """
         is_local = check_choice(scope, "scope", ("global", "local")) == "local"
-        return ~(self._cover().by_later(True) if is_local else self._cover().by_others())
+        cover = self._cover()
+        return ~(cover.by_later(with_own=True) if is_local else cover.by_others())
 
     def redundancy(self) -> dict[str, Array]:
-        """Tell what covers each element of a mask's skeleton (eqs. 6.4 to 6.8).
+        """Classify the redundant points of a mask's skeleton by what covers their elements.
 
         The keys are "higher" and "lower" orders, "either" of those together, "interlevel" for all
-        other orders, and "intralevel" if it takes some of the same order too.
+        other orders, and "intralevel" if it takes some of the same order too. These are eqs. 6.4 to
+        6.8 of R. Kresch, "Morphological image representation for coding applications" (1995).
         """
         cover = self._cover()
         flags = {
