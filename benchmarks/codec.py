@@ -4,7 +4,8 @@ import io
 import re
 import shutil
 import subprocess
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from PIL import Image
@@ -16,23 +17,45 @@ from . import images
 from .clock import time_alone
 from .harness import Row, figure
 
+_CODERS = "morphokit", "No orders", "Thesis", "Group 4", "JBIG", "PNG"
+_STRIP_BYTE_COUNTS = 279  # the TIFF tag with the sizes of the coded data
+
 
 def _saved(image: np.ndarray, kind: str, **options: object) -> io.BytesIO:
-    Image.fromarray(image).save(file := io.BytesIO(), kind, **options)
+    file = io.BytesIO()
+    Image.fromarray(image).save(file, kind, **options)
     return file
 
 
-def _peers(image: np.ndarray) -> dict[str, int]:
+def _peer_sizes(image: np.ndarray) -> dict[str, int]:
+    """Give the bytes of each other coder that takes this image."""
+    sizes = {"PNG": _saved(image, "PNG", optimize=True).tell()}
     if image.dtype != bool:
-        return {"PNG": _saved(image, "PNG", optimize=True).tell()}
+        return sizes
     fax = Image.open(_saved(image, "TIFF", compression="group4", strip_size=1 << 30))
-    sizes = {"Group 4": sum(fax.tag_v2[279]), "PNG": _saved(image, "PNG", optimize=True).tell()}
+    sizes["Group 4"] = sum(fax.tag_v2[_STRIP_BYTE_COUNTS])
     if program := shutil.which("pbmtojbg"):
-        given = _saved(image, "PPM").getvalue()
-        sizes["JBIG"] = len(
-            subprocess.run([program, "-q"], input=given, capture_output=True, check=True).stdout
-        )
+        bitmap = _saved(image, "PPM").getvalue()
+        result = subprocess.run([program, "-q"], input=bitmap, capture_output=True, check=True)
+        sizes["JBIG"] = len(result.stdout)
     return sizes
+
+
+def _sizes(image: np.ndarray) -> dict[str, int]:
+    """Give the bytes of each coder. The peers get the better of a mask and its negative."""
+    sizes = {
+        "morphokit": len(skeleton_encode(image)),
+        "No orders": len(skeleton_encode(image, orders=[])),
+        "Thesis": len(skeleton_encode(image, method="thesis")),
+    }
+    variants = [image, ~image] if image.dtype == bool else [image]
+    peers = [_peer_sizes(variant) for variant in variants]
+    return sizes | {peer: min(found[peer] for found in peers) for peer in peers[0]}
+
+
+def _row(name: str, sizes: Mapping[str, int], encoding: str = "", decoding: str = "") -> Row:
+    cells = {coder: f"{sizes[coder]:,}" if coder in sizes else "n/a" for coder in _CODERS}
+    return {"Image": name, **cells, "Encode, ms": encoding, "Decode, ms": decoding}
 
 
 def _images() -> dict[str, np.ndarray]:
@@ -54,8 +77,7 @@ def _images() -> dict[str, np.ndarray]:
 
 def rows(pattern: str) -> Iterator[Row]:
     """Give the bytes of each coder, and our times."""
-    columns = "morphokit", "No orders", "Thesis", "Group 4", "JBIG", "PNG"
-    totals = dict.fromkeys(columns, 0)
+    mask_totals: Counter[str] = Counter()
     for name, image in _images().items():
         if not re.search(pattern, name):
             continue
@@ -63,23 +85,8 @@ def rows(pattern: str) -> Iterator[Row]:
         decoding, back = time_alone(lambda stream=stream: skeleton_decode(stream))
         if not np.array_equal(back, image):
             raise SystemExit(f"{name}: the stream does not decode to the image")
-        sizes = {
-            "morphokit": len(stream),
-            "No orders": len(skeleton_encode(image, orders=[])),
-            "Thesis": len(skeleton_encode(image, method="thesis")),
-        }
-        peers = [_peers(each) for each in ([image, ~image] if image.dtype == bool else [image])]
-        sizes |= {peer: min(found[peer] for found in peers) for peer in peers[0]}
-        for column in sizes if image.dtype == bool else ():
-            totals[column] += sizes[column]
-        times = {"Encode, ms": figure(1e3 * encoding), "Decode, ms": figure(1e3 * decoding)}
-        yield {
-            "Image": name,
-            **{x: f"{sizes[x]:,}" if x in sizes else "n/a" for x in columns},
-            **times,
-        }
-    yield {
-        "Image": "all masks",
-        **{x: f"{n:,}" if n else "n/a" for x, n in totals.items()},
-        **dict.fromkeys(("Encode, ms", "Decode, ms"), ""),
-    }
+        sizes = _sizes(image)
+        if image.dtype == bool:
+            mask_totals.update(sizes)
+        yield _row(name, sizes, figure(1e3 * encoding), figure(1e3 * decoding))
+    yield _row("all masks", mask_totals)

@@ -1,6 +1,5 @@
 """Lossless, progressive coding of masks and integer images by their skeletons."""
 
-import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -8,62 +7,83 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.checks import check_choice, check_integer, check_labels, check_planar
-from .._core.keys import from_keys, to_keys
-from .._core.ranks import write_ranks
 from .._core.typing import Array, Shape
-from .._kernels.flat_passes import Pass, run_passes
-from ._arithmetic import Coder, code_bytes
+from ._arithmetic import Coder
 from ._boundary import BoundaryModel
-from ._container import MAX_PIXELS, Reader, Writer
+from ._container import GENERATOR_FORMAT, MAX_PIXELS, Reader, Writer
+from ._elements import Boxes, Generators, check_elements, read_generators
 from ._layers import ContextModel
+from ._palette import Palette, rank_pixels, read_palette, write_palette
 
-_SEGMENT_BYTES, _MAX_LAYERS = 64, 16
+_SEGMENT_BYTES = 64  # a segment ends with the first layer that makes it this long
+_MAX_LAYERS = 16  # of the "context" method
+_DEFAULT_ORDERS = 3, 12, 48
 
-
-def _by_box(image: Array, radius: int, dilate: bool) -> Array:
-    """Filter by a box of this radius, with zeros outside."""
-    if radius and not dilate and 2 * radius >= min(image.shape):
-        return np.zeros_like(image)
-    lines = np.eye(image.ndim, dtype=int) * np.minimum(radius, image.shape)
-    passes = [Pass(np.ones(2 * line + 1, bool), tuple(line.tolist()), 1) for line in lines]
-    return run_passes(image, passes, dilate, "constant", 0) if radius else image
+_Elements = Boxes | Generators
 
 
-def _ranks(image: Array) -> tuple[Array, Array]:
-    """Give each pixel the rank of its value, and the keys of the values. The least is at most 0."""
-    if image.dtype == bool:
-        return (image != 0).view(np.uint8), np.arange(2, dtype=np.uint8)
-    values, ranks = np.append(image, image.min(initial=0)), np.empty(image.size + 1, np.int32)
-    keys = write_ranks(values, ranks)
-    used = np.bincount(ranks, minlength=keys.size) > 0
-    dense = (np.cumsum(used) - 1).astype(np.min_scalar_type(used.sum() - 1))
-    return dense[ranks[:-1]].reshape(image.shape), keys[used]
+class _Segment(NamedTuple):
+    """Some layers that share a block and a checksum."""
+
+    orders: Sequence[int]  # falling
+    payload: bytes
+    end: int  # the length of the stream up to here
 
 
-def _model(method: str, shape: Shape, top: int) -> Any:
-    return BoundaryModel(top) if method == "thesis" else ContextModel(shape, max(top, 1))
+def _new_model(
+    method: str, elements: _Elements, shape: Shape, top: int
+) -> BoundaryModel | ContextModel:
+    if method == "context":
+        return ContextModel(shape, max(top, 1))
+    return BoundaryModel(top, elements.steps if isinstance(elements, Generators) else ())
 
 
-def _erosions(ranks: Array, method: str, orders: Sequence[int]) -> Iterator[tuple[int, Array]]:
-    """Give the layers to code, from the coarsest. Only one is held at a time."""
+def _choose_elements(
+    image: Array, method: str, orders: Sequence[int] | None, footprint: Any, reduction: str | None
+) -> _Elements:
+    """Check the options of the encoder."""
+    if check_choice(method, "method", ("context", "thesis")) == "thesis":
+        check_planar(image)
+    if orders is not None and (
+        method == "thesis" or np.ndim(orders) != 1 or len(orders) >= _MAX_LAYERS
+    ):
+        raise ValueError(
+            f"`orders` must list at most {_MAX_LAYERS - 1} radii, for the `method` 'context'"
+        )
+    if footprint is not None or reduction is not None:
+        if method != "thesis":
+            raise ValueError(
+                f"`footprint` and `reduction` need the `method` 'thesis', got {method!r}"
+            )
+        return check_elements(image, footprint, reduction)
     if method == "thesis":
-        depth, eroded = 0, _by_box(ranks, 1, False)
-        while eroded.any():
-            depth, eroded = depth + 1, _by_box(eroded, 1, False)
-        orders = range(depth + 1)
-    for order in reversed(orders):
-        if (layer := _by_box(ranks, order, False)).any() or order == 0:
-            yield order, layer
+        return Boxes()
+    given = _DEFAULT_ORDERS if orders is None else orders
+    return Boxes(sorted({0, *(check_integer(n, "orders", minimum=0) for n in given)}))
+
+
+def _write_segment(out: Writer, method: str, orders: list[int], coder: Coder) -> None:
+    if method == "thesis":
+        out.numbers(orders[0], orders[-1])
+    else:
+        out.numbers(len(orders), *orders)
+    out.block(coder.finish())
+    out.seal()
 
 
 def skeleton_encode(
-    image: ArrayLike, *, method: str = "context", orders: Sequence[int] | None = None
+    image: ArrayLike,
+    *,
+    method: str = "context",
+    orders: Sequence[int] | None = None,
+    footprint: Any = None,
+    reduction: str | None = None,
 ) -> bytes:
     """Compress a mask, a label image or a grey one without loss, coarse shapes first.
 
-    The stream holds the skeleton by boxes [1]_, from large elements to small, so its beginning
-    decodes to an opening of the image. The same image gives the same bytes on every machine.
-    The time is linear for each order.
+    The stream holds the morphological skeleton [1]_, from large elements to small, so its
+    beginning decodes to an opening of the image. The same image gives the same bytes on every
+    machine. The time is linear for each order.
 
     Parameters
     ----------
@@ -71,15 +91,30 @@ def skeleton_encode(
         Booleans or integers, in up to eight dimensions. Store a mask as booleans.
     method : {"context", "thesis"}, optional
         "context" predicts each pixel from many around it. "thesis" follows the boundaries of
-        every order of a 2-D image with two models, and makes larger streams.
+        every order of a 2-D image with two models, as in [1]_, and makes larger streams.
     orders : list of int, optional
         For "context": the radii of up to 15 boxes, each a stage at which decoding can stop. By
         default 3, 12 and 48. Fewer make the stream smaller, and none the smallest.
+    footprint : array_like or list of them, optional
+        For "thesis": the generator by which elements grow, by default the 3x3 square. Up to 16
+        are used in turn, so a square and a cross give octagons. Their sides are at most 15, and
+        the skeleton's orders at most 4095.
+    reduction : str, optional
+        For "thesis" and a boolean image: a `method` of `morphokit.morphology.Skeleton.reduce`,
+        which drops redundant points first (Section 8.5 of [1]_). Fewer points need not mean fewer
+        bytes, since they are less connected. Each order then also costs a closing by its element.
 
     Returns
     -------
     data : bytes
-        For `skeleton_decode`. See :doc:`/streams` for the format.
+        See :doc:`/streams` for the format. With `footprint` or `reduction`, morphokit 0.1.0
+        cannot read it.
+
+    See Also
+    --------
+    skeleton_decode : Get the image back.
+    stream_info : Tell how many bytes each stage needs.
+    morphokit.morphology.skeleton_decomposition : The skeleton itself.
 
     References
     ----------
@@ -90,90 +125,104 @@ def skeleton_encode(
     >>> import numpy as np
     >>> len(skeleton_encode(np.tri(1000, dtype=bool))) < 200
     True
+
+    The minimal skeleton by diamonds:
+
+    >>> mask = np.tri(20, dtype=bool)
+    >>> cross = [[0, 1, 0], [1, 1, 1], [0, 1, 0]]
+    >>> data = skeleton_encode(mask, method="thesis", footprint=cross, reduction="minimal")
+    >>> np.array_equal(skeleton_decode(data), mask)
+    True
     """
     image = check_labels(image, "image")
-    if check_choice(method, "method", ("context", "thesis")) == "thesis":
-        check_planar(image)
-    if orders is not None and (
-        method == "thesis" or np.ndim(orders) != 1 or len(orders) >= _MAX_LAYERS
-    ):
-        raise ValueError(
-            f"`orders` must list at most {_MAX_LAYERS - 1} radii, for the `method` 'context'"
-        )
-    radii = {
-        check_integer(n, "orders", minimum=0) for n in ((3, 12, 48) if orders is None else orders)
-    }
-    out, (ranks, keys) = Writer(method, image.dtype, image.shape), _ranks(image)
+    elements = _choose_elements(image, method, orders, footprint, reduction)
+    if isinstance(elements, Generators):
+        out = Writer(method, image.dtype, image.shape, GENERATOR_FORMAT)
+        elements.write(out)
+    else:
+        out = Writer(method, image.dtype, image.shape)
+    ranks, keys = rank_pixels(image)
     if image.dtype != bool:
-        steps = np.diff(keys, prepend=keys.dtype.type(0)).astype(keys.dtype.newbyteorder("<"))
-        out.numbers(keys.size)
-        out.block(code_bytes(Coder(), steps.view(np.uint8), steps.itemsize).finish())
-    model, coder = _model(method, image.shape, keys.size - 1), Coder()
-    floor, pending, before = np.zeros_like(ranks), [], None
-    for order, layer in (
-        _erosions(ranks, method, sorted({0, *radii})) if image.size else [(0, ranks)]
-    ):
-        if image.size:
-            floor = floor if before is None else _by_box(floor, before - order, True)
-            model.code(coder, layer, floor, order, before is None)
-        floor, before = layer, order
-        pending.append(order)
-        if order == 0 or len(coder) >= _SEGMENT_BYTES:
-            out.numbers(*((pending[0], order) if method == "thesis" else (len(pending), *pending)))
-            out.block(coder.finish())
-            out.seal()
-            coder, pending = Coder(), []
+        write_palette(out, keys)
+    coder = Coder()
+    if image.size == 0:
+        _write_segment(out, method, [0], coder)
+        return bytes(out.data)
+
+    model = _new_model(method, elements, image.shape, keys.size - 1)
+    pending = []  # the orders coded since the last segment was written
+    for index, layer in enumerate(elements.layers(ranks)):
+        model.code(coder, layer.ranks, layer.floor, layer.order, index == 0)
+        pending.append(layer.order)
+        if layer.order == 0 or len(coder) >= _SEGMENT_BYTES:
+            _write_segment(out, method, pending, coder)
+            coder = Coder()
+            pending = []
     return bytes(out.data)
 
 
-class _Segment(NamedTuple):
-    orders: Sequence[int]
-    payload: bytes
-    end: int
-
-
-def _read_palette(reader: Reader) -> tuple[int, bytes]:
+def _read_preamble(reader: Reader) -> tuple[_Elements, Palette]:
+    """Read what lies between the header and the first segment."""
     if reader.method == "document":
         raise ValueError("`data` holds a document; decode it with its `DocumentCoder`")
-    if reader.dtype == bool:
-        return 2, b""
-    count = reader.number(min(math.prod(reader.shape) + 1, 256**reader.dtype.itemsize))
-    reader.require(count > 0)
-    return count, reader.block()
+    reader.require(reader.method != "thesis" or len(reader.shape) == 2)
+    elements = read_generators(reader) if reader.version == GENERATOR_FORMAT else Boxes()
+    return elements, read_palette(reader)
 
 
-def _read_segments(reader: Reader) -> Iterator[_Segment]:
+def _read_segments(reader: Reader, elements: _Elements) -> Iterator[_Segment]:
     """Give each segment once its checksum and its orders are known to be good."""
-    is_thesis, count = reader.method == "thesis", 0
-    reader.require(not is_thesis or len(reader.shape) == 2)
-    above = max(min(reader.shape) + 1, 2) // 2
-    while above:
+    highest = elements.max_order(reader.shape)  # that the next segment may have
+    layers = 0
+    while highest >= 0:
         orders: Sequence[int]
-        if is_thesis:
-            orders = range(reader.number(above - 1), reader.number() - 1, -1)
-            reader.require(len(orders) > 0 and (count == 0 or orders[0] == above - 1))
+        if reader.method == "thesis":
+            first = reader.number(highest)
+            last = reader.number(first)
+            reader.require(layers == 0 or first == highest)
+            orders = range(first, last - 1, -1)
         else:
-            orders = [reader.number(above - 1) for _ in range(reader.number(_MAX_LAYERS - count))]
-            reader.require(len(orders) > 0 and orders == sorted(set(orders), reverse=True))
-        payload, above, count = reader.block(), orders[-1], count + len(orders)
+            count = reader.number(_MAX_LAYERS - layers)
+            orders = [reader.number(highest) for _ in range(count)]
+            reader.require(count > 0 and orders == sorted(set(orders), reverse=True))
+        payload = reader.block()
         reader.check_seal()
         yield _Segment(orders, payload, reader.at)
+        highest = orders[-1] - 1
+        layers += len(orders)
     reader.check_end()
+
+
+def _decode_layers(
+    model: BoundaryModel | ContextModel, elements: _Elements, segments: list[_Segment], blank: Array
+) -> Iterator[tuple[int, Array]]:
+    """Give each order and its layer, from the coarsest. `blank` is an image of zeros."""
+    layer = blank
+    previous = None  # the order of `layer`
+    for segment in segments:
+        coder = Coder(segment.payload)
+        for order in segment.orders:
+            floor = blank if previous is None else elements.floor(layer, previous, order)
+            layer = model.code(coder, floor, floor, order, previous is None)
+            previous = order
+            yield order, layer
 
 
 def skeleton_decode(data: bytes, *, min_order: int = 0, max_pixels: int = MAX_PIXELS) -> Array:
     """Decompress what `skeleton_encode` made, or only its coarse shapes.
 
-    Truncated, corrupt or foreign bytes raise a `ValueError`. All that is needed is checked before
-    any of it is decoded.
+    Truncated, corrupt or foreign bytes raise a `ValueError`. The checksums of all that is needed
+    are verified before any of it is decoded.
 
     Parameters
     ----------
     data : bytes
         A stream; or with `min_order`, enough of its beginning. `stream_info` tells how much.
     min_order : int, optional
-        Give the opening by a box of this radius. The background, also outside, is 0, or the least
-        value if that is negative.
+        Give the opening by the element of this order: the box of this radius, unless the stream
+        has its own `footprint`. After the reductions "minimal", "interlevel" and
+        "convex-interlevel", it can be only a part of that opening. The background, also outside,
+        is 0, or the least value if that is negative.
     max_pixels : int, optional
         Refuse a larger image at once. The default is ``2**28``.
 
@@ -182,37 +231,33 @@ def skeleton_decode(data: bytes, *, min_order: int = 0, max_pixels: int = MAX_PI
     image : ndarray
         With the original shape and dtype.
 
+    See Also
+    --------
+    skeleton_encode : Make a stream.
+
     Examples
     --------
     >>> data = skeleton_encode([7, 0, 4, 5, 4])
     >>> skeleton_decode(data), skeleton_decode(data, min_order=1)
     (array([7, 0, 4, 5, 4]), array([0, 0, 4, 4, 4]))
     """
-    least, reader = check_integer(min_order, "min_order", minimum=0), Reader(data)
+    min_order = check_integer(min_order, "min_order", minimum=0)
+    reader = Reader(data)
     reader.check_size(max_pixels)
-    (count, palette), segments = _read_palette(reader), []
-    for segment in _read_segments(reader):
+    elements, palette = _read_preamble(reader)
+    segments = []
+    for segment in _read_segments(reader, elements):
         segments.append(segment)
-        if 0 < segment.orders[-1] <= least:
+        if 0 < segment.orders[-1] <= min_order:  # after order 0, go on to check the end
             break
-    layer = np.zeros(reader.shape, np.min_scalar_type(count - 1))
-    if layer.size == 0:
-        return layer.astype(reader.dtype)
-    model, before = _model(reader.method, reader.shape, count - 1), None
-    for orders, payload, _ in segments:
-        coder = Coder(payload)
-        for order in orders:
-            if before is None or before > least:
-                floor = layer if before is None else _by_box(layer, before - order, True)
-                layer, before = model.code(coder, floor, floor, order, before is None), order
-    ranks = _by_box(_by_box(layer, least - (before or 0), False), least, True)
-    if reader.dtype == bool:
-        return np.asarray(ranks != 0)
-    unsigned = to_keys(np.zeros(1, reader.dtype)).dtype
-    steps = np.zeros(count * unsigned.itemsize, np.uint8)
-    code_bytes(Coder(palette), steps, unsigned.itemsize)
-    keys = np.cumsum(steps.view(unsigned.newbyteorder("<")), dtype=unsigned)
-    return np.asarray(from_keys(keys, reader.dtype).take(ranks, mode="clip"))
+
+    blank = np.zeros(reader.shape, np.min_scalar_type(palette.size - 1))
+    if blank.size == 0:
+        return blank.astype(reader.dtype)
+    model = _new_model(reader.method, elements, reader.shape, palette.size - 1)
+    layers = _decode_layers(model, elements, segments, blank)
+    order, layer = next((order, layer) for order, layer in layers if order <= min_order)
+    return palette.paint(elements.rebuild(layer, order, min_order), reader.dtype)
 
 
 def stream_info(data: bytes) -> dict[str, Any]:
@@ -227,7 +272,8 @@ def stream_info(data: bytes) -> dict[str, Any]:
     -------
     info : dict
         Its "shape", "dtype" and "method"; and "prefixes", which maps an order to the number of
-        bytes that suffice for that `min_order` and all greater ones.
+        bytes that suffice for that `min_order` and all greater ones. A stream that was made with
+        either option also has "footprint", a list of arrays, and "reduction".
 
     Examples
     --------
@@ -235,11 +281,15 @@ def stream_info(data: bytes) -> dict[str, Any]:
     (1, 2)
     """
     reader = Reader(data)
-    _read_palette(reader)
-    prefixes = {segment.orders[-1]: segment.end for segment in _read_segments(reader)}
-    return {
+    elements, _ = _read_preamble(reader)
+    prefixes = {segment.orders[-1]: segment.end for segment in _read_segments(reader, elements)}
+    info: dict[str, Any] = {
         "shape": reader.shape,
         "dtype": reader.dtype,
         "method": reader.method,
         "prefixes": prefixes,
     }
+    if isinstance(elements, Generators):
+        info["footprint"] = [step.footprint for step in elements.steps]
+        info["reduction"] = elements.reduction
+    return info
