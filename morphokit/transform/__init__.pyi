@@ -40,6 +40,7 @@ from skimage.transform import (
 )
 
 from . import discretization, quincunx, semilattice
+from ._guides import slice_corridors
 from ._interpolation import interpolate_sets
 from ._morphing import morph_shapes
 from ._sampling import anchor_objects, downscale_weighted, pyramid_mipmap, threshold_reduce
@@ -90,6 +91,7 @@ __all__ = [
     "resize_local_mean",
     "rotate",
     "semilattice",
+    "slice_corridors",
     "swirl",
     "threshold_decomposition",
     "threshold_reduce",

@@ -1,7 +1,6 @@
 """Sets in between two sets."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,87 +12,146 @@ from .._core.checks import (
     check_number,
     check_spacing,
 )
-from .._core.typing import Array
+from .._core.typing import Array, Shape
 from ..morphology import distance_transform, geodesic_distance, label
 
 #: Gives the set at a position from 0 to 1.
 Morph = Callable[[float], Array]
 
 
-def _departures(own: Array, common: Array, spacing: Any) -> Array:
+def _depth(mask: Array, spacing: ArrayLike | None = None) -> Array:
+    """Give the distance to the background, which includes all that lies beyond the image."""
+    return distance_transform(np.pad(mask, 1), spacing=spacing)[(slice(1, -1),) * mask.ndim]
+
+
+def _departures(own: Array, common: Array, spacing: ArrayLike | None) -> Array:
     """Give each pixel of a set the position in (0, 1) at which it leaves; infinity if never."""
     depth = distance_transform(own, spacing=spacing)
-    depth = (
-        np.minimum(depth, distance_transform(np.pad(own, 1), spacing=spacing).max())
-        if own.all()
-        else depth
-    )
-    far = geodesic_distance(own, common, spacing=spacing)
-    if (lone := own & np.isinf(far)).any():  # a component without a partner shrinks to its core
+    if own.all():  # no background, so measure from the image's border
+        depth = np.minimum(depth, _depth(own, spacing).max(initial=0))
+    to_common = geodesic_distance(own, common, spacing=spacing)
+
+    # A component without a partner shrinks to its deepest point.
+    lone = own & np.isinf(to_common)
+    if lone.any():
         parts = label(lone)
         deepest = np.zeros(parts.max() + 1)
         np.maximum.at(deepest, parts[lone], depth[lone])
-        far[lone] = deepest[parts[lone]] - depth[lone]
-    half = min(check_spacing(spacing, own.ndim)) / 2  # outlines lie between the pixels
-    depth, far = np.maximum(depth - half, 0), np.maximum(far - half, half)
-    return np.where(common, np.inf, depth / (depth + far))
+        to_common[lone] = deepest[parts[lone]] - depth[lone]
+
+    half_pixel = min(check_spacing(spacing, own.ndim)) / 2  # outlines lie between the pixels
+    depth = np.maximum(depth - half_pixel, 0)
+    to_common = np.maximum(to_common - half_pixel, half_pixel)
+    return np.where(common, np.inf, depth / (depth + to_common))
 
 
-def overlap_morph(a: Array, b: Array, spacing: Any = None) -> Morph:
-    """Shrink one set to their intersection while that grows into the other (Meyer)."""
-    first, second = (_departures(own, a & b, spacing) for own in (a, b))
-    return lambda alpha: (first > alpha) | (second > 1 - alpha)
+def _overlap_morph(first: Array, second: Array, spacing: ArrayLike | None) -> Morph:
+    """Shrink one set to their intersection while that grows into the other (Meyer, 1996)."""
+    common = first & second
+    leaves_first = _departures(first, common, spacing)
+    leaves_second = _departures(second, common, spacing)
+    return lambda alpha: (leaves_first > alpha) | (leaves_second > 1 - alpha)
 
 
 def _hull(mask: Array) -> Array:
-    pixels = np.argwhere(
-        mask & (distance_transform(np.pad(mask, 1))[(slice(1, -1),) * mask.ndim] < 2)
-    )
-    window = tuple(map(slice, pixels.min(axis=0), pixels.max(axis=0) + 1))
-    out = np.zeros_like(mask)
-    out[window] = True
+    """Fill the convex hull of a non-empty mask."""
+    outline = np.argwhere(mask & (_depth(mask) < 2))
+    box = tuple(map(slice, outline.min(axis=0), outline.max(axis=0) + 1))
+    hull = np.zeros_like(mask)
+    hull[box] = True
     if mask.ndim > 1:
-        corners = pixels[:, None] + np.concatenate([np.eye(mask.ndim), -np.eye(mask.ndim)]) / 2
-        for *normal, offset in spatial.ConvexHull(corners.reshape(-1, mask.ndim)).equations:
-            out[window] &= (
-                sum(n * x for n, x in zip(normal, np.ogrid[window], strict=True)) <= 1e-9 - offset
-            )
-    return out
+        # Taking the middles of each pixel's faces gives even a line of pixels a volume.
+        to_faces = np.concatenate([np.eye(mask.ndim), -np.eye(mask.ndim)]) / 2
+        points = (outline[:, None] + to_faces).reshape(-1, mask.ndim)
+        for *normal, offset in spatial.ConvexHull(points).equations:
+            height = sum(n * x for n, x in zip(normal, np.ogrid[box], strict=True))
+            hull[box] &= height <= 1e-9 - offset
+    return hull
 
 
-def _corridor_morph(a: Array, b: Array, corridor: Array, spacing: Any, normalize: bool) -> Morph:
-    """Move a section along a corridor, between fronts from both sets (Granado et al.)."""
-    corridor = corridor | a | b
-    far = [geodesic_distance(corridor, own, spacing=spacing) for own in (a, b)]
-    joined = np.isfinite(far[0] + far[1])
+def _center(mask: Array) -> Array:
+    """Give the pixel nearest to the centroid of a non-empty mask."""
+    return np.asarray(np.rint(np.argwhere(mask).mean(axis=0)), int)
+
+
+def _paint(pixels: Array, shape: Shape) -> Array:
+    """Make the mask of a list of pixels, less those that lie outside it."""
+    mask = np.zeros(shape, bool)
+    inside = ((pixels >= 0) & (pixels < shape)).all(axis=1)
+    mask[tuple(pixels[inside].T)] = True
+    return mask
+
+
+def _centered_blend(first: Array, second: Array, spacing: ArrayLike | None) -> Morph | None:
+    """Lay two sets centre on centre and blend them; None if even then they do not meet.
+
+    The result lists the pixels of the blend as offsets from that centre.
+    """
+    offsets = [np.argwhere(mask) - _center(mask) for mask in (first, second)]
+    middle = np.abs(np.concatenate(offsets)).max(axis=0) + 1
+    first, second = (_paint(pixels + middle, tuple(2 * middle + 1)) for pixels in offsets)
+    if not (first & second).any():
+        return None
+    morph = _overlap_morph(first, second, spacing)
+    return lambda alpha: np.argwhere(morph(alpha)) - middle
+
+
+def _corridor_morph(
+    first: Array, second: Array, corridor: Array, spacing: ArrayLike | None, normalize: bool
+) -> Morph:
+    """Move a section along a corridor, between fronts from both sets (Granado et al., 2000)."""
+    corridor = corridor | first | second
+    distances = [geodesic_distance(corridor, own, spacing=spacing) for own in (first, second)]
+    joined = np.isfinite(distances[0] + distances[1])
     if not joined.any():
         raise ValueError("`mask` must join `first` to `second`, but no path inside it does")
-    depth = distance_transform(np.pad(corridor, 1), spacing=spacing)[(slice(1, -1),) * a.ndim]
-    times = np.full((2, *a.shape), np.inf)
-    for time, distances in zip(times, (x[joined] for x in far), strict=True):
-        time[joined] = distances / (
-            (distances.max() or 1) if normalize else distances + depth[joined]
-        )
-    rest = overlap_morph(a & ~joined, b & ~joined, spacing)
-    return lambda alpha: (times[0] <= alpha) & (times[1] <= 1 - alpha) | rest(alpha)
+
+    # The position, from 0 to 1, at which the front from each set arrives at each pixel.
+    arrivals = np.full((2, *first.shape), np.inf)
+    to_wall = None if normalize else _depth(corridor, spacing)[joined]
+    for arrival, distance in zip(arrivals, distances, strict=True):
+        covered = distance[joined]
+        arrival[joined] = covered / ((covered.max() or 1) if to_wall is None else covered + to_wall)
+
+    blend = _centered_blend(first & joined, second & joined, spacing) if normalize else None
+    stranded = _overlap_morph(first & ~joined, second & ~joined, spacing)
+
+    def section(alpha: float) -> Array:
+        stretch = (arrivals[0] <= alpha) & (arrivals[1] <= 1 - alpha)
+        # Fronts flatten as they travel, so the stretch between them tells where the section is
+        # but has lost its outline. Where it misses its own centre, the corridor has forked.
+        if blend is not None and stretch.any():
+            center = _center(stretch)
+            shaped = _paint(blend(alpha) + center, stretch.shape) & joined
+            if stretch[tuple(center)] and shaped.any():
+                return shaped
+        return np.asarray(stretch)
+
+    return lambda alpha: section(alpha) | stranded(alpha)
 
 
 def set_morph(
-    a: Array, b: Array, spacing: Any = None, mask: Array | None = None, normalize: bool = True
+    first: Array,
+    second: Array,
+    spacing: ArrayLike | None = None,
+    corridor: Array | None = None,
+    normalize: bool = True,
 ) -> Morph:
     """Choose the method that suits two sets."""
-    if (mask is None and (a & b).any()) or not (a.any() and b.any()):
-        return overlap_morph(a, b, spacing)
-    return _corridor_morph(a, b, _hull(a | b) if mask is None else mask, spacing, normalize)
+    if (corridor is None and (first & second).any()) or not (first.any() and second.any()):
+        return _overlap_morph(first, second, spacing)
+    if corridor is None:
+        corridor = _hull(first | second)
+    return _corridor_morph(first, second, corridor, spacing, normalize)
 
 
-def each_position(morph: Morph, alpha: ArrayLike, a: Array, b: Array) -> Array:
+def each_position(morph: Morph, alpha: ArrayLike, first: Array, second: Array) -> Array:
     """Give the set at a position, or a stack of them. The ends are the sets themselves."""
-    given = as_numbers(alpha, "alpha")
-    out = np.empty((*given.shape, *a.shape), bool)
-    for at in np.ndindex(given.shape):
-        position = check_number(given[at].item(), "alpha", minimum=0, maximum=1)
-        out[at] = a if position == 0 else b if position == 1 else morph(position)
+    positions = as_numbers(alpha, "alpha")
+    out = np.empty((*positions.shape, *first.shape), bool)
+    for at in np.ndindex(positions.shape):
+        position = check_number(positions[at].item(), "alpha", minimum=0, maximum=1)
+        out[at] = first if position == 0 else second if position == 1 else morph(position)
     return out
 
 
@@ -106,11 +164,11 @@ def interpolate_sets(
     normalize: bool = True,
     spacing: ArrayLike | None = None,
 ) -> Array:
-    """Give the shape part of the way from one mask to another; by default, their median set.
+    """Interpolate between two binary shapes; by default, give their median set.
 
     If they overlap, what they share stays, and the rest shrinks or grows at the pace that brings it
     there in time [1]_. If not, a section moves through a corridor between them [2]_. The time is
-    that of four distance transforms, two of them geodesic, for any number of positions.
+    that of a few distance transforms, and then linear for each position.
 
     Parameters
     ----------
@@ -121,8 +179,12 @@ def interpolate_sets(
     mask : array_like, optional
         The corridor, which is then used even if they overlap. By default, their convex hull.
     normalize : bool, optional
-        In a corridor, measure each distance against its greatest. If false, against that to the
-        wall, as [2]_ prints it; the section can then vanish halfway.
+        In a corridor, a front spreads from each set, and the section lies where both have been.
+        If true, each distance is measured against its greatest, so that the section moves evenly.
+        It then takes the blended outline of the two sets, cut to the corridor, unless the corridor
+        forks there or the sets do not overlap even centre on centre. If false, each distance is
+        measured against that to the wall, as in eqs. 5 to 9 of [2]_; the section then vanishes
+        halfway along a corridor that is longer than it is wide.
     spacing : float or sequence of float, optional
         The size of a pixel along each axis.
 
@@ -134,6 +196,8 @@ def interpolate_sets(
     See Also
     --------
     morph_shapes : Also moves, turns and scales.
+    slice_corridors : Curved corridors through a series of sections.
+    interpolate_slices : Fills a whole volume.
 
     References
     ----------
@@ -146,7 +210,8 @@ def interpolate_sets(
     >>> interpolate_sets([1, 0, 0, 0, 0, 0], [1, 1, 1, 1, 1, 0]).astype(int)
     array([1, 1, 1, 0, 0, 0])
     """
-    a = check_binary(first, "first") != 0
-    b = check_binary(second, "second", shape=a.shape) != 0
-    mask = None if mask is None else check_binary(mask, "mask", shape=a.shape) != 0
-    return each_position(set_morph(a, b, spacing, mask, normalize), alpha, a, b)
+    first = check_binary(first, "first") != 0
+    second = check_binary(second, "second", shape=first.shape) != 0
+    corridor = None if mask is None else check_binary(mask, "mask", shape=first.shape) != 0
+    morph = set_morph(first, second, spacing, corridor, normalize)
+    return each_position(morph, alpha, first, second)

@@ -1,11 +1,9 @@
 """Slices in between annotated ones."""
 
 import itertools
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import interpolate
 from scipy import ndimage as ndi
 
 from .._core.checks import (
@@ -18,36 +16,59 @@ from .._core.checks import (
 from .._core.typing import Array
 from .._kernels.regions import check_regions
 from ..morphology import label
+from ._guides import GUIDES, guide_curve
 from ._interpolation import set_morph
 
 
 def _moved(mask: Array, shift: Array) -> Array:
+    """Translate a mask by whole pixels."""
     return np.asarray(ndi.shift(mask.view(np.uint8), np.rint(shift), order=0)).view(bool)
 
 
-def _fill_gap(a: Array, b: Array, track: Array, method: str, spacing: Any) -> Array:
+def _swept_corridor(first: Array, last: Array, track: Array) -> Array | None:
+    """Sweep both ends along their track; None if that does not join them."""
+    corridor = np.zeros_like(first)
+    n_stops = np.abs(np.diff(track, axis=0)).max() * len(track) + 2  # under a pixel apart
+    stops = np.linspace(0, len(track) - 1, n_stops)
+    for center in np.transpose([np.interp(stops, range(len(track)), x) for x in track.T]):
+        corridor |= _moved(first, center - track[0]) | _moved(last, center - track[-1])
+    parts = label(corridor)
+    return corridor if np.intersect1d(parts[first], parts[last]).size else None
+
+
+def _fill_gap(first: Array, last: Array, track: Array, method: str | None, spacing: Array) -> Array:
     """Give the slices between two; `track` holds the centre in each, theirs included."""
-    out, reach = np.zeros((len(track) - 2, *a.shape), bool), np.ptp(track, axis=0) + 1
-    margins, shifts = np.transpose([reach, reach]), np.zeros_like(track)
-    inside: Any = ...
-    if method == "align":
-        padded = np.pad(a, margins), _moved(np.pad(b, margins), track[0] - track[-1])
-        if (padded[0] & padded[1]).sum() > (a & b).sum():
-            (a, b), shifts, inside = padded, track - track[0], tuple(slice(n, -n) for n in reach)
+    between = np.zeros((len(track) - 2, *first.shape), bool)
+    shifts = np.zeros_like(track)
+    unpadded = (slice(None),) * first.ndim
     corridor = None
-    if method == "corridor" and not (a & b).any():
-        corridor = np.zeros_like(a)
-        steps = np.linspace(
-            0, len(track) - 1, np.abs(np.diff(track, axis=0)).max() * len(track) + 2
-        )
-        for center in np.transpose([np.interp(steps, range(len(track)), x) for x in track.T]):
-            corridor |= _moved(a, center - track[0]) | _moved(b, center - track[-1])
-        parts = label(corridor)
-        corridor = corridor if np.intersect1d(parts[a], parts[b]).size else None
-    morph = set_morph(a, b, spacing, corridor)
-    for k, plane in enumerate(out, 1):
-        plane[...] = _moved(morph(k / (len(track) - 1)), shifts[k])[inside]
-    return out
+    if method == "align":
+        reach = np.ptp(track, axis=0) + 1
+        margins = np.transpose([reach, reach])
+        padded_first = np.pad(first, margins)
+        aligned_last = _moved(np.pad(last, margins), track[0] - track[-1])
+        if (padded_first & aligned_last).sum() > (first & last).sum():
+            first = padded_first
+            last = aligned_last
+            shifts = track - track[0]
+            unpadded = tuple(slice(n, -n) for n in reach)
+    elif method == "corridor" and not (first & last).any():
+        corridor = _swept_corridor(first, last, track)
+
+    morph = set_morph(first, last, spacing, corridor)
+    for k, plane in enumerate(between, 1):
+        plane[...] = _moved(morph(k / (len(track) - 1)), shifts[k])[unpadded]
+    return between
+
+
+def _known_slices(stack: Array, known: ArrayLike | None) -> Array:
+    """List the annotated slices: those given, or else those that are not empty."""
+    if known is None:
+        return np.flatnonzero(stack.any(axis=tuple(range(1, stack.ndim))))
+    given = np.unique(as_numbers(known, "known"))
+    if not np.isin(given, np.arange(len(stack))).all():
+        raise ValueError(f"`known` must list slices from 0 to {len(stack) - 1}, got {known!r}")
+    return given.astype(int)
 
 
 def interpolate_slices(
@@ -59,7 +80,7 @@ def interpolate_slices(
     guide: str = "linear",
     spacing: ArrayLike | None = None,
 ) -> Array:
-    """Fill the slices of a volume between the few that have been annotated.
+    """Interpolate the labels of a volume between the few slices that have been annotated.
 
     Each label is interpolated by itself, as by `interpolate_sets`, in the box around it.
 
@@ -74,10 +95,11 @@ def interpolate_slices(
         The axis along which the slices are stacked.
     method : {"align", "corridor"}, optional
         "align" carries the shape along the guide, wherever that makes its two ends overlap more.
-        "corridor" sweeps disjoint ends along the guide, and moves a section through that space.
+        "corridor" sweeps disjoint ends along the guide, and moves a section through that space,
+        after [1]_.
     guide : {"linear", "spline", "polynomial"}, optional
-        The curve through the centres of a label's slices. Granado et al. draw polynomials through
-        their left and right ends; beyond a few slices those swing widely, so 12 is the limit.
+        The curve through the centres of a label's slices. A polynomial swings widely beyond a few
+        slices, so it takes at most 12.
     spacing : float or sequence of float, optional
         The size of a pixel along each axis of the volume.
 
@@ -85,6 +107,16 @@ def interpolate_slices(
     -------
     filled : ndarray
         Same shape and dtype. Labelled pixels stay, and where two meet the lesser label wins.
+
+    See Also
+    --------
+    interpolate_sets : Between two masks.
+    slice_corridors : Corridors between curves through the slices' leftmost and rightmost points.
+
+    References
+    ----------
+    .. [1] I. Granado, N. Sirakov and F. Muge, "A morphological interpolation approach: geodesic
+           set definition in case of empty intersection", ISMM 2000.
 
     Examples
     --------
@@ -96,53 +128,49 @@ def interpolate_slices(
         raise ValueError(f"`labels` must be at least 2-D, got shape {labels.shape}")
     axis = check_axis(axis, "axis", labels.ndim)
     check_choice(method, "method", ("align", "corridor"))
-    check_choice(guide, "guide", ("linear", "spline", "polynomial"))
-    sizes, out = np.delete(check_spacing(spacing, labels.ndim), axis), labels.copy()
-    source, target = np.moveaxis(labels, axis, 0), np.moveaxis(out, axis, 0)
-    given = None if known is None else np.unique(as_numbers(known, "known"))
-    if given is not None and not np.isin(given, np.arange(len(source))).all():
-        raise ValueError(f"`known` must list slices from 0 to {len(source) - 1}, got {known!r}")
-    held = (
-        np.flatnonzero(source.any(axis=tuple(range(1, labels.ndim))))
-        if given is None
-        else given.astype(int)
-    )
-    if source[held].size == 0:
+    check_choice(guide, "guide", GUIDES)
+    pixel_size = np.delete(check_spacing(spacing, labels.ndim), axis)
+    out = labels.copy()
+    source = np.moveaxis(labels, axis, 0)
+    target = np.moveaxis(out, axis, 0)
+    annotated = _known_slices(source, known)
+    if source[annotated].size == 0:
         return out
-    regions = check_regions(source[held])
+
+    regions = check_regions(source[annotated])
     for number, (layers, *box) in enumerate(ndi.find_objects(regions.numbers + 1)):
-        if not (name := regions.labels[number]):
+        name = regions.labels[number]
+        if not name:
             continue
-        # All that follows happens in the label's own box, and the margin that its track needs.
-        corner, slices = [part.start for part in box], held[layers] if given is None else held
+
+        # Draw the guide through the label's centre in each slice that holds it.
+        corner = [part.start for part in box]
+        slices = annotated[layers] if known is None else annotated
         masks = {k: source[k][tuple(box)] == name for k in slices.tolist()}
         centers = {
             k: np.argwhere(mask).mean(axis=0) + corner for k, mask in masks.items() if mask.any()
         }
-        if guide == "polynomial" and len(centers) > 12:
-            raise ValueError(
-                f"the `guide` 'polynomial' takes at most 12 slices, got {len(centers)}"
+        curve = guide_curve(list(centers), list(centers.values()), guide)
+
+        for first, last in itertools.pairwise(centers if known is None else masks):
+            ends = {first, last} & set(centers)  # with only one, the label shrinks away in place
+            if last - first < 2 or not ends:
+                continue
+            track = curve(np.arange(first, last + 1).clip(min(ends), max(ends)))
+            track = np.rint(track.clip(0, source.shape[1:])).astype(int)
+
+            # Work in the box around both ends, with the margin that the track needs.
+            pixels = np.argwhere(masks[first] | masks[last]) + corner
+            reach = np.ptp(track, axis=0) + 1
+            start = (pixels.min(axis=0) - reach).clip(0)
+            window = tuple(map(slice, start, pixels.max(axis=0) + reach + 1))
+            found = _fill_gap(
+                source[first][window] == name,
+                source[last][window] == name,
+                track,
+                method if len(ends) == 2 else None,
+                pixel_size,
             )
-        degree = min(len(centers) - 1, {"linear": 1, "spline": 3, "polynomial": 11}[guide])
-        knots = (
-            np.repeat([min(centers), max(centers)], degree + 1)
-            if 0 < degree == len(centers) - 1
-            else None
-        )
-        curve = interpolate.make_interp_spline(list(centers), list(centers.values()), degree, knots)
-        for first, last in itertools.pairwise(centers if given is None else masks):
-            if last - first > 1 and (ends := {first, last} & set(centers)):
-                track = curve(np.arange(first, last + 1).clip(min(ends), max(ends)))
-                track = np.rint(track.clip(0, source.shape[1:])).astype(int)
-                pixels, reach = (
-                    np.argwhere(masks[first] | masks[last]) + corner,
-                    np.ptp(track, axis=0) + 1,
-                )
-                window = tuple(
-                    map(slice, (pixels.min(axis=0) - reach).clip(0), pixels.max(axis=0) + reach + 1)
-                )
-                pair = source[first][window] == name, source[last][window] == name
-                found = _fill_gap(*pair, track, method if len(ends) == 2 else "", sizes)
-                between = target[(slice(first + 1, last), *window)]
-                between[found & (between == 0)] = name
+            between = target[(slice(first + 1, last), *window)]
+            between[found & (between == 0)] = name
     return out

@@ -55,6 +55,82 @@ def test_disjoint_sets_move_through_their_corridor():
     assert Y[top].mean() < 10
 
 
+def test_a_section_keeps_its_outline_along_the_corridor():
+    a, b = disk(30, 30, 12), disk(70, 130, 12)
+    for alpha in 0.25, 0.5:
+        expected = disk(30 + 40 * alpha, 30 + 100 * alpha, 12)
+        assert overlap(transform.interpolate_sets(a, b, alpha), expected) > 0.9
+    growing = transform.interpolate_sets(disk(50, 20, 8), disk(50, 130, 24))
+    assert overlap(growing, disk(50, 75, 16)) > 0.9
+    slanted = transform.interpolate_sets(ellipse(30, 30, 60), ellipse(70, 130, 60))
+    assert overlap(slanted, ellipse(50, 80, 60)) > 0.85
+    stack = np.array([a, a & False, b])
+    middle = transform.interpolate_slices(stack, method="corridor")[1]
+    assert overlap(middle, disk(50, 80, 12)) > 0.9
+
+
+def test_a_section_takes_both_ways_round_an_island():
+    ring = disk(50, 80, 48) & ~disk(50, 80, 32)
+    halfway = transform.interpolate_sets(disk(50, 40, 7), disk(50, 120, 7), mask=ring)
+    assert (halfway <= ring).all()
+    assert ndi.label(halfway)[1] == 2
+
+
+def test_corridors_lie_between_polynomials_through_the_extreme_points():
+    rows, columns, radii = [10, 35, 60, 88], [30, 110, 70, 125], [6, 10, 8, 9]
+    volume = np.zeros((15, *X.shape), bool)
+    volume[1:14:4] = [disk(*circle) for circle in zip(rows, columns, radii, strict=True)]
+    corridors, walls = transform.slice_corridors(volume)
+
+    def cubic(values, at):
+        return np.polyval(np.polyfit([1, 5, 9, 13], values, 3), at)
+
+    sides = np.subtract(columns, radii), np.add(columns, radii)
+    at = np.arange(1, 14)
+    for wall, side in zip(np.moveaxis(walls[1:14], 1, 0), sides, strict=True):
+        np.testing.assert_allclose(wall, np.transpose([cubic(rows, at), cubic(side, at)]))
+    assert np.isnan(walls[[0, 14]]).all()
+
+    assert len(corridors) == 3
+    for first, corridor in zip([1, 5, 9], corridors, strict=True):
+        expected = volume[first] | volume[first + 4]
+        for t in np.linspace(first, first + 4, 800):
+            left, right = (round(cubic(side, t)) for side in sides)
+            expected[round(cubic(rows, t)), left : right + 1] = True
+        box = np.ones((3, 3))
+        assert (corridor <= ndi.binary_dilation(expected, box)).all()
+        assert (ndi.binary_erosion(expected, box) <= corridor).all()
+        assert ndi.label(corridor)[1] == 1
+    assert_same(transform.slice_corridors(np.moveaxis(volume, 0, 2), axis=2)[0], corridors)
+
+
+@pytest.mark.parametrize("guide", ["linear", "spline", "polynomial"])
+def test_corridors_join_their_sections_wherever_the_curves_go(rng, guide):
+    for _ in range(5):
+        volume = np.zeros((8, 12, 15), bool)
+        volume[range(8), rng.integers(12, size=8), rng.integers(15, size=8)] = True
+        corridors, walls = transform.slice_corridors(volume, guide=guide)
+        np.testing.assert_allclose(walls[:, 0], np.argwhere(volume)[:, 1:], atol=1e-6)
+        assert (volume[:-1] | volume[1:] <= corridors).all()
+        assert all(ndi.label(corridor, np.ones((3, 3)))[1] == 1 for corridor in corridors)
+
+
+@pytest.mark.parametrize(
+    ("image", "options", "message"),
+    [
+        (np.ones((3, 3)), {}, "3-D"),
+        (np.ones((1, 3, 3)), {}, "two slices"),
+        (np.ones((3, 0, 3)), {}, "two slices"),
+        (np.ones((13, 3, 3)), {}, "at most 12"),
+        (np.ones((3, 3, 3)), {"guide": "cubic"}, "guide"),
+        (np.ones((3, 3, 3)), {"axis": 3}, "axis"),
+    ],
+)
+def test_corridors_refuse_bad_input(image, options, message):
+    with pytest.raises(ValueError, match=message):
+        transform.slice_corridors(image, **options)
+
+
 @pytest.mark.parametrize(("method", "least"), [("align", 0.9), ("corridor", 0.6)])
 @pytest.mark.parametrize("guide", ["spline", "polynomial"])
 def test_slices_follow_a_bent_tube(method, least, guide):
