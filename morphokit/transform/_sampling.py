@@ -1,7 +1,6 @@
 """Downsampling that keeps what matters."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +24,7 @@ from ..filters import detail_map, morphological_laplace
 
 
 def _per_axis(values: ArrayLike, name: str, ndim: int) -> list[int]:
+    """Check one positive integer, or one for each axis, and give one for each."""
     given = np.full(ndim, values) if np.ndim(values) == 0 else np.asarray(values)
     if given.shape != (ndim,):
         raise ValueError(
@@ -34,14 +34,16 @@ def _per_axis(values: ArrayLike, name: str, ndim: int) -> list[int]:
 
 
 def _block_sums(values: Array, factors: list[int]) -> Array:
+    """Add up the blocks of an array; the last along an axis may be smaller."""
     for axis, factor in enumerate(factors):
         values = np.add.reduceat(values, np.arange(0, values.shape[axis], factor), axis)
     return values
 
 
-def _downscale(pixels: Array, weights: Any, factors: list[int]) -> Array:
+def _downscale(pixels: Array, weights: ArrayLike | None, factors: list[int]) -> Array:
     """Average blocks of an image whose channels are last."""
-    values, ones = pixels.astype(np.float64), np.ones((*pixels.shape[:-1], 1))
+    values = pixels.astype(np.float64)
+    ones = np.ones((*pixels.shape[:-1], 1))
     means = _block_sums(values, factors) / _block_sums(ones, factors)
     if weights is not None:
         shares = check_finite(
@@ -58,9 +60,9 @@ def _downscale(pixels: Array, weights: Any, factors: list[int]) -> Array:
 def downscale_weighted(
     image: ArrayLike, weights: ArrayLike, factors: ArrayLike = 2, *, channel_axis: int | None = None
 ) -> Array:
-    """Shrink an image, letting the pixels that matter count more in each block.
+    """Downscale an image by the weighted mean of each block.
 
-    The time is linear.
+    The pixels that matter can so count more than the others. The time is linear.
 
     Parameters
     ----------
@@ -88,7 +90,8 @@ def downscale_weighted(
     return restore_channels(_downscale(pixels, np.asarray(weights), sides), channel_axis)
 
 
-_REFERENCES: dict[str, Callable[[Array], Any]] = {
+_LUMINANCE = np.array([0.2126, 0.7152, 0.0722])  # of red, green and blue
+_REFERENCES: dict[str, Callable[[Array], ArrayLike | None]] = {
     "tophat": detail_map,
     "laplace": lambda grey: np.abs(morphological_laplace(grey)),
     "constant": lambda grey: None,
@@ -103,9 +106,10 @@ def pyramid_mipmap(
     persistent: bool = True,
     channel_axis: int | None = None,
 ) -> list[Array]:
-    """Halve an image again and again, keeping text, vessels or stars visible.
+    """Build an image pyramid (a mipmap) that keeps text, vessels or stars visible.
 
-    Each level is a `downscale_weighted` by a map of its details [1]_. The time is linear.
+    Each level halves the one before by `downscale_weighted`, with a map of its details as the
+    weights [1]_. The time is linear.
 
     Parameters
     ----------
@@ -139,22 +143,24 @@ def pyramid_mipmap(
     array([0., 0., 9., 0.])
     """
     pixels = check_finite(check_channels(image, channel_axis), "image", limit=1e100)
-    weigh = (
-        reference
-        if callable(reference)
-        else _REFERENCES[check_choice(reference, "reference", _REFERENCES)]
-    )
-    count = max(max(pixels.shape[:-1]) - 1, 0).bit_length()
-    count = (
-        count if n_levels is None else check_integer(n_levels, "n_levels", minimum=0, maximum=64)
-    )
+    weigh: Callable[[Array], ArrayLike | None]
+    if callable(reference):
+        weigh = reference
+    else:
+        weigh = _REFERENCES[check_choice(reference, "reference", _REFERENCES)]
+    if n_levels is None:
+        n_levels = max(max(pixels.shape[:-1]) - 1, 0).bit_length()
+    else:
+        n_levels = check_integer(n_levels, "n_levels", minimum=0, maximum=64)
+    n_channels = pixels.shape[-1]
+    mixture = _LUMINANCE if n_channels == 3 else np.full(n_channels, 1 / n_channels)
+    halves = [2] * (pixels.ndim - 1)
+
     source = pixels.astype(float_result(pixels.dtype))
-    levels, halves, channels = [source], [2] * (pixels.ndim - 1), pixels.shape[-1]
-    mixture = (
-        np.array([0.2126, 0.7152, 0.0722]) if channels == 3 else np.full(channels, 1 / channels)
-    )
-    for _ in range(count):
-        levels.append(_downscale(source, weigh(np.einsum("...k,k", source, mixture)), halves))
+    levels = [source]
+    for _ in range(n_levels):
+        grey = np.einsum("...k,k", source, mixture)
+        levels.append(_downscale(source, weigh(grey), halves))
         source = levels[-1] if persistent else _downscale(source, None, halves)
     return [restore_channels(level, channel_axis) for level in levels]
 
@@ -193,26 +199,32 @@ def anchor_objects(labels: ArrayLike, step: ArrayLike, *, reference: str = "bbox
     image = check_labels(labels, "labels")
     pitch = np.array(_per_axis(step, "step", image.ndim))
     by_box = check_choice(reference, "reference", ("bbox", "centroid")) == "bbox"
-    points, out = np.argwhere(image), np.zeros_like(image)
+    points = np.argwhere(image)
+    out = np.zeros_like(image)
     if points.size == 0:
         return out
+
+    # Find each object's point of reference, and move all its pixels with that.
     numbers, names, areas = check_regions(image[tuple(points.T)])
-    low, high, sums = (
-        reduce_pixels(numbers, points, np.full((names.size, image.ndim), start), operation)
-        for start, operation in ((image.size, MIN), (0, MAX), (0, SUM))
-    )
-    anchors = (low + high) // 2 if by_box else sums // areas[:, np.newaxis]
-    points += ((anchors + pitch // 2) // pitch * pitch - anchors)[numbers]
-    stays, winner = (
-        ((points >= 0) & (points < image.shape)).all(axis=1),
-        np.full(image.shape, -1, numbers.dtype),
-    )
+    per_object = names.size, image.ndim
+    if by_box:
+        low = reduce_pixels(numbers, points, np.full(per_object, image.size), MIN)
+        high = reduce_pixels(numbers, points, np.full(per_object, 0), MAX)
+        anchors = (low + high) // 2
+    else:
+        sums = reduce_pixels(numbers, points, np.full(per_object, 0), SUM)
+        anchors = sums // areas[:, np.newaxis]
+    on_grid = (anchors + pitch // 2) // pitch * pitch
+    points += (on_grid - anchors)[numbers]
+
+    stays = ((points >= 0) & (points < image.shape)).all(axis=1)
+    winner = np.full(image.shape, -1, numbers.dtype)
     np.maximum.at(winner, tuple(points[stays].T), numbers[stays])
     return np.where(winner >= 0, names[winner], out)
 
 
 def threshold_reduce(image: ArrayLike, rank: int = 1) -> Array:
-    """Halve a mask along each axis, setting a pixel if enough of its block is set.
+    """Downscale a mask by two along each axis, setting a pixel if enough of its block is set.
 
     That is a rank filter and a subsampling in one linear pass. The outside is background.
 

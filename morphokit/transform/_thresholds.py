@@ -21,7 +21,7 @@ def _check_levels(levels: ArrayLike) -> Array:
 def threshold_decomposition(
     image: ArrayLike, levels: ArrayLike | None = None
 ) -> tuple[Array, Array]:
-    """Cut an image into its upper level sets.
+    """Compute the threshold decomposition of an image: the stack of its upper level sets.
 
     A flat operator on the image is the binary one on each set, so this lifts any increasing binary
     operator to grey images.
@@ -56,7 +56,9 @@ def threshold_decomposition(
 
 
 def threshold_superposition(stack: ArrayLike, levels: ArrayLike) -> Array:
-    """Give each pixel the highest level whose set holds it: undo `threshold_decomposition`.
+    """Rebuild an image from its `threshold_decomposition`.
+
+    Each pixel gets the highest level whose set holds it.
 
     Parameters
     ----------
@@ -75,12 +77,10 @@ def threshold_superposition(stack: ArrayLike, levels: ArrayLike) -> Array:
     >>> threshold_superposition(*threshold_decomposition([2, 7, 5]))
     array([2, 7, 5])
     """
-    masks, thresholds = check_binary(stack, "stack"), _check_levels(levels)
-    if (
-        len(masks) != thresholds.size
-        or masks.ndim < 2
-        or (len(masks) == 0 and math.prod(masks.shape[1:]))
-    ):
+    masks = check_binary(stack, "stack")
+    thresholds = _check_levels(levels)
+    has_pixels_but_no_level = len(masks) == 0 and math.prod(masks.shape[1:]) > 0
+    if len(masks) != thresholds.size or masks.ndim < 2 or has_pixels_but_no_level:
         raise ValueError(
             f"`stack` must hold a mask for each of {thresholds.size} levels, got {masks.shape}"
         )

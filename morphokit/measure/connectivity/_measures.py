@@ -23,10 +23,11 @@ from ...graph import Hierarchy, max_tree
 def label_clusters(
     image: ArrayLike, footprint: ArrayLike | None = None, *, connectivity: int | None = None
 ) -> Array:
-    """Give one label to the objects whose dilations touch, such as the dots of a dotted line.
+    """Label the clusters of nearby objects, such as the dots of a dotted line.
 
-    A ball of radius r bridges gaps of up to 2r pixels. It costs a dilation and a
-    labelling; `morphokit.graph.cluster_tree` has the clusters for all radii.
+    Objects whose dilations touch get one label [1]_, so a ball of radius r bridges gaps of up to 2r
+    pixels. It costs a dilation and a labelling; `morphokit.graph.cluster_tree` has the clusters for
+    all radii.
 
     Parameters
     ----------
@@ -42,6 +43,10 @@ def label_clusters(
     labels : ndarray of int
         From 1 on the objects, 0 elsewhere.
 
+    References
+    ----------
+    .. [1] A. T. Popov, "Approximate connectivity and mathematical morphology", ISMM 2000.
+
     Examples
     --------
     >>> label_clusters([1, 0, 0, 1, 0, 0, 0, 1])
@@ -53,18 +58,19 @@ def label_clusters(
     )
     grown = run_passes(mask, [centered_footprint(footprint, mask.ndim).mirrored()], True)
     found = find_components(grown, connectivity)
-    labels = np.where(
-        mask, found.paint(np.arange(found.total + 1, dtype=index_dtype(mask.size))), 0
-    )
-    occurs = np.bincount(labels[mask], minlength=found.total + 1) > 0  # scattered footprints
+    grown_labels = found.paint(np.arange(found.total + 1, dtype=index_dtype(mask.size)))
+    labels = np.where(mask, grown_labels, 0)
+    # A footprint in pieces makes components that hold no object, so close the gaps in the numbers.
+    occurs = np.bincount(labels[mask], minlength=found.total + 1) > 0
     return gather(np.cumsum(occurs, dtype=labels.dtype), labels)
 
 
 def degree(image: ArrayLike, *, mask: ArrayLike | None = None, connectivity: int = 1) -> float:
-    """Give the highest level up to which all cuts of a fuzzy set are connected.
+    """Measure the degree of connectivity of a fuzzy set.
 
-    That is the level of the lowest fork of its max-tree, or 1 without one. A fuzzy
-    dilation keeps at least the lesser degree of its operands; Popov prints "at most".
+    That is the highest level up to which all its thresholds are connected [1]_: the level of the
+    lowest fork of its max-tree, or 1 without one. A fuzzy dilation keeps at least the lesser degree
+    of its operands; the paper prints "at most".
 
     Parameters
     ----------
@@ -79,6 +85,10 @@ def degree(image: ArrayLike, *, mask: ArrayLike | None = None, connectivity: int
     -------
     degree : float
         From 0 to 1.
+
+    References
+    ----------
+    .. [1] A. T. Popov, "Approximate connectivity and mathematical morphology", ISMM 2000.
 
     Examples
     --------
@@ -102,6 +112,7 @@ def _merge_levels(hierarchy: Hierarchy) -> Array:
 
 
 def _check_radii(radii: ArrayLike) -> Array:
+    """Check a list of non-negative numbers."""
     radii = check_image(as_numbers(radii, "radii"), "radii")
     if radii.ndim != 1 or not (radii >= 0).all():
         raise ValueError(f"`radii` must be a list of non-negative numbers, got {radii!r}")
@@ -109,7 +120,9 @@ def _check_radii(radii: ArrayLike) -> Array:
 
 
 def resolution(hierarchy: Hierarchy, max_radius: float) -> float:
-    """Give the connectivity measure: `max_radius` less the radius that connects all objects.
+    """Measure how firmly the objects of a mask are connected.
+
+    The connectivity measure of [1]_ is `max_radius` less the radius that connects them all.
 
     Parameters
     ----------
@@ -124,6 +137,11 @@ def resolution(hierarchy: Hierarchy, max_radius: float) -> float:
     measure : float
         From 0 to `max_radius`.
 
+    References
+    ----------
+    .. [1] U. M. Braga-Neto and J. Goutsias, "Multiresolution connectivity: an axiomatic approach",
+           ISMM 2000.
+
     Examples
     --------
     >>> from morphokit import graph
@@ -135,7 +153,9 @@ def resolution(hierarchy: Hierarchy, max_radius: float) -> float:
 
 
 def clustering_curve(hierarchy: Hierarchy, radii: ArrayLike | None = None) -> tuple[Array, ...]:
-    """Count the clusters at each radius. Peaks of the spectrum are the typical gaps.
+    """Compute the clustering curve, the number of clusters at each radius, and its spectrum.
+
+    The peaks of the spectrum lie at about half the typical gaps between objects [1]_.
 
     Parameters
     ----------
@@ -150,6 +170,11 @@ def clustering_curve(hierarchy: Hierarchy, radii: ArrayLike | None = None) -> tu
         The radii, and the number of clusters at each.
     spectrum : ndarray
         The clusters lost since the radius before, or since the start.
+
+    References
+    ----------
+    .. [1] U. M. Braga-Neto and J. Goutsias, "Multiresolution connectivity: an axiomatic approach",
+           ISMM 2000.
 
     Examples
     --------
@@ -166,10 +191,11 @@ def clustering_curve(hierarchy: Hierarchy, radii: ArrayLike | None = None) -> tu
 
 
 def pyramid(hierarchy: Hierarchy, markers: ArrayLike, radii: ArrayLike) -> Array:
-    """Peel off the objects that lose their connection to the markers as the radius falls.
+    """Decompose a mask into a connectivity pyramid around some markers.
 
-    Each radius takes one cut. What was peeled off can no longer link others, since
-    it lies in other clusters at every smaller radius.
+    As the radius falls, the objects that lose their connection to the markers are peeled off [1]_.
+    They can no longer link others, since they lie in other clusters at every smaller radius. Each
+    radius takes one cut.
 
     Parameters
     ----------
@@ -186,6 +212,11 @@ def pyramid(hierarchy: Hierarchy, markers: ArrayLike, radii: ArrayLike) -> Array
         n details and then what stays, along a new first axis. They are disjoint,
         and together they are the mask.
 
+    References
+    ----------
+    .. [1] U. M. Braga-Neto and J. Goutsias, "Multiresolution connectivity: an axiomatic approach",
+           ISMM 2000.
+
     Examples
     --------
     >>> from morphokit import graph
@@ -201,7 +232,8 @@ def pyramid(hierarchy: Hierarchy, markers: ArrayLike, radii: ArrayLike) -> Array
     layers = np.empty((radii.size + 1, *marked.shape), bool)
     layers[-1] = hierarchy.cut(threshold=0) > 0
     for layer, radius in zip(layers, radii, strict=False):
-        clusters, stays = hierarchy.cut(threshold=radius), np.zeros(hierarchy.n_leaves + 1, bool)
+        clusters = hierarchy.cut(threshold=radius)
+        stays = np.zeros(hierarchy.n_leaves + 1, bool)
         stays[clusters[marked]] = True
         layer[...] = layers[-1] & ~gather(stays, clusters)
         layers[-1] ^= layer

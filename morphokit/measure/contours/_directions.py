@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._core.checks import check_finite, check_integer, check_number, check_ordered, check_planar
-from ..._core.jit import kernel
+from ..._core.jit import inline, kernel
 from ..._core.threads import run_slabs
 from ..._core.typing import Array
 
@@ -22,7 +22,18 @@ MAX_LENGTH = 10
 # Headings turn anticlockwise from the east. For each: the step in rows and columns, and the
 # pixel ahead on the left, from the one whose top left corner is the point.
 _HEADINGS = np.array([(0, 1, -1, 0), (-1, 0, -1, -1), (0, -1, 0, -1), (1, 0, 0, 0)])
-_LENGTH, _BIN = 3, 4
+
+# A row of the automaton starts with the rows that follow a turn by -1, 0 and 1. Then come:
+_LENGTH = 3  # the steps of the path
+_BIN = 4  # its direction, from that of its first step
+
+# A row of the stack is a bundle of lines that are still to be followed:
+_PATH = 0  # their steps so far, as a row of the automaton
+_ROW = 1  # the point from which they take their next step
+_COLUMN = 2
+_HEADING = 3
+_LOW = 4  # the interval of their levels
+_HIGH = 5
 
 
 def _is_straight(word: tuple[int, ...]) -> bool:
@@ -36,16 +47,39 @@ def _is_straight(word: tuple[int, ...]) -> bool:
 @functools.cache
 def _automaton(n_directions: int) -> Array:
     """Give a row for each straight path: the row after each turn or -1, its length and its bin."""
-    words, rows = [(0,)], []
-    for word in words:
-        row = []
+    words: list[tuple[int, ...]] = [(0,)]
+    rows = []
+    for word in words:  # the list grows on the way
+        successors = []
         for turn in -1, 0, 1:
             longer = (*word, word[-1] + turn)
-            row.append(len(words) if len(word) < MAX_LENGTH and _is_straight(longer) else -1)
-            words += [longer] * (row[-1] >= 0)  # type: ignore[list-item]
+            if len(word) < MAX_LENGTH and _is_straight(longer):
+                successors.append(len(words))
+                words.append(longer)
+            else:
+                successors.append(-1)
         turned = math.atan2(sum(word), word.count(0)) / math.tau
-        rows.append([*row, len(word), round(turned * n_directions)])
+        rows.append([*successors, len(word), round(turned * n_directions)])
     return np.array(rows)
+
+
+@inline
+def _left_of(levels: Array, headings: Array, y: int, x: int, heading: int) -> float:
+    """Give the level ahead on the left of a point. That on the right is for the heading before."""
+    return levels[y + headings[heading, 2], x + headings[heading, 3]]
+
+
+@inline
+def _store(
+    stack: Array, top: int, path: int, y: int, x: int, heading: int, low: float, high: float
+) -> None:
+    """Write a bundle of lines to a row of the stack."""
+    stack[top, _PATH] = path
+    stack[top, _ROW] = y
+    stack[top, _COLUMN] = x
+    stack[top, _HEADING] = heading
+    stack[top, _LOW] = low
+    stack[top, _HIGH] = high
 
 
 @kernel
@@ -58,53 +92,61 @@ def _trace(
     start: int,
     counts: Array,
 ) -> None:
-    """Count the lines of the rows from `start` on. The image has a frame of NaN."""
-    # A row of the stack holds a path, its end, its heading, and the levels that take it.
-    n = counts.shape[3]
+    """Count the straight level lines that leave each point of the rows from `start` on.
+
+    `levels` is the image in a frame of NaN, `paths` the automaton, and `stack` scratch space.
+    `counts` is the output, zero on entry. Each level on an edge is counted once, in the direction
+    of its line's longest straight start, unless that is shorter than `min_length`.
+    """
+    n_directions = counts.shape[3]
     for at in range(counts.shape[0] * counts.shape[1]):
         row, column = divmod(at, counts.shape[1])
-        y0, x0 = start + row + 1, column + 1
+        y0 = start + row + 1
+        x0 = column + 1
         for first in range(4):
-            left = levels[y0 + headings[first, 2], x0 + headings[first, 3]]
-            right = levels[y0 + headings[first - 1 & 3, 2], x0 + headings[first - 1 & 3, 3]]
-            if not (left < right or left > right):
+            left = _left_of(levels, headings, y0, x0, first)
+            right = _left_of(levels, headings, y0, x0, (first - 1) & 3)
+            if not (left < right or left > right):  # no line on this edge, or the frame
                 continue
-            side, top = int(left < right), 1
-            stack[0, 0], stack[0, 1], stack[0, 2], stack[0, 3] = 0, y0, x0, first
-            stack[0, 4], stack[0, 5] = min(left, right), max(left, right)
+            bright_on_right = int(left < right)
+            _store(stack, 0, 0, y0, x0, first, min(left, right), max(left, right))
+            top = 1
             while top:
+                # Take a bundle one step on, and look at the two pixels ahead.
                 top -= 1
-                path, heading, low, high = (
-                    int(stack[top, 0]),
-                    int(stack[top, 3]),
-                    stack[top, 4],
-                    stack[top, 5],
-                )
-                y, x = (
-                    int(stack[top, 1]) + headings[heading, 0],
-                    int(stack[top, 2]) + headings[heading, 1],
-                )
-                left = levels[y + headings[heading, 2], x + headings[heading, 3]]
-                right = levels[y + headings[heading - 1 & 3, 2], x + headings[heading - 1 & 3, 3]]
-                bright, dark = (right, left) if side else (left, right)
+                path = int(stack[top, _PATH])
+                heading = int(stack[top, _HEADING])
+                low = stack[top, _LOW]
+                high = stack[top, _HIGH]
+                y = int(stack[top, _ROW]) + headings[heading, 0]
+                x = int(stack[top, _COLUMN]) + headings[heading, 1]
+                left = _left_of(levels, headings, y, x, heading)
+                right = _left_of(levels, headings, y, x, (heading - 1) & 3)
+                bright, dark = (right, left) if bright_on_right else (left, right)
+
+                # Split it three ways. The levels that cannot go on in a straight line end here.
                 ended = high - low
-                for k in range(0 if np.isnan(left + right) else 3):
-                    # To the bright side, straight on, or to the dark side.
-                    lower = max(low, bright if k == 0 else dark if k == 1 else low)
-                    upper = min(high, high if k == 0 else bright if k == 1 else min(bright, dark))
-                    turn = k - 1 if side else 1 - k
+                for way in range(0 if np.isnan(left + right) else 3):
+                    if way == 0:  # towards the bright side
+                        lower = max(low, bright)
+                        upper = high
+                    elif way == 1:  # straight on
+                        lower = max(low, dark)
+                        upper = min(high, bright)
+                    else:  # towards the dark side
+                        lower = low
+                        upper = min(high, min(bright, dark))
+                    turn = way - 1 if bright_on_right else 1 - way
                     if upper > lower and paths[path, turn + 1] >= 0:
-                        stack[top, 0], stack[top, 1], stack[top, 2] = paths[path, turn + 1], y, x
-                        stack[top, 3], stack[top, 4], stack[top, 5] = (
-                            heading + turn & 3,
-                            lower,
-                            upper,
-                        )
-                        top, ended = top + 1, ended - (upper - lower)
+                        longer = paths[path, turn + 1]
+                        _store(stack, top, longer, y, x, (heading + turn) & 3, lower, upper)
+                        top += 1
+                        ended -= upper - lower
+
                 if ended > 0 and paths[path, _LENGTH] >= min_length:
-                    direction = (first * n // 4 + paths[path, _BIN]) % n
-                    total = counts[row, column, side, direction] + ended
-                    counts[row, column, side, direction] = min(total, 65535)
+                    direction = (first * n_directions // 4 + paths[path, _BIN]) % n_directions
+                    total = counts[row, column, bright_on_right, direction] + ended
+                    counts[row, column, bright_on_right, direction] = min(total, 65535)
 
 
 def check_tracing(n_directions: int, min_length: int, step: float) -> tuple[int, int, float]:
@@ -113,7 +155,8 @@ def check_tracing(n_directions: int, min_length: int, step: float) -> tuple[int,
     if n_directions % 4:
         raise ValueError(f"`n_directions` must be a multiple of 4, got {n_directions}")
     min_length = check_integer(min_length, "min_length", minimum=1, maximum=MAX_LENGTH)
-    return n_directions, min_length, check_number(step, "step", minimum=1e-100, maximum=1e100)
+    step = check_number(step, "step", minimum=1e-100, maximum=1e100)
+    return n_directions, min_length, step
 
 
 def trace_level_lines(
@@ -150,7 +193,7 @@ def level_line_directions(
     image : array_like
         A 2-D image with finite values.
     n_directions : int, optional
-        Bins in a full turn, a multiple of 4 up to 64. The paper says 32, but also pi/8.
+        Bins in a full turn, a multiple of 4 up to 64. The text of [1]_ says 32, but also pi/8.
     min_length : int, optional
         Straight parts of fewer steps are ignored.
     step : float, optional
@@ -174,10 +217,8 @@ def level_line_directions(
     array([[5, 0, 0, 0],
            [0, 0, 5, 0]], dtype=uint16)
     """
-    image, options = (
-        check_planar(check_ordered(image)),
-        check_tracing(n_directions, min_length, step),
-    )
-    counts = np.empty((*image.shape, 2, options[0]), np.uint16)
-    trace_level_lines(image, *options, counts.__setitem__)
+    image = check_planar(check_ordered(image))
+    n_directions, min_length, step = check_tracing(n_directions, min_length, step)
+    counts = np.empty((*image.shape, 2, n_directions), np.uint16)
+    trace_level_lines(image, n_directions, min_length, step, counts.__setitem__)
     return counts

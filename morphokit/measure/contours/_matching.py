@@ -1,4 +1,8 @@
-"""Describe pieces of a curve in frames of their own, and find them again (Section 3 of Lisani)."""
+"""Describe pieces of a curve in frames of their own, and find them again.
+
+This is Section 3 of Lisani et al. (2000). A *ring* is a closed curve's vertices three times over,
+so that every piece around the middle copy is a slice.
+"""
 
 from collections.abc import Iterator
 
@@ -27,41 +31,50 @@ def _bitangents(ring: Array, breaks: Array) -> Iterator[tuple[int, int]]:
     it comes to rest at an end of the arc, the lid may cut the curve there instead of touching it.
     """
     for before, first, last, after in np.lib.stride_tricks.sliding_window_view(breaks, 4).tolist():
-        i, j = first, last + 1
-        side = np.sign(cross(ring[j] - ring[i], ring[i:j] - ring[i]).sum())
+        start = first
+        end = last + 1
+        side = np.sign(cross(ring[end] - ring[start], ring[start:end] - ring[start]).sum())
         for _ in range(_MAX_ROUNDS):
-            old = i, j
-            turns = np.angle((ring[last + 1 : after + 2] - ring[i]) / (ring[j] - ring[i]))
-            j = last + 1 + int(np.argmin(side * turns))
-            turns = np.angle((ring[before : first + 1] - ring[j]) / (ring[i] - ring[j]))
-            i = before + int(np.argmax(side * turns))
-            if (i, j) == old:
-                is_within = before < i and j <= after and j - i < ring.size // 3
-                if is_within and all(_touches(ring, end, ring[j] - ring[i], side) for end in old):
-                    yield i, j
+            previous = start, end
+            to_next_arc = ring[last + 1 : after + 2] - ring[start]
+            turns = np.angle(to_next_arc / (ring[end] - ring[start]))
+            end = last + 1 + int(np.argmin(side * turns))
+            to_arc_before = ring[before : first + 1] - ring[end]
+            turns = np.angle(to_arc_before / (ring[start] - ring[end]))
+            start = before + int(np.argmax(side * turns))
+            if (start, end) == previous:
+                lid = ring[end] - ring[start]
+                is_within = before < start and end <= after and end - start < ring.size // 3
+                if is_within and all(_touches(ring, vertex, lid, side) for vertex in (start, end)):
+                    yield start, end
                 break
 
 
 def _centroid(polygon: Array) -> tuple[complex, float]:
-    weights = cross(polygon, np.roll(polygon, -1))
-    return ((polygon + np.roll(polygon, -1)) * weights).sum() / (
-        3 * weights.sum()
-    ), weights.sum() / 2
+    """Give the centroid of a polygon, and its signed area."""
+    following = np.roll(polygon, -1)
+    weights = cross(polygon, following)
+    centroid = ((polygon + following) * weights).sum() / (3 * weights.sum())
+    return centroid, weights.sum() / 2
 
 
 def _affine_frame(piece: Array) -> Array:
     """Map the centroids of a pocket and of its deep part to 0 and i, and give it the area 1."""
+    # Lay the lid along the real axis, and then move the centroid to 0.
     flat = (piece - piece[0]) / (piece[-1] - piece[0])
     center, area = _centroid(flat)
     flat = flat - center
+
+    # The deep part lies beyond the parallel to the lid through the centroid.
     depth = flat.imag * np.sign(center.imag)
     crossings = np.flatnonzero(np.diff(depth > 0))
     cuts = flat[crossings] - np.diff(flat)[crossings] * depth[crossings] / np.diff(depth)[crossings]
-    deep = _centroid(
-        np.insert(flat, crossings + 1, cuts)[np.insert(depth > 0, crossings + 1, True)]
-    )[0]
-    along = flat.real - flat.imag / deep.imag * deep.real
-    return np.asarray(along * abs(deep.imag / area) + 1j * flat.imag / abs(deep.imag))
+    is_deep = np.insert(depth > 0, crossings + 1, True)
+    deep_center, _ = _centroid(np.insert(flat, crossings + 1, cuts)[is_deep])
+
+    # Shear its centroid onto the imaginary axis, and scale both axes.
+    along = flat.real - flat.imag / deep_center.imag * deep_center.real
+    return np.asarray(along * abs(deep_center.imag / area) + 1j * flat.imag / abs(deep_center.imag))
 
 
 def _reach(steps: Array) -> int:
@@ -70,24 +83,44 @@ def _reach(steps: Array) -> int:
     return int(turns[0]) + 1 if turns.size else steps.size
 
 
-def _between_normals(ring: Array, i: int, j: int) -> tuple[Array, Array]:
-    """Extend a piece to the next tangents across its line, and map those to 0 and 1."""
-    flat, half = (ring - ring[i]) / (ring[j] - ring[i]), ring.size // 6
+def _between_normals(ring: Array, start: int, end: int) -> tuple[Array, Array]:
+    """Extend a piece to the next tangents across its line; give it, and it in their frame."""
+    flat = (ring - ring[start]) / (ring[end] - ring[start])
     steps = np.diff(flat.real)
-    piece = slice(
-        i - _reach(steps[max(i - half, 0) : i][::-1]), j + 1 + _reach(steps[j : j + half])
-    )
-    start, end = flat[piece].real[[0, -1]]
-    return ring[piece], (flat[piece] - start) / (end - start)
+    half_curve = ring.size // 6
+    backwards = _reach(steps[max(start - half_curve, 0) : start][::-1])
+    forwards = _reach(steps[end : end + half_curve])
+    piece = slice(start - backwards, end + 1 + forwards)
+    left, right = flat[piece].real[[0, -1]]
+    return ring[piece], (flat[piece] - left) / (right - left)
+
+
+def _framed_pieces(vertices: Array, is_affine: bool) -> Iterator[tuple[Array, Array]]:
+    """Give each piece of a closed curve, and the same piece in its own frame."""
+    breaks = inflexions(vertices)
+    if breaks.size == 0:
+        return
+    ring = np.tile(vertices, 3)
+    middle_breaks = breaks + vertices.size
+    around = np.concatenate([breaks[-1:], middle_breaks, breaks[:2] + 2 * vertices.size])
+    for start, end in _bitangents(ring, around):
+        if is_affine:
+            yield ring[start : end + 1], _affine_frame(ring[start : end + 1])
+        else:
+            yield _between_normals(ring, start, end)
+    if not is_affine:
+        for edge in middle_breaks.tolist():
+            yield _between_normals(ring, edge, edge + 1)
 
 
 def shape_elements(
     contour: ArrayLike, *, invariance: str = "affine", n_points: int = 9, min_area: float = 4
 ) -> tuple[Array, list[Array]]:
-    """Cut a smooth curve into pieces, and give each a code that its place and pose do not change.
+    """Describe a contour by local shape descriptors that its place and pose do not change.
 
-    A piece hangs on a line that touches the curve twice, so hiding one part of a shape leaves the
-    codes of the others. A convex curve has none. The time is linear for each piece.
+    The curve is cut into pieces, and each gets a code [1]_. A piece hangs on a bitangent, a line
+    that touches the curve twice, so hiding one part of a shape leaves the codes of the others. A
+    convex curve has none. The time is linear for each piece.
 
     Parameters
     ----------
@@ -108,6 +141,11 @@ def shape_elements(
     pieces : list of ndarray
         The vertices of each.
 
+    References
+    ----------
+    .. [1] J. L. Lisani, L. Moisan, P. Monasse and J. M. Morel, "Affine invariant mathematical
+           morphology applied to a generic shape recognition algorithm", ISMM 2000.
+
     Examples
     --------
     >>> import numpy as np
@@ -116,36 +154,24 @@ def shape_elements(
     >>> shape_elements(flower.T[:-1])[0].shape
     (10, 9, 2)
     """
-    vertices, count = (
-        check_contour(contour),
-        check_integer(n_points, "n_points", minimum=2, maximum=1 << 16),
-    )
+    vertices = check_contour(contour)
+    n_points = check_integer(n_points, "n_points", minimum=2, maximum=1 << 16)
     is_affine = check_choice(invariance, "invariance", ("affine", "similarity")) == "affine"
-    least, breaks, ring = (
-        check_number(min_area, "min_area", minimum=0),
-        inflexions(vertices),
-        np.tile(vertices, 3),
-    )
-    codes, pieces, size = [], [], vertices.size
+    min_area = check_number(min_area, "min_area", minimum=0)
+    codes = []
+    pieces = []
     with np.errstate(all="ignore"):  # a piece without a frame gets NaN, and is left out
-        around = np.concatenate([breaks[-1:], breaks + size, breaks[:2] + 2 * size])
-        lines = list(_bitangents(ring, around)) if breaks.size else []
-        for i, j in lines if is_affine else lines + [(k, k + 1) for k in (breaks + size).tolist()]:
-            piece, own = (
-                (ring[i : j + 1], _affine_frame(ring[i : j + 1]))
-                if is_affine
-                else _between_normals(ring, i, j)
-            )
-            lengths = np.append(0, np.abs(np.diff(own)).cumsum())
+        for piece, framed in _framed_pieces(vertices, is_affine):
+            lengths = np.append(0, np.abs(np.diff(framed)).cumsum())
             enclosed = np.abs(cross(piece[:-1] - piece[0], piece[1:] - piece[0])).sum() / 2
-            if np.isfinite(lengths[-1]) and enclosed >= least:
-                codes.append(np.interp(np.linspace(0, lengths[-1], count), lengths, own))
+            if np.isfinite(lengths[-1]) and enclosed >= min_area:
+                codes.append(np.interp(np.linspace(0, lengths[-1], n_points), lengths, framed))
                 pieces.append(as_rows(piece))
-    return as_rows(np.array(codes, complex).reshape(-1, count)), pieces
+    return as_rows(np.array(codes, complex).reshape(-1, n_points)), pieces
 
 
 def match(first: ArrayLike, second: ArrayLike, *, max_distance: float = 0.05) -> Array:
-    """Pair each code of one list with the nearest in another, if that is near enough.
+    """Match shape codes: pair each of one list with the nearest in another, if near enough.
 
     Parameters
     ----------
@@ -164,10 +190,8 @@ def match(first: ArrayLike, second: ArrayLike, *, max_distance: float = 0.05) ->
     >>> match([[(0, 0), (1, 0)]], [[(0, 0), (1, 1)], [(0, 0), (1, 0.01)]])
     array([[0, 1]])
     """
-    first, second = (
-        check_finite(as_numbers(x, name), name)
-        for x, name in ((first, "first"), (second, "second"))
-    )
+    first = check_finite(as_numbers(first, "first"), "first")
+    second = check_finite(as_numbers(second, "second"), "second")
     limit = check_number(max_distance, "max_distance", minimum=0)
     if first.ndim != 3 or first.shape[1:] != second.shape[1:]:
         raise ValueError(
@@ -175,8 +199,7 @@ def match(first: ArrayLike, second: ArrayLike, *, max_distance: float = 0.05) ->
         )
     if first.size == 0 or second.size == 0:
         return np.zeros((0, 2), np.intp)
-    far, nearest = spatial.KDTree(second.reshape(len(second), -1)).query(
-        first.reshape(len(first), -1), p=np.inf
-    )
-    order = np.argsort(far, kind="stable")[: np.count_nonzero(far <= limit)]
+    tree = spatial.KDTree(second.reshape(len(second), -1))
+    distances, nearest = tree.query(first.reshape(len(first), -1), p=np.inf)
+    order = np.argsort(distances, kind="stable")[: np.count_nonzero(distances <= limit)]
     return np.column_stack([order, nearest[order]])

@@ -1,6 +1,6 @@
 """The rotations at which the volume of a sum can be least."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,25 +11,47 @@ from ..._core.checks import as_numbers, check_choice, check_finite, check_intege
 from ..._core.typing import Array
 from ._volumes import check_points, convex_hull, diagram_of, support
 
-_MAX_PAIRS_FIXED, _MAX_PAIRS_FREE, _TOLERANCE = 1_000_000, 2500, 1e-9
+_MAX_PAIRS_FIXED = 1_000_000  # pairs of facets, for turns about one axis
+_MAX_PAIRS_FREE = 2500  # and for all turns
+_TOLERANCE = 1e-9
+_BLOCK = 4096  # the rotations evaluated at a time
+
+
+class _Pose(NamedTuple):
+    """A rotation of the moving polyhedron, and the value of the functional there."""
+
+    value: float
+    rotation: Rotation
 
 
 def _crossings(points: Array, arcs: Array, axis: Array) -> Array:
     """Give the turns about an axis that take a point of the sphere onto an arc."""
-    # A turned point meets the arc's plane where a cos + b sin + c = 0. Where all three are zero,
-    # it slides along the arc, and the arcs that meet that one's ends report those.
     poles = np.cross(arcs[:, 0], arcs[:, 1])
     poles /= np.linalg.norm(poles, axis=1, keepdims=True)
-    along, across = np.outer(points @ axis, axis), np.cross(axis, points)
-    a, b, c = (part @ poles.T for part in (points - along, across, along))
-    size = np.hypot(a, b)
-    i, j = np.nonzero((size > _TOLERANCE) & (np.abs(c) <= size + _TOLERANCE))
-    half = np.arccos(np.clip(-c[i, j] / size[i, j], -1, 1))
-    angles = np.arctan2(b[i, j], a[i, j]) + np.array([half, -half])
+
+    # Turned by t, a point is at ``axial + radial * cos(t) + tangent * sin(t)``.
+    axial = np.outer(points @ axis, axis)
+    radial = points - axial
+    tangent = np.cross(axis, points)
+
+    # So its height above an arc's plane is a sinusoid in t: find the zeros. If that is zero
+    # throughout, the point slides along the arc, and the arcs at that one's ends report those.
+    cos_weight = radial @ poles.T
+    sin_weight = tangent @ poles.T
+    offset = axial @ poles.T
+    amplitude = np.hypot(cos_weight, sin_weight)
+    meets = (amplitude > _TOLERANCE) & (np.abs(offset) <= amplitude + _TOLERANCE)
+    phase = np.arctan2(sin_weight[meets], cos_weight[meets])
+    spread = np.arccos(np.clip(-offset[meets] / amplitude[meets], -1, 1))
+    angles = phase + np.array([spread, -spread])
+
+    # Keep the turns at which the point lies between the ends of the arc.
+    point, arc = np.nonzero(meets)
     cos, sin = np.cos(angles)[..., np.newaxis], np.sin(angles)[..., np.newaxis]
-    turned = along[i] + (points - along)[i] * cos + across[i] * sin
-    inward = np.cross(poles, arcs[:, 0]), np.cross(arcs[:, 1], poles)
-    return np.asarray(angles[np.all([(turned * v[j]).sum(-1) > -1e-7 for v in inward], axis=0)])
+    turned = axial[point] + radial[point] * cos + tangent[point] * sin
+    after_start = (turned * np.cross(poles, arcs[:, 0])[arc]).sum(-1) > -1e-7
+    before_end = (turned * np.cross(arcs[:, 1], poles)[arc]).sum(-1) > -1e-7
+    return np.asarray(angles[after_start & before_end])
 
 
 class _Pair:
@@ -45,8 +67,11 @@ class _Pair:
         if (pairs := len(self.fixed.areas) * len(self.moving.areas)) > limit:
             raise ValueError(f"`first` and `second` may have {limit} pairs of facets, got {pairs}")
 
-    def values(self, rotations: Any) -> Array:
-        """Evaluate the functional by mixed volumes (eq. 1), which need no hull."""
+    def values(self, rotations: Rotation) -> Array:
+        """Evaluate the functional by mixed volumes, which need no hull.
+
+        The volume of P + Q is ``V(P) + 3 V(P, P, Q) + 3 V(P, Q, Q) + V(Q)``.
+        """
         matrices = rotations.as_matrix()
         turned = self.moving.normals @ np.swapaxes(matrices, -1, -2)
         mixed = support(self.vertices[0], turned) @ self.moving.areas
@@ -55,26 +80,27 @@ class _Pair:
         other = support(self.vertices[1], self.fixed.normals @ matrices) @ self.fixed.areas
         return np.asarray(self.volumes + mixed + other)
 
-    def angles(self, start: Any, axis: Array) -> Array:
+    def angles(self, start: Rotation, axis: Array) -> Array:
         """List the critical angles about an axis, after a first rotation."""
-        fixed, moving = self.fixed.normals, start.apply(self.moving.normals)
+        fixed = self.fixed.normals
+        moving = start.apply(self.moving.normals)
         found = [_crossings(moving, fixed[self.fixed.arcs], axis)]
         if self.is_sum:
             found.append(-_crossings(fixed, moving[self.moving.arcs], axis))
+        # Bring them into one turn, with those just below 2 pi at 0, and drop repeats.
         angles = np.sort((np.concatenate(found) + _TOLERANCE) % (2 * np.pi)) - _TOLERANCE
         return np.asarray(angles[np.diff(angles, prepend=-1) > _TOLERANCE].clip(0))
 
-    def best_turn(self, start: Any, axis: Array) -> tuple[float, Any]:
+    def best_turn(self, start: Rotation, axis: Array) -> _Pose:
         """Give the least value about an axis, and its rotation."""
         angles = np.append(0, self.angles(start, axis))
         rotations = Rotation.from_rotvec(np.outer(angles, axis)) * start
-        blocks = range(0, len(angles), 4096)
-        values = np.concatenate(
-            [self.values(rotations[k : min(k + 4096, len(angles))]) for k in blocks]
-        )
-        return float(values.min()), rotations[int(values.argmin())]
+        count = len(angles)
+        blocks = (rotations[k : min(k + _BLOCK, count)] for k in range(0, count, _BLOCK))
+        values = np.concatenate([self.values(block) for block in blocks])
+        return _Pose(float(values.min()), rotations[int(values.argmin())])
 
-    def descend(self, start: Any) -> tuple[float, Any]:
+    def descend(self, start: Rotation) -> _Pose:
         """Slide into a local minimum."""
         found = optimize.minimize(
             lambda vector: self.values(Rotation.from_rotvec(vector) * start),
@@ -82,7 +108,7 @@ class _Pair:
             method="Nelder-Mead",
             options={"initial_simplex": np.eye(4, 3) / 5, "xatol": 1e-8, "fatol": np.inf},
         )
-        return float(found.fun), Rotation.from_rotvec(found.x) * start
+        return _Pose(float(found.fun), Rotation.from_rotvec(found.x) * start)
 
 
 def _check_axis(axis: ArrayLike) -> Array:
@@ -98,7 +124,8 @@ def critical_angles(
 ) -> Array:
     """List the turns of a polyhedron that make a facet parallel to an edge of another.
 
-    Between two such angles the functional is concave, so its minimum is at one (Proposition 1).
+    Between two such angles the functional is concave, so its minimum is at one (Proposition 1 of
+    [1]_).
 
     Parameters
     ----------
@@ -113,6 +140,11 @@ def critical_angles(
     -------
     angles : ndarray
         In degrees, ascending from 0 to below 360.
+
+    References
+    ----------
+    .. [1] A. V. Tuzikov and S. A. Sheynin, "Minkowski sum volume minimization for convex
+           polyhedra", ISMM 2000.
 
     Examples
     --------
@@ -134,9 +166,9 @@ def align(
     n_starts: int = 0,
     rng: Any = 0,
 ) -> tuple[Array, float]:
-    """Turn a polyhedron so that its sum with another is least, which finds the pose of a copy.
+    """Align two convex polyhedra: turn one so that the volume of their Minkowski sum is least.
 
-    About a fixed axis the minimum is exact. Otherwise, as in the paper, it tries each rotation
+    About a fixed axis the minimum is exact. Otherwise, as in [1]_, it tries each rotation
     that makes two facets parallel and another parallel to an edge. Those include every rotation
     that matches a copy, of any size; other pairs can have a lower minimum elsewhere.
 
@@ -151,7 +183,7 @@ def align(
         Turn about this only.
     n_starts : int, optional
         Without `axis`, also descend numerically from this many random rotations. That reaches the
-        minima of the paper's second type, with three facets parallel to three edges.
+        minima of the second type in [1]_, with three facets parallel to three edges.
     rng : int or numpy.random.Generator, optional
         For those starts.
 
@@ -161,6 +193,11 @@ def align(
         ``second @ rotation.T`` is the turned polyhedron.
     value : float
         Of the functional.
+
+    References
+    ----------
+    .. [1] A. V. Tuzikov and S. A. Sheynin, "Minkowski sum volume minimization for convex
+           polyhedra", ISMM 2000.
 
     Examples
     --------
@@ -183,6 +220,6 @@ def align(
         ]
         starts = np.random.default_rng(rng).normal(size=(count, 4))
         found += [pair.descend(Rotation.from_quat(start)) for start in starts]
-    least = min(value for value, _ in found)
-    ties = (rotation for value, rotation in found if value <= least * (1 + 1e-12))
+    least = min(pose.value for pose in found)
+    ties = (pose.rotation for pose in found if pose.value <= least * (1 + 1e-12))
     return min(ties, key=Rotation.magnitude).as_matrix(), least

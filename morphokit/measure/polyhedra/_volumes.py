@@ -1,6 +1,6 @@
 """Sums, volumes and slope diagrams."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +9,8 @@ from scipy import sparse, spatial
 from ..._core.checks import as_numbers, check_finite
 from ..._core.typing import Array
 
-_MAX_SUMS, _BLOCK = 10_000_000, 1 << 22
+_MAX_SUMS = 10_000_000
+_BLOCK = 1 << 22  # the scalar products held at a time
 
 
 class SlopeDiagram(NamedTuple):
@@ -46,7 +47,7 @@ def check_points(points: ArrayLike, name: str) -> Array:
     return array
 
 
-def convex_hull(points: Array, name: str) -> Any:
+def convex_hull(points: Array, name: str) -> spatial.ConvexHull:
     """Give the hull of checked points, moved to around the origin."""
     try:
         return spatial.ConvexHull(points - points.mean(axis=0))
@@ -54,32 +55,42 @@ def convex_hull(points: Array, name: str) -> Any:
         raise ValueError(f"`{name}` must span a volume, but its points lie in a plane") from None
 
 
-def diagram_of(hull: Any) -> SlopeDiagram:
+def diagram_of(hull: spatial.ConvexHull) -> SlopeDiagram:
     """Merge the hull's triangles into facets."""
-    normals, corners = hull.equations[:, :3], hull.points[hull.simplices]
-    areas = np.linalg.norm(np.cross(*(corners[:, 1:] - corners[:, :1]).swapaxes(0, 1)), axis=1) / 2
-    # Neighbour k of a triangle lies opposite its corner k.
+    normals = hull.equations[:, :3]
+    corners = hull.points[hull.simplices]
+    spans = corners[:, 1:] - corners[:, :1]
+    areas = np.linalg.norm(np.cross(spans[:, 0], spans[:, 1]), axis=1) / 2
+
+    # List each triangle with each of its neighbours. Neighbour k lies opposite corner k.
     pairs = np.column_stack([np.arange(len(normals)).repeat(3), hull.neighbors.ravel()])
-    sides = np.linalg.norm(np.roll(corners, 1, 1) - np.roll(corners, 2, 1), axis=2).ravel()
-    flat = np.linalg.norm(normals[pairs[:, 0]] - normals[pairs[:, 1]], axis=1) < 1e-9
-    links = sparse.coo_array((np.ones(flat.sum()), pairs[flat].T), shape=(len(normals),) * 2)
-    facet = sparse.csgraph.connected_components(links)[1]
+    shared_sides = np.linalg.norm(np.roll(corners, 1, 1) - np.roll(corners, 2, 1), axis=2).ravel()
+
+    # A facet is a connected set of triangles with one normal.
+    coplanar = np.linalg.norm(normals[pairs[:, 0]] - normals[pairs[:, 1]], axis=1) < 1e-9
+    links = sparse.coo_array(
+        (np.ones(coplanar.sum()), pairs[coplanar].T), shape=(len(normals),) * 2
+    )
+    _, facet = sparse.csgraph.connected_components(links)
+    _, first_triangle = np.unique(facet, return_index=True)
+
+    # An edge is made of the sides between two facets, each taken once.
     once = facet[pairs[:, 0]] < facet[pairs[:, 1]]
     arcs, edge = np.unique(facet[pairs[once]], axis=0, return_inverse=True)
-    first = np.unique(facet, return_index=True)[1]
-    lengths = np.bincount(edge.ravel(), sides[once])
-    return SlopeDiagram(normals[first], np.bincount(facet, areas), arcs, lengths)
+    lengths = np.bincount(edge.ravel(), shared_sides[once])
+    return SlopeDiagram(normals[first_triangle], np.bincount(facet, areas), arcs, lengths)
 
 
 def support(points: Array, directions: Array) -> Array:
     """Give the greatest scalar product of each direction with any of the points."""
-    flat, rows = directions.reshape(-1, 3), max(_BLOCK // len(points), 1)
+    flat = directions.reshape(-1, 3)
+    rows = max(_BLOCK // len(points), 1)
     parts = [(points @ flat[k : k + rows].T).max(axis=0) for k in range(0, len(flat), rows)]
     return np.concatenate(parts).reshape(directions.shape[:-1])
 
 
 def slope_diagram(vertices: ArrayLike) -> SlopeDiagram:
-    """Give the facets and the edges of a polyhedron, by their directions.
+    """Compute the slope diagram of a convex polyhedron: its facets and edges by direction.
 
     Parameters
     ----------
@@ -100,7 +111,7 @@ def slope_diagram(vertices: ArrayLike) -> SlopeDiagram:
 
 
 def volume(vertices: ArrayLike) -> float:
-    """Give the volume of a polyhedron.
+    """Compute the volume of a convex polyhedron.
 
     Parameters
     ----------
@@ -120,7 +131,7 @@ def volume(vertices: ArrayLike) -> float:
 
 
 def minkowski_sum(first: ArrayLike, second: ArrayLike) -> Array:
-    """Dilate one polyhedron by another.
+    """Compute the Minkowski sum of two convex polyhedra: the dilation of one by the other.
 
     Parameters
     ----------
@@ -137,7 +148,8 @@ def minkowski_sum(first: ArrayLike, second: ArrayLike) -> Array:
     >>> len(minkowski_sum([[0, 0, 0], [1, 0, 0], [0, 1, 0]], [[0, 0, 0], [0, 0, 1]]))  # a prism
     6
     """
-    first, second = check_points(first, "first"), check_points(second, "second")
+    first = check_points(first, "first")
+    second = check_points(second, "second")
     if (count := len(first) * len(second)) > _MAX_SUMS:
         raise ValueError(f"`first` and `second` may have {_MAX_SUMS} pairs of points, got {count}")
     sums = (first[:, np.newaxis] + second).reshape(-1, 3)
@@ -145,7 +157,9 @@ def minkowski_sum(first: ArrayLike, second: ArrayLike) -> Array:
 
 
 def mixed_volume(first: ArrayLike, second: ArrayLike) -> float:
-    """Give V(P, Q, Q): a third of the rate at which Q grows when a little of P is added.
+    """Compute the mixed volume V(P, Q, Q) of two convex polyhedra.
+
+    That is a third of the rate at which the volume of Q grows when a little of P is added.
 
     Parameters
     ----------

@@ -23,19 +23,22 @@ def _check_shape(shape: Any) -> Shape:
 
 
 def _inside(pixels: Array, shape: Shape) -> Array:
+    """Tell for each pixel of a list whether it lies in an image."""
     return np.asarray(((pixels >= 0) & (pixels < shape)).all(axis=1))
 
 
 def _within(shapes: Geometry, shape: Shape, radius: float, metric: str) -> Array:
-    mask, pixels = shapes.interior(shape), shapes.near(radius, metric)[1]
+    """Mark the pixels within a radius of the geometry."""
+    mask = shapes.interior(shape)
+    pixels = shapes.near(radius, metric).pixels
     mask[tuple(pixels[_inside(pixels, shape)].T)] = True
     return mask
 
 
 def supercover(geometry: Any, shape: Shape, *, spacing: float = 1, fill: bool = True) -> Array:
-    """Mark every pixel whose square, border included, meets a geometry.
+    """Rasterise a geometry as its supercover: every pixel whose closed square meets it.
 
-    In each metric, no mask is nearer to the geometry (Theorem 3).
+    In each metric, no mask is nearer to the geometry (Theorem 3 of [1]_).
 
     Parameters
     ----------
@@ -52,6 +55,11 @@ def supercover(geometry: Any, shape: Shape, *, spacing: float = 1, fill: bool = 
     -------
     mask : ndarray of bool
 
+    References
+    ----------
+    .. [1] M. Tajine and C. Ronse, "Topological properties of Hausdorff discretizations",
+           ISMM 2000.
+
     Examples
     --------
     >>> supercover([[0, 0], [1, 2]], (2, 4)).astype(int)
@@ -66,18 +74,29 @@ def hausdorff_radius(
 ) -> float:
     """Give the least Hausdorff distance between a geometry and any set of pixels.
 
-    That is the supremum of its points' distances to the grid; Definition 6 misprints an infimum.
+    That is the supremum of its points' distances to the grid; Definition 6 of [1]_ misprints an
+    infimum.
 
     Parameters
     ----------
-    geometry, spacing, fill
-        As for `supercover`.
+    geometry : array_like or list of them
+        Points, lines and rings; see `morphokit.transform.discretization`.
     metric : {"euclidean", "cityblock", "chessboard"}, optional
+        The distance between points.
+    spacing : float, optional
+        The side of a pixel, in the units of the geometry.
+    fill : bool, optional
+        Whether rings enclose an area.
 
     Returns
     -------
     radius : float
         In the units of the geometry.
+
+    References
+    ----------
+    .. [1] M. Tajine and C. Ronse, "Topological properties of Hausdorff discretizations",
+           ISMM 2000.
 
     Examples
     --------
@@ -91,21 +110,33 @@ def hausdorff_radius(
 def hausdorff(
     geometry: Any, shape: Shape, *, metric: str = "euclidean", spacing: float = 1, fill: bool = True
 ) -> Array:
-    """Give the largest of the masks that are nearest to a geometry in Hausdorff distance.
+    """Rasterise a geometry as the largest of the masks nearest to it in Hausdorff distance.
 
-    It has the pixels within the `hausdorff_radius` (Theorem 1). For a connected geometry it is
-    4-connected. If discs of twice the spacing roll on both sides of the outline, the Euclidean
-    mask has the same components and holes (Theorem 6).
+    It has the pixels within the `hausdorff_radius` (Theorem 1 of [1]_). For a connected geometry it
+    is 4-connected. If discs whose radius is twice the spacing roll on both sides of the outline,
+    the Euclidean mask has the same components and holes (Theorem 6 there).
 
     Parameters
     ----------
-    geometry, shape, spacing, fill
-        As for `supercover`.
+    geometry : array_like or list of them
+        Points, lines and rings; see `morphokit.transform.discretization`.
+    shape : (int, int)
+        Of the mask. What lies beyond it is cut off.
     metric : {"euclidean", "cityblock", "chessboard"}, optional
+        The distance between points.
+    spacing : float, optional
+        The side of a pixel, in the units of the geometry.
+    fill : bool, optional
+        Whether rings enclose an area.
 
     Returns
     -------
     mask : ndarray of bool
+
+    References
+    ----------
+    .. [1] M. Tajine and C. Ronse, "Topological properties of Hausdorff discretizations",
+           ISMM 2000.
 
     Examples
     --------
@@ -113,7 +144,8 @@ def hausdorff(
     array([[1, 1, 0],
            [1, 1, 0]])
     """
-    shapes, metric = Geometry(geometry, spacing, fill), check_choice(metric, "metric", ORDERS)
+    shapes = Geometry(geometry, spacing, fill)
+    metric = check_choice(metric, "metric", ORDERS)
     return _within(shapes, _check_shape(shape), shapes.radius(metric), metric)
 
 
@@ -131,8 +163,14 @@ def is_hausdorff(
     ----------
     image : array_like
         A 2-D mask.
-    geometry, metric, spacing, fill
-        As for `hausdorff`.
+    geometry : array_like or list of them
+        Points, lines and rings; see `morphokit.transform.discretization`.
+    metric : {"euclidean", "cityblock", "chessboard"}, optional
+        The distance between points.
+    spacing : float, optional
+        The side of a pixel, in the units of the geometry.
+    fill : bool, optional
+        Whether rings enclose an area.
 
     Returns
     -------
@@ -143,19 +181,26 @@ def is_hausdorff(
     >>> is_hausdorff([[1, 0], [0, 1]], [[0, 0], [1, 1]])
     True
     """
-    mask, shapes = check_planar(check_binary(image)), Geometry(geometry, spacing, fill)
+    mask = check_planar(check_binary(image))
+    shapes = Geometry(geometry, spacing, fill)
     radius = shapes.radius(check_choice(metric, "metric", ORDERS))
+
+    # No pixel may be further from the geometry than the radius.
     if (mask & ~_within(shapes, mask.shape, radius, metric)).any():
         return False
-    owner, pixels, enter, leave = shapes.near(radius, metric)
-    used = np.flatnonzero(_inside(pixels, mask.shape))
-    used = used[mask[tuple(pixels[used].T)]]
-    # Laid end to end, the segments must be covered by the chords of the balls, without a gap.
-    starts = np.append(owner[used] + enter[used], len(shapes.starts))
+
+    # The balls around the pixels must cover the segments. Laid end to end, segment k is the
+    # interval from k to k + 1, and the chords of the balls may leave no gap there.
+    contacts = shapes.near(radius, metric)
+    used = np.flatnonzero(_inside(contacts.pixels, mask.shape))
+    used = used[mask[tuple(contacts.pixels[used].T)]]
+    starts = np.append(contacts.segments[used] + contacts.enter[used], len(shapes.starts))
+    stops = contacts.segments[used] + contacts.leave[used]
     order = np.argsort(starts)
-    reached = np.maximum.accumulate(np.append(0, (owner[used] + leave[used])[order[:-1]]))
+    reached = np.maximum.accumulate(np.append(0, stops[order[:-1]]))
     if (starts[order] > reached).any():
         return False
+
     # An uncovered patch inside the area then holds a pixel. Diamonds of radius 1 can cover that,
     # but leave a point halfway to the next.
     padded = np.pad(mask, (0, 1))
@@ -167,7 +212,9 @@ def is_hausdorff(
 
 
 def is_well_composed(image: ArrayLike) -> bool:
-    """Tell whether no two pixels touch only at a corner, so that 4- and 8-connectivity agree.
+    """Tell whether a mask is well composed, so that 4- and 8-connectivity agree.
+
+    No two pixels of the foreground, or of the background, then touch only at a corner.
 
     Parameters
     ----------
@@ -177,7 +224,12 @@ def is_well_composed(image: ArrayLike) -> bool:
     Returns
     -------
     is_well_composed : bool
-        The opposite of the paper's "singular".
+        The opposite of what [1]_ calls "singular".
+
+    References
+    ----------
+    .. [1] M. Tajine and C. Ronse, "Topological properties of Hausdorff discretizations",
+           ISMM 2000.
 
     Examples
     --------

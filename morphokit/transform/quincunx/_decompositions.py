@@ -4,8 +4,8 @@ Levels alternate. An even one keeps the pixels whose row and column add up to an
 and links them along the axes. An odd one keeps the even rows of those, and links diagonally.
 """
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -24,14 +24,18 @@ from ..._core.typing import Array, Shape
 from ..._kernels.flat_passes import Pass, run_passes
 
 _CROSS = np.array([[0, 1, 0], [1, 1, 1], [0, 1, 0]], bool)
-_LINKS = [Pass(_CROSS, (1, 1), 1)], [Pass(~_CROSS | (np.eye(3) > 0), (1, 1), 1)]
+_DIAGONALS = np.array([[1, 0, 1], [0, 1, 0], [1, 0, 1]], bool)
+#: The neighbourhoods of the even and of the odd levels.
+_LINKS = [Pass(_CROSS, (1, 1), 1)], [Pass(_DIAGONALS, (1, 1), 1)]
 _MAX_LEVELS = 64
 
 
 def _lattices(shape: Shape, level: int) -> tuple[Array, Array]:
     """Give the pixels that a level keeps, and those that it drops."""
-    rows, columns = (at % 2 == 1 for at in np.indices(shape, sparse=True))
-    return (~rows & ~columns, rows & columns) if level % 2 else (rows == columns, rows != columns)
+    odd_row, odd_column = (at % 2 == 1 for at in np.indices(shape, sparse=True))
+    if level % 2:
+        return ~odd_row & ~odd_column, odd_row & odd_column
+    return odd_row == odd_column, odd_row != odd_column
 
 
 def _greatest(values: Array, where: Array, level: int) -> Array:
@@ -40,7 +44,17 @@ def _greatest(values: Array, where: Array, level: int) -> Array:
     return run_passes(np.where(where, values, nothing), _LINKS[level % 2], True)
 
 
+def _analysis(fine: Array, level: int) -> Array:
+    """Erode, and keep half the samples. An even level leaves zeros between them."""
+    eroded = run_passes(fine, _LINKS[level % 2], False)
+    if level % 2:
+        return eroded[::2, ::2].copy()
+    kept, _ = _lattices(fine.shape, level)
+    return np.where(kept, eroded, fine.dtype.type(0))
+
+
 def _synthesis(coarse: Array, shape: Shape, level: int) -> Array:
+    """Put the samples back in their places and dilate: the adjoint of `_analysis`."""
     kept, dropped = _lattices(shape, level)
     values = np.zeros(shape, coarse.dtype)
     values[(slice(None, None, 1 + level % 2),) * 2] = coarse
@@ -48,7 +62,7 @@ def _synthesis(coarse: Array, shape: Shape, level: int) -> Array:
 
 
 def adjunction_pyramid(image: ArrayLike, n_levels: int = 2) -> list[Array]:
-    """Split an image into details at growing scales and a coarse rest, on quincunx lattices.
+    """Build a morphological pyramid on quincunx lattices: details by scale, and a coarse rest.
 
     Each level erodes and keeps half the samples. Dilating those back gives an opening, and the
     detail is what that lacks [1]_. So no detail is negative, and all stay integers. The time is
@@ -80,24 +94,15 @@ def adjunction_pyramid(image: ArrayLike, n_levels: int = 2) -> list[Array]:
            [0, 0, 0],
            [0, 0, 0]])
     """
-    current, details = (
-        check_finite(check_planar(check_ordered(image)), "image", limit=1e300).copy(),
-        [],
-    )
+    current = check_finite(check_planar(check_ordered(image)), "image", limit=1e300).copy()
+    details = []
     for level in range(check_integer(n_levels, "n_levels", minimum=0, maximum=_MAX_LEVELS)):
-        eroded = run_passes(current, _LINKS[level % 2], False)
-        zero = current.dtype.type(0)
-        coarse = (
-            eroded[::2, ::2].copy()
-            if level % 2
-            else np.where(_lattices(current.shape, 0)[0], eroded, zero)
-        )
+        coarse = _analysis(current, level)
         opened = _synthesis(coarse, current.shape, level)
-        details.append(
-            current.astype(np.float64) - opened
-            if current.dtype.kind == "f"
-            else gap(current, opened)
-        )
+        if current.dtype.kind == "f":
+            details.append(current.astype(np.float64) - opened)
+        else:
+            details.append(gap(current, opened))
         current = coarse
     return [*details, current]
 
@@ -129,15 +134,16 @@ def inverse_adjunction_pyramid(pyramid: Sequence[ArrayLike]) -> Array:
         check_planar(check_ordered(part, "pyramid"), "pyramid") for part in pyramid
     )
     for level, detail in reversed(list(enumerate(details))):
-        if current.shape != (expected := detail[:: 1 + level % 2, :: 1 + level % 2].shape):
+        stride = 1 + level % 2
+        expected = detail[::stride, ::stride].shape
+        if current.shape != expected:
             raise ValueError(
                 f"`pyramid` must have shape {expected} at level {level + 1}, got {current.shape}"
             )
-        opened, current = (
-            _synthesis(current, detail.shape, level),
-            np.empty(detail.shape, current.dtype),
-        )
+        opened = _synthesis(current, detail.shape, level)
+        current = np.empty(detail.shape, current.dtype)
         if current.dtype.kind in "iu" and detail.dtype.kind == "u":
+            # A saturating sum on the bits, which is exact also for 64-bit integers.
             room = gap(opened, current.dtype.type(dtype_range(current.dtype)[1]))
             np.add(bits(opened), np.minimum(detail, room).astype(room.dtype), out=bits(current))
         else:
@@ -145,24 +151,39 @@ def inverse_adjunction_pyramid(pyramid: Sequence[ArrayLike]) -> Array:
     return np.array(current)
 
 
-def _levels(array: Array, n_levels: int) -> Iterator[tuple[int, Array, Array, Array]]:
-    for level in range(check_integer(n_levels, "n_levels", minimum=0, maximum=_MAX_LEVELS)):
-        view = array[:: 1 << level // 2, :: 1 << level // 2]
-        yield level, view, *_lattices(view.shape, level)
+class _Level(NamedTuple):
+    """One level of the lifting scheme, which works in place."""
+
+    number: int
+    samples: Array  # a view of the coefficients
+    kept: Array
+    dropped: Array
 
 
-def _lift(level: int, view: Array, kept: Array, dropped: Array, forward: bool) -> None:
-    for predicts in (True, False) if forward else (False, True):
-        if predicts:
-            (np.subtract if forward else np.add)(
-                view, _greatest(view, kept, level), out=view, where=dropped
-            )
-        else:
-            update = np.maximum(_greatest(view, dropped, level), 0)
-            (np.add if forward else np.subtract)(view, update, out=view, where=kept)
+def _levels(coefficients: Array, n_levels: int) -> list[_Level]:
+    """List the levels, finest first. Every second one doubles the stride."""
+    levels = []
+    for number in range(check_integer(n_levels, "n_levels", minimum=0, maximum=_MAX_LEVELS)):
+        stride = 2 ** (number // 2)
+        samples = coefficients[::stride, ::stride]
+        levels.append(_Level(number, samples, *_lattices(samples.shape, number)))
+    return levels
+
+
+def _predict(level: _Level, combine: np.ufunc) -> None:
+    """Subtract from each dropped sample its greatest kept neighbour, or add that back."""
+    prediction = _greatest(level.samples, level.kept, level.number)
+    combine(level.samples, prediction, out=level.samples, where=level.dropped)
+
+
+def _update(level: _Level, combine: np.ufunc) -> None:
+    """Add to each kept sample the greatest positive detail beside it, or subtract that again."""
+    rise = np.maximum(_greatest(level.samples, level.dropped, level.number), 0)
+    combine(level.samples, rise, out=level.samples, where=level.kept)
 
 
 def _widened(image: Array, dual: bool, name: str, factor: int) -> Array:
+    """Copy to a signed type that holds `factor` times the values; negate them if `dual`."""
     if image.dtype.kind == "f":
         wide = check_finite(image, name, limit=1e300).astype(np.float64)
     elif image.size and max(int(image.max()), -int(image.min())) * factor >= 2**63:
@@ -173,11 +194,11 @@ def _widened(image: Array, dual: bool, name: str, factor: int) -> Array:
 
 
 def max_lifting(image: ArrayLike, n_levels: int = 2, *, dual: bool = False) -> Array:
-    """Transform into wavelets whose coarse levels keep the peaks of the image.
+    """Compute the max-lifting wavelet transform, whose coarse levels keep the image's peaks.
 
     A dropped sample becomes its difference from its greatest neighbour. Each kept one then rises by
-    the greatest such difference beside it, if that is positive (eqs. 5 and 6 of Heijmans and
-    Goutsias). No maximum is created. The time is linear.
+    the greatest such difference beside it, if that is positive (eqs. 5 and 6 of [1]_). No maximum
+    is created. The time is linear.
 
     Parameters
     ----------
@@ -194,6 +215,11 @@ def max_lifting(image: ArrayLike, n_levels: int = 2, *, dual: bool = False) -> A
         Each in the place of its sample, so after 2k levels ``[::2**k, ::2**k]`` is the coarse
         image. Signed and twice as wide for integers, up to 64 bits; float64 for floats.
 
+    References
+    ----------
+    .. [1] H. J. A. M. Heijmans and J. Goutsias, "Morphological pyramids and wavelets based on the
+           quincunx lattice", ISMM 2000.
+
     Examples
     --------
     >>> max_lifting([[1, 5, 2], [4, 3, 9], [7, 0, 6]], 1)
@@ -202,8 +228,9 @@ def max_lifting(image: ArrayLike, n_levels: int = 2, *, dual: bool = False) -> A
            [ 7, -7,  9]])
     """
     array = _widened(check_planar(check_ordered(image)), dual, "image", 4)
-    for step in _levels(array, n_levels):
-        _lift(*step, forward=True)
+    for level in _levels(array, n_levels):
+        _predict(level, np.subtract)
+        _update(level, np.add)
     return 0 - array if dual else array
 
 
@@ -220,8 +247,10 @@ def inverse_max_lifting(
     ----------
     coefficients : array_like
         Its result.
-    n_levels, dual
-        As they were given to it.
+    n_levels : int, optional
+        The number of levels that it made.
+    dual : bool, optional
+        Whether it kept the pits.
     dtype : dtype, optional
         Of the result, which is clipped to it. By default that of the coefficients.
 
@@ -237,12 +266,11 @@ def inverse_max_lifting(
            [4, 3, 9]])
     """
     given = check_planar(check_ordered(coefficients, "coefficients"), "coefficients")
-    array, out = (
-        _widened(given, dual, "coefficients", 2),
-        np.empty(given.shape, check_dtype(given.dtype if dtype is None else dtype)),
-    )
-    for step in reversed(list(_levels(array, n_levels))):
-        _lift(*step, forward=False)
+    array = _widened(given, dual, "coefficients", 2)
+    out = np.empty(given.shape, check_dtype(given.dtype if dtype is None else dtype))
+    for level in reversed(_levels(array, n_levels)):
+        _update(level, np.subtract)
+        _predict(level, np.add)
     store_clipped(0 - array if dual else array, out)
     return out
 
@@ -272,12 +300,11 @@ def unpack(image: ArrayLike, *, parity: int = 0, fill: Any = 0) -> Array:
            [0, 5, 0]])
     """
     image = check_planar(check_image(image))
-    rows, columns = np.nonzero(
-        _lattices(image.shape, 0)[check_integer(parity, "parity", minimum=0, maximum=1)]
-    )
-    y, x = (rows + columns) // 2, (columns - rows + len(image) - 1) // 2
-    out = np.full(
-        (y.max(initial=-1) + 1, x.max(initial=-1) + 1), check_fill_value(fill, "fill", image.dtype)
-    )
-    out[y, x] = image[rows, columns]
+    parity = check_integer(parity, "parity", minimum=0, maximum=1)
+    rows, columns = np.nonzero(_lattices(image.shape, 0)[parity])
+    new_rows = (rows + columns) // 2
+    new_columns = (columns - rows + len(image) - 1) // 2
+    shape = new_rows.max(initial=-1) + 1, new_columns.max(initial=-1) + 1
+    out = np.full(shape, check_fill_value(fill, "fill", image.dtype))
+    out[new_rows, new_columns] = image[rows, columns]
     return out

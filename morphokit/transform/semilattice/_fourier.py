@@ -20,15 +20,18 @@ def _resample(image: Array, shape: Shape) -> Array:
     if image.size == 0:
         return np.zeros(shape)
     for axis, size in enumerate(shape):
-        band = (slice(None),) * axis + (slice((min(size, image.shape[axis]) + 1) // 2),)
-        image = fft.irfft(fft.rfft(image, axis=axis, norm="forward")[band], size, axis, "forward")
+        n_frequencies = (min(size, image.shape[axis]) + 1) // 2
+        band = (slice(None),) * axis + (slice(n_frequencies),)
+        spectrum = fft.rfft(image, axis=axis, norm="forward")
+        image = fft.irfft(spectrum[band], size, axis, "forward")
     return image
 
 
 def decimate(image: ArrayLike, factor: int = 2) -> Array:
-    """Shrink an image after an ideal low-pass filter: an erosion (Proposition 1).
+    """Downsample an image after an ideal low-pass filter.
 
-    The mean is kept, a gain that eq. 5 omits, and the new Nyquist frequency is removed.
+    This is an erosion (Proposition 1 of [1]_). The mean is kept, by a gain that eq. 5 there omits,
+    and the new Nyquist frequency is removed.
 
     Parameters
     ----------
@@ -41,22 +44,27 @@ def decimate(image: ArrayLike, factor: int = 2) -> Array:
     -------
     small : ndarray of float64
 
+    References
+    ----------
+    .. [1] R. Keshet, "A morphological view on traditional signal processing", ISMM 2000.
+
     Examples
     --------
     >>> decimate([1, 3, 1, 3, 1, 3]).round(9)
     array([2., 2., 2.])
     """
-    image, factor = _check(image), check_integer(factor, "factor", minimum=1)
+    image = _check(image)
+    factor = check_integer(factor, "factor", minimum=1)
     if any(size % factor for size in image.shape):
         raise ValueError(f"`factor` must divide the sides {image.shape}, got {factor}")
     return _resample(image, tuple(size // factor for size in image.shape))
 
 
 def interpolate(image: ArrayLike, factor: int = 2) -> Array:
-    """Enlarge an image without adding frequencies: the dilation adjoint to `decimate`.
+    """Upsample an image without adding frequencies: the dilation adjoint to `decimate`.
 
-    After `decimate`, it gives an opening, which is the ideal low-pass filter (Corollary 1). The
-    residues of these openings are the Laplacian pyramid, which is thus a skeleton.
+    After `decimate`, it gives an opening, which is the ideal low-pass filter (Corollary 1 of
+    [1]_). The residues of these openings are the Laplacian pyramid, which is thus a skeleton.
 
     Parameters
     ----------
@@ -69,12 +77,17 @@ def interpolate(image: ArrayLike, factor: int = 2) -> Array:
     -------
     large : ndarray of float64
 
+    References
+    ----------
+    .. [1] R. Keshet, "A morphological view on traditional signal processing", ISMM 2000.
+
     Examples
     --------
     >>> interpolate([4, 1, 1]).round(9) + 0
     array([4., 3., 1., 0., 1., 3.])
     """
-    image, factor = _check(image), check_integer(factor, "factor", minimum=1)
+    image = _check(image)
+    factor = check_integer(factor, "factor", minimum=1)
     if max(image.size, 1) * factor**image.ndim > _MAX_PIXELS:
         raise ValueError(f"`factor` must give at most {_MAX_PIXELS} pixels, got {factor}")
     return _resample(image, tuple(size * factor for size in image.shape))
@@ -82,12 +95,18 @@ def interpolate(image: ArrayLike, factor: int = 2) -> Array:
 
 def _filter(image: ArrayLike, kernel: ArrayLike, tolerance: float | None) -> Array:
     """Apply a kernel or, with a tolerance, its pseudo-inverse."""
-    image, weights = _check(image), _check(kernel, "kernel")
+    image = _check(image)
+    weights = _check(kernel, "kernel")
     check_footprint(weights, image.ndim, "kernel")
     if image.size == 0:
         return image
-    wrapped, sides = np.zeros(image.shape), zip(weights.shape, image.shape, strict=True)
-    np.add.at(wrapped, np.ix_(*((np.arange(k) - k // 2) % n for k, n in sides)), weights)
+
+    # Wrap the kernel around the image, with its origin on the first pixel.
+    sides = zip(weights.shape, image.shape, strict=True)
+    places = [(np.arange(width) - width // 2) % period for width, period in sides]
+    wrapped = np.zeros(image.shape)
+    np.add.at(wrapped, np.ix_(*places), weights)
+
     gain = fft.rfftn(wrapped)
     if tolerance is not None:
         passes = np.abs(gain) > tolerance * np.abs(gain).max()
@@ -96,7 +115,7 @@ def _filter(image: ArrayLike, kernel: ArrayLike, tolerance: float | None) -> Arr
 
 
 def convolve(image: ArrayLike, kernel: ArrayLike) -> Array:
-    """Convolve a periodic image with any kernel: an erosion (Proposition 4).
+    """Convolve a periodic image with any kernel: an erosion (Proposition 4 of [1]_).
 
     Parameters
     ----------
@@ -107,6 +126,10 @@ def convolve(image: ArrayLike, kernel: ArrayLike) -> Array:
     -------
     filtered : ndarray of float64
 
+    References
+    ----------
+    .. [1] R. Keshet, "A morphological view on traditional signal processing", ISMM 2000.
+
     Examples
     --------
     >>> convolve([5, 1, 1, 1], [0.25, 0.5, 0.25]).round(9)
@@ -116,20 +139,25 @@ def convolve(image: ArrayLike, kernel: ArrayLike) -> Array:
 
 
 def deconvolve(image: ArrayLike, kernel: ArrayLike, *, tolerance: float = 1e-9) -> Array:
-    """Undo `convolve` at the frequencies that it passes: its adjoint dilation (eq. 8).
+    """Deconvolve by the pseudo-inverse filter: undo `convolve` at the frequencies that it passes.
 
-    They are adjoint on the images that have no other frequencies, which Proposition 5 omits.
+    This is its adjoint dilation (eq. 8 of [1]_) on the images that have no other frequencies, a
+    condition that Proposition 5 there omits.
 
     Parameters
     ----------
-    image, kernel
-        As for `convolve`.
+    image, kernel : array_like
+        With finite values and as many dimensions. The kernel's origin is at half its shape.
     tolerance : float, optional
         A gain of at most this share of the greatest counts as zero.
 
     Returns
     -------
     restored : ndarray of float64
+
+    References
+    ----------
+    .. [1] R. Keshet, "A morphological view on traditional signal processing", ISMM 2000.
 
     Examples
     --------
@@ -140,7 +168,10 @@ def deconvolve(image: ArrayLike, kernel: ArrayLike, *, tolerance: float = 1e-9) 
 
 
 def infimum(images: ArrayLike, *, tolerance: float = 1e-9) -> Array:
-    """Keep each frequency at its least size where all images agree on its phase (eq. 3).
+    """Compute the infimum of images in the order of their Fourier coefficients.
+
+    Each frequency is kept at its least size if all images agree on its phase, and is otherwise
+    removed (eq. 3 of [1]_).
 
     Parameters
     ----------
@@ -154,12 +185,17 @@ def infimum(images: ArrayLike, *, tolerance: float = 1e-9) -> Array:
     -------
     infimum : ndarray of float64
 
+    References
+    ----------
+    .. [1] R. Keshet, "A morphological view on traditional signal processing", ISMM 2000.
+
     Examples
     --------
     >>> infimum([[5, 1], [4, 6]]).round(9)
     array([3., 3.])
     """
-    stack, tolerance = _check(images, "images"), check_number(tolerance, "tolerance", minimum=0)
+    stack = _check(images, "images")
+    tolerance = check_number(tolerance, "tolerance", minimum=0)
     if stack.ndim < 2 or len(stack) == 0:
         raise ValueError(f"`images` must hold at least one image, got shape {stack.shape}")
     if stack.size == 0:

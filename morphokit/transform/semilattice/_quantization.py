@@ -12,7 +12,8 @@ from ..._core.typing import Array
 
 def _check(image: ArrayLike, step: float) -> tuple[Array, float, bool]:
     """Check the arguments, and tell whether integer arithmetic serves."""
-    image, step = check_ordered(image), check_number(step, "step", maximum=2**63 - 1)
+    image = check_ordered(image)
+    step = check_number(step, "step", maximum=2**63 - 1)
     if not 0 < step < math.inf:
         raise ValueError(f"`step` must be positive, got {step}")
     is_whole = image.dtype.kind in "iu" and step == int(step)
@@ -20,7 +21,9 @@ def _check(image: ArrayLike, step: float) -> tuple[Array, float, bool]:
 
 
 def quantize(image: ArrayLike, step: float) -> Array:
-    """Count the whole steps from zero to each value: an erosion (eq. 10).
+    """Quantise by truncation: count the whole steps from zero to each value.
+
+    This is an erosion (eq. 10 of [1]_).
 
     Parameters
     ----------
@@ -33,6 +36,10 @@ def quantize(image: ArrayLike, step: float) -> Array:
     -------
     counts : ndarray
         Exact and of the image's dtype for integers and a whole step; else float64.
+
+    References
+    ----------
+    .. [1] R. Keshet, "A morphological view on traditional signal processing", ISMM 2000.
 
     Examples
     --------
@@ -50,18 +57,24 @@ def quantize(image: ArrayLike, step: float) -> Array:
 def dequantize(image: ArrayLike, step: float) -> Array:
     """Give the value nearest to zero with at least so many steps: the adjoint of `quantize`.
 
-    Fractional counts are rounded away from zero, which is the only reading of eq. 11 that makes
-    an adjunction.
+    Fractional counts are rounded away from zero, which is the only reading of eq. 11 of [1]_ that
+    makes an adjunction.
 
     Parameters
     ----------
-    image, step
-        As for `quantize`.
+    image : array_like
+        Counts of steps, without NaN.
+    step : float
+        Positive.
 
     Returns
     -------
     values : ndarray
         Of the image's dtype, and clipped to it, for integers and a whole step; else float64.
+
+    References
+    ----------
+    .. [1] R. Keshet, "A morphological view on traditional signal processing", ISMM 2000.
 
     Examples
     --------
@@ -72,7 +85,8 @@ def dequantize(image: ArrayLike, step: float) -> Array:
     if is_whole:
         low, high = dtype_range(image.dtype)
         values = (image.astype(np.uint64) * np.uint64(step)).astype(image.dtype)
-        values[image > high // step], values[image < -(-low // step)] = high, low
+        values[image > high // step] = high
+        values[image < -(-low // step)] = low  # the quotient is rounded towards zero
         return values
     counts = image.astype(np.float64)
     with np.errstate(over="ignore"):
