@@ -37,6 +37,8 @@ def _drop_last_of_squares(early: _Steps, early_axis: int, late: _Steps, late_axi
     def heavier(steps: _Steps, across: int) -> Array:
         return np.asarray(np.maximum(side(steps.weights), side(steps.weights, across)))
 
+    # A square has two edges in each direction. Find the direction of its last edge, and then
+    # which of the two it is.
     is_late = heavier(late, early_axis) >= heavier(early, late_axis)
     for steps, across, has_last in (late, early_axis, is_late), (early, late_axis, ~is_late):
         is_opposite = side(steps.weights, across) >= side(steps.weights)
@@ -57,6 +59,8 @@ def _pixel_edges(pixels: Array, connectivity: int) -> Edges:
         weights[here] = color_distance(pixels[here], pixels[there])
         return _Steps(stride, weights, weights != 0)
 
+    # An edge that comes last in a cycle is in no minimum spanning tree. Squares are the cycles
+    # that are cheap to test.
     pairs = list(pixel_pairs(shape, connectivity))
     axial = {}  # by the number of the direction: its axis and its steps
     for number, pair in enumerate(pairs):
@@ -65,6 +69,7 @@ def _pixel_edges(pixels: Array, connectivity: int) -> Edges:
             axial[number] = moves[0], measure(*pair)
     for (early_axis, early), (late_axis, late) in itertools.combinations(axial.values(), 2):
         _drop_last_of_squares(early, early_axis, late, late_axis)
+
     for number, pair in enumerate(pairs):
         steps = axial[number][1] if number in axial else measure(*pair)
         needed = np.flatnonzero(steps.is_needed)
@@ -76,10 +81,12 @@ def _pixel_edges(pixels: Array, connectivity: int) -> Edges:
 def zone_graph(pixels: Array, connectivity: int) -> tuple[Array, int, Edges]:
     """Give the flat zones of an image with its channels last, their count, and their edges."""
 
-    def find(number: int) -> Any:
-        return _pixel_edges(pixels, connectivity) if number else flat_zones(pixels, 0, connectivity)
+    def run(task: int) -> Any:
+        return _pixel_edges(pixels, connectivity) if task else flat_zones(pixels, 0, connectivity)
 
-    (zones, count), edges = run_tasks(find, 2) if pixels.size >= MIN_SLAB else (find(0), find(1))
+    # The two tasks are independent, so a large image runs them side by side.
+    (zones, count), edges = run_tasks(run, 2) if pixels.size >= MIN_SLAB else (run(0), run(1))
+    # Replace the pixels at the ends of each edge by their zones, in place.
     gather(zones, edges.first, edges.first)
     gather(zones, edges.second, edges.second)
     return zones, count, edges

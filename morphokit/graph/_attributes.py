@@ -28,9 +28,12 @@ def _volume(nodes: Nodes, spacing: ArrayLike | None = None) -> Array:
 
 
 def _height(nodes: Nodes) -> Array:
-    level, base = summable(nodes.level, "level", MAX), summable(nodes.base, "level", MAX)
-    up, down = (gap(accumulate(nodes.parent, level.copy(), side), base) for side in (MAX, MIN))
-    return np.maximum(up, down).astype(np.float64)
+    level = summable(nodes.level, "level", MAX)
+    base = summable(nodes.base, "level", MAX)
+    # In a tree of shapes, the levels inside a node may lie on both sides of its parent's.
+    to_highest = gap(accumulate(nodes.parent, level.copy(), MAX), base)
+    to_lowest = gap(accumulate(nodes.parent, level.copy(), MIN), base)
+    return np.maximum(to_highest, to_lowest).astype(np.float64)
 
 
 def extinction(nodes: Nodes, values: Array) -> Array:
@@ -52,7 +55,7 @@ def _variance(
     nodes: Nodes, image: ArrayLike | None = None, channel_axis: int | None = None
 ) -> Array:
     pixels = check_finite(nodes.pixels(image, channel_axis), "image")
-    scatter = [moments(nodes, channel)[1][0, 0] for channel in np.moveaxis(pixels, -1, 0)]
+    scatter = [moments(nodes, channel).scatter[0, 0] for channel in np.moveaxis(pixels, -1, 0)]
     return _per_channel((np.maximum(scatter, 0) / nodes.area).T, channel_axis)
 
 
@@ -70,7 +73,8 @@ def _motion(
     if previous is None:
         raise ValueError("the attribute 'motion' needs the frame before as `previous`, got none")
     before = computable(check_ordered(previous, "previous", shape=nodes.shape))
-    frame, sources = nodes.pixels(image)[..., 0], motion_sources(shift, nodes.shape)
+    frame = nodes.pixels(image)[..., 0]
+    sources = motion_sources(shift, nodes.shape)
     errors = displaced_difference(frame, before, sources, footprint)
     return np.asarray(nodes.reduce(errors[..., np.newaxis], SUM)[:, 0] / nodes.area)
 
@@ -107,7 +111,10 @@ _OPTIONS = {name: list(inspect.signature(f).parameters)[1:] for name, f in _ATTR
 def measure(
     nodes: Nodes, names: Iterable[str], options: dict[str, Any], argument: str
 ) -> dict[str, Array]:
-    """Compute attributes, giving each the options that it takes."""
+    """Compute attributes, giving each the options that it takes.
+
+    `argument` is what the user's call named them, for error messages.
+    """
     names = [check_choice(name, argument, _ATTRIBUTES) for name in names]
     valid = sorted({option for name in names for option in _OPTIONS[name]})
     if unused := set(options) - set(valid):
@@ -118,6 +125,9 @@ def measure(
     if nodes.node_map.size == 0:
         columns = {"bbox": (2 * nodes.ndim,), "centroid": (nodes.ndim,)}
         return {name: np.zeros((nodes.size, *columns.get(name, ()))) for name in names}
-    given = {name: {k: options[k] for k in _OPTIONS[name] if k in options} for name in names}
+    measured = {}
     with np.errstate(invalid="ignore", divide="ignore", over="ignore"):  # nodes without pixels
-        return {name: _ATTRIBUTES[name](nodes, **given[name]) for name in names}
+        for name in names:
+            taken = {option: options[option] for option in _OPTIONS[name] if option in options}
+            measured[name] = _ATTRIBUTES[name](nodes, **taken)
+    return measured

@@ -1,5 +1,6 @@
 """Cuts that are chosen by a budget, by a score or by a statistical test."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -19,24 +20,50 @@ from ._hierarchy import Hierarchy, check_hierarchy
 from ._moments import moments
 from ._nodes import Nodes
 
-_BISECTIONS = 64
+_BISECTIONS = 64  # one for each bit of a float64
+# The columns of `terms` and `best`.
+_COST = 0
+_CONSTRAINT = 1
 
 
 @kernel
 def _prune(
-    parent: Array, inner: int, terms: Array, weight: float, best: Array, split: Array
+    parent: Array, first_leaf: int, terms: Array, weight: float, best: Array, split: Array
 ) -> None:
-    # best[node] first sums the best cost and constraint of the children, then holds its own.
-    # An infinite weight asks for the least constraint, and of those the least cost.
+    """Flag in `split` the nodes whose children have less ``cost + weight * constraint``.
+
+    `terms` holds the cost and the constraint of each node as one region. The zeroed `best` gets
+    those of the best partition of each node; until the node is visited, it sums its children's.
+    An infinite `weight` asks for the least constraint, and of those the least cost.
+    """
     for node in range(parent.size - 1, -1, -1):
-        saved, spent = terms[node, 0] - best[node, 0], best[node, 1] - terms[node, 1]
+        saved = terms[node, _COST] - best[node, _COST]
+        spent = best[node, _CONSTRAINT] - terms[node, _CONSTRAINT]
         margin = saved - weight * spent if spent else saved
-        split[node] = node < inner and (margin > 0 or (margin == 0 and spent < 0))
-        for k in range(2):
+        split[node] = node < first_leaf and (margin > 0 or (margin == 0 and spent < 0))
+        for column in range(2):
             if not split[node]:
-                best[node, k] = terms[node, k]
+                best[node, column] = terms[node, column]
             if node:
-                best[parent[node], k] += best[node, k]
+                best[parent[node], column] += best[node, column]
+
+
+def _least_weight(fits: Callable[[float], bool]) -> float:
+    """Find the least weight that `fits`, given that 0 does not and infinity does."""
+
+    def as_float(bits: int) -> float:
+        return float(np.int64(bits).view(np.float64))
+
+    # Positive floats are ordered like their bits, so this bisection covers all scales.
+    low = 0
+    high = int(np.float64(np.inf).view(np.int64))
+    for _ in range(_BISECTIONS):
+        middle = (low + high) // 2
+        if fits(as_float(middle)):
+            high = middle
+        else:
+            low = middle
+    return as_float(high)
 
 
 def optimal_cut(
@@ -47,11 +74,11 @@ def optimal_cut(
     budget: float | None = None,
     weight: float | None = None,
 ) -> Array:
-    """Find the partition into nodes that has the least cost within a budget.
+    """Find the optimal cut of a hierarchy: the partition of least cost within a budget.
 
     With the number of regions or their perimeter as one term and the squared error as
     the other, this trades rate against distortion [1]_. Regions may lie at any levels.
-    Each weight takes one pass over the nodes, and a budget at most 66.
+    A weight takes one pass over the nodes, and a budget at most 67.
 
     Parameters
     ----------
@@ -85,35 +112,34 @@ def optimal_cut(
     >>> optimal_cut(tree, 1, error, budget=2)
     array([1, 1, 2, 2, 3], dtype=int32)
     """
-    size, inner = len(check_hierarchy(hierarchy)), len(hierarchy) - hierarchy.n_leaves
+    size = len(check_hierarchy(hierarchy))
     terms = np.empty((size, 2))
-    for k, (name, given) in enumerate([("cost", cost), ("constraint", constraint)]):
+    for column, name, given in (_COST, "cost", cost), (_CONSTRAINT, "constraint", constraint):
         values = hierarchy._per_node(given if np.ndim(given) else np.full(size, given), name)
-        terms[:, k] = check_finite(values, name, limit=1e100)
+        terms[:, column] = check_finite(values, name, limit=1e100)
     if (budget is None) == (weight is None):
         raise ValueError("give exactly one of `budget` and `weight`")
+    first_leaf = hierarchy._first_leaf
     split = np.zeros(size, np.uint8)
 
-    def totals(price: float) -> Array:
+    def prune(price: float) -> float:
+        """Leave in `split` the best partition for a weight, and give its constraint."""
         best = np.zeros((max(size, 1), 2))
-        _prune(readonly(hierarchy.parent), inner, terms, price, best, split)
-        return np.asarray(best[0])
+        _prune(readonly(hierarchy.parent), first_leaf, terms, price, best, split)
+        return float(best[0, _CONSTRAINT])
 
     if weight is not None:
-        totals(float(check_number(weight, "weight", minimum=0)))
-    elif totals(0.0)[1] > (limit := check_number(budget, "budget")):
-        if (least := totals(np.inf)[1]) > limit:
-            raise ValueError(
-                f"`budget` must be at least {least}, which the best cut needs; got {limit}"
-            )
-        # Positive floats are ordered like their bits, so this bisection covers all scales.
-        low, high = 0, int(np.float64(np.inf).view(np.int64))
-        for _ in range(_BISECTIONS):
-            middle = (low + high) // 2
-            fits = totals(float(np.int64(middle).view(np.float64)))[1] <= limit
-            low, high = (low, middle) if fits else (middle, high)
-        totals(float(np.int64(high).view(np.float64)))
-    return hierarchy.reconstruct(label_leaves(hierarchy.parent, inner, split.view(bool)))
+        prune(float(check_number(weight, "weight", minimum=0)))
+    else:
+        limit = check_number(budget, "budget")
+        if prune(0.0) > limit:
+            least = prune(np.inf)
+            if least > limit:
+                raise ValueError(
+                    f"`budget` must be at least {least}, which the best cut needs; got {limit}"
+                )
+            prune(_least_weight(lambda price: prune(price) <= limit))
+    return hierarchy.reconstruct(label_leaves(hierarchy.parent, first_leaf, split.view(bool)))
 
 
 def select_cut(
@@ -156,27 +182,40 @@ def select_cut(
     >>> select_cut(graph.alpha_tree(image), image, n_regions=[2, 3, 4])
     array([1, 1, 1, 2, 2, 2], dtype=int32)
     """
-    nodes, leaves = check_hierarchy(hierarchy)._nodes(), hierarchy.n_leaves
+    nodes = check_hierarchy(hierarchy)._nodes()
     pixels = check_finite(nodes.pixels(any_array(image, "image"), channel_axis), "image")
     connectivity = check_connectivity(connectivity, nodes.ndim)
-    sign = -1 if check_choice(score, "score", SCORES) == "contrast" else 1
+    higher_is_better = check_choice(score, "score", SCORES) == "contrast"
     if n_regions is None:
-        n_regions = np.unique(np.geomspace(2, 500, 24).round().clip(max=max(leaves, 1)).astype(int))
+        spread = np.geomspace(2, 500, 24).round().astype(int)
+        n_regions = np.unique(spread.clip(max=max(hierarchy.n_leaves, 1)))
     counts = check_image(n_regions, "n_regions").copy()
     if counts.ndim != 1 or counts.size == 0:
         raise ValueError(f"`n_regions` must be a non-empty list of numbers, got {n_regions!r}")
     cuts = (check_regions(hierarchy.cut(n_regions=count)) for count in counts)
     scores = np.array([partition_score(pixels, cut, score, connectivity) for cut in cuts])
-    labels = hierarchy.cut(n_regions=counts[np.argmin(sign * scores)])
+    best = np.argmax(scores) if higher_is_better else np.argmin(scores)
+    labels = hierarchy.cut(n_regions=counts[best])
     return (labels, counts, scores) if return_scores else labels
+
+
+def _binary_nodes(hierarchy: Hierarchy, in_region: Array) -> Nodes:
+    """Give the tree with one node for each merge, the last first, over the pixels `in_region`."""
+    n_merges = hierarchy.n_leaves - 1
+    first, second = np.ascontiguousarray(hierarchy.edges[::-1].T - hierarchy._first_leaf)
+    in_given_order = Edges(first, second, np.zeros(n_merges, np.uint8))
+    parent = merge_in_order(hierarchy.n_leaves, in_given_order).parent
+    node_map = hierarchy.node_map[in_region] - (hierarchy._first_leaf - n_merges)
+    return Nodes(parent, parent, node_map)  # nothing reads the levels
 
 
 def hotelling_levels(
     hierarchy: Hierarchy, image: ArrayLike, *, alpha: float = 0.05, channel_axis: int | None = None
 ) -> Array:
-    """List the cuts just before a merge of two regions whose mean colours differ significantly.
+    """List the significant levels of a hierarchy, by Hotelling's test.
 
-    Each merge gets Hotelling's test, with independent channels and pooled variances [1]_.
+    They are the cuts just before a merge of two regions whose mean colours differ
+    significantly. The test takes independent channels and pooled variances [1]_.
     The paper's statistic is too small by about the number of pixels and never rejects; this
     is the usual one. The time is near-linear.
 
@@ -209,25 +248,30 @@ def hotelling_levels(
     array([2])
     """
     pixels = check_hierarchy(hierarchy)._nodes().pixels(any_array(image, "image"), channel_axis)
-    alpha, leaves = check_number(alpha, "alpha", minimum=0, maximum=1), hierarchy.n_leaves
+    alpha = check_number(alpha, "alpha", minimum=0, maximum=1)
     check_finite(pixels, "image")
-    if leaves < 2:
+    n_merges = hierarchy.n_leaves - 1
+    if n_merges < 1:
         return np.zeros(0, np.intp)
-    inner, channels = len(hierarchy) - leaves, pixels.shape[-1]
-    first, second = np.ascontiguousarray(hierarchy.edges[::-1].T - inner)
-    parent = merge_in_order(leaves, Edges(first, second, np.zeros(leaves - 1, np.uint8))).parent
-    inside = hierarchy.node_map >= inner
-    nodes = Nodes(parent, parent, hierarchy.node_map[inside] - (inner - leaves + 1))
-    a, b = 1 + np.argsort(parent[1:], kind="stable").reshape(-1, 2).T
-    n, squared = nodes.area[: leaves - 1], np.zeros(leaves - 1)
-    for channel in pixels[inside].T:
+    in_region = hierarchy.node_map >= hierarchy._first_leaf
+    nodes = _binary_nodes(hierarchy, in_region)
+    # The two children of each merge.
+    left, right = 1 + np.argsort(nodes.parent[1:], kind="stable").reshape(-1, 2).T
+    area = nodes.area[:n_merges]
+
+    # Sum over the channels the scatter between the two regions, over that within them.
+    ratio = np.zeros(n_merges)
+    for channel in pixels[in_region].T:
         mean, scatter = (values.ravel() for values in moments(nodes, channel))
-        between = (mean[a] - mean[b]) ** 2 * nodes.area[a] * nodes.area[b] / n
+        between = (mean[left] - mean[right]) ** 2 * nodes.area[left] * nodes.area[right] / area
+        within = np.maximum(scatter[left] + scatter[right], 0)
         with np.errstate(divide="ignore"):
-            within = np.maximum(scatter[a] + scatter[b], 0)
-            squared += np.divide(between, within, out=np.zeros(n.size), where=between > 0)
+            ratio += np.divide(between, within, out=np.zeros(n_merges), where=between > 0)
+
     from scipy.special import fdtrc  # slow to import, and every hierarchy loads this module
 
-    freedom = np.maximum(n - channels - 1, 1)
-    chance = fdtrc(channels, freedom, squared * freedom / channels)
-    return 2 + np.flatnonzero((n > channels + 1) & (chance < alpha))
+    channels = pixels.shape[-1]
+    freedom = np.maximum(area - channels - 1, 1)
+    p_value = fdtrc(channels, freedom, ratio * freedom / channels)
+    # Before merge k, counted from the last, there are k + 2 regions.
+    return 2 + np.flatnonzero((area > channels + 1) & (p_value < alpha))

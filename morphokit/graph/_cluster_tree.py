@@ -24,7 +24,9 @@ def _objects(mask: Array, connectivity: int) -> tuple[Array, int]:
 def _sampled(mask: Array, step: int) -> Array:
     """Tell for points `step` apart whether the mask comes nearer than that along every axis."""
     for axis, size in enumerate(mask.shape):
-        lines, starts = np.moveaxis(mask, axis, 0), np.arange(0, size, step)
+        lines = np.moveaxis(mask, axis, 0)
+        starts = np.arange(0, size, step)
+        # A point sees the stretch that it starts, and the one before but for its first pixel.
         mask = np.zeros((starts.size + 1, *lines.shape[1:]), bool)
         mask[:-1] = np.logical_or.reduceat(lines, starts)
         between = lines.copy()
@@ -37,23 +39,30 @@ def _sampled(mask: Array, step: int) -> Array:
 def _redrawn(samples: Array, shape: tuple[int, ...], step: int) -> Array:
     """Give the pixels all of whose surrounding samples are set."""
     for axis, size in enumerate(shape):
-        at = np.arange(size)
-        samples = samples.take(at // step, axis) & samples.take(-(-at // step), axis)
+        before = np.arange(size) // step
+        after = (np.arange(size) + step - 1) // step
+        samples = samples.take(before, axis) & samples.take(after, axis)
     return samples
 
 
 def _sampling_edges(mask: Array, objects: Array, count: int, connectivity: int) -> Edges:
-    pixel, found = np.empty(count, np.intp), np.flatnonzero(mask)
-    pixel[objects.take(found)] = found
-    own, first, steps = np.arange(count, dtype=objects.dtype), [], []
+    """Link each object to one member of its cluster, at every step that is a power of two."""
+    foreground = np.flatnonzero(mask)
+    some_pixel = np.empty(count, np.intp)  # of each object
+    some_pixel[objects.take(foreground)] = foreground
+    numbers = np.arange(count, dtype=objects.dtype)
+    members = []
+    steps = []
     for power in range(1, max(mask.shape).bit_length() + 1):
-        closed = _redrawn(_sampled(mask, 2**power), mask.shape, 2**power)
-        clusters, total = _objects(closed, connectivity)
-        member = np.empty(total, objects.dtype)
-        member[clusters.take(pixel)] = own
-        first.append(member[clusters.take(pixel)])
-        steps.append(np.full(count, 2.0**power))
-    return Edges(np.concatenate(first), np.tile(own, len(first)), np.concatenate(steps))
+        step = 2**power
+        closed = _redrawn(_sampled(mask, step), mask.shape, step)
+        clusters, n_clusters = _objects(closed, connectivity)
+        cluster_of_object = clusters.take(some_pixel)
+        some_member = np.empty(n_clusters, objects.dtype)
+        some_member[cluster_of_object] = numbers
+        members.append(some_member[cluster_of_object])
+        steps.append(np.full(count, float(step)))
+    return Edges(np.concatenate(members), np.tile(numbers, len(members)), np.concatenate(steps))
 
 
 def cluster_tree(
@@ -64,8 +73,9 @@ def cluster_tree(
     spacing: ArrayLike | None = None,
     connectivity: int | None = None,
 ) -> Hierarchy:
-    """Group the objects of a mask at every scale: letters into words, words into lines.
+    """Cluster the objects of a binary image by distance, at every scale.
 
+    Letters group into words, for example, and words into lines.
     The time is near-linear, and for "sampling" N log N.
 
     Parameters
@@ -105,13 +115,11 @@ def cluster_tree(
     array([1, 0, 1, 0, 0, 0, 0, 2], dtype=int32)
     """
     mask = check_binary(image)
-    connectivity = check_connectivity(
-        mask.ndim if connectivity is None else connectivity, mask.ndim
-    )
-    code, sizes = (
-        METRICS[check_choice(metric, "metric", METRICS)],
-        check_spacing(spacing, mask.ndim),
-    )
+    if connectivity is None:
+        connectivity = mask.ndim
+    connectivity = check_connectivity(connectivity, mask.ndim)
+    code = METRICS[check_choice(metric, "metric", METRICS)]
+    sizes = check_spacing(spacing, mask.ndim)
     by_sampling = check_choice(method, "method", ("dilation", "sampling")) == "sampling"
     if by_sampling and (metric != "euclidean" or spacing is not None):
         raise ValueError("`metric` and `spacing` belong to the method 'dilation', got 'sampling'")

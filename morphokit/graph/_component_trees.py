@@ -1,5 +1,7 @@
 """The trees of the upper and of the lower level sets."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -11,67 +13,68 @@ from .._core.warning import warn_caller
 from .._kernels.component_tree import build_tree
 from .._kernels.flat_passes import centered_footprint
 from ._connectivities import clustered_tree, flatten_zones, opened_tree
+from ._nodes import TreeArrays
 from ._splitting import watershed_tree
 from ._tree import Tree
 
 
-def _component_tree(
-    image: ArrayLike,
-    connectivity: int,
-    tolerance: float,
-    cluster: ArrayLike | None,
-    split: ArrayLike | None,
-    split_method: str,
-    mask: ArrayLike | None,
-    reverse: bool,
-) -> Tree:
-    image, gaps = split_ordered(image, mask)
-    connectivity = check_connectivity(connectivity, image.ndim)
-    tolerance = check_number(tolerance, "tolerance", minimum=0)
-    check_choice(split_method, "split_method", ("distance", "gradient", "opening"))
-    if cluster is not None and split is not None:
+class _Connection(NamedTuple):
+    """The arguments of `max_tree` that say which pixels belong together."""
+
+    connectivity: int
+    tolerance: float
+    cluster: ArrayLike | None
+    split: ArrayLike | None
+    split_method: str
+
+
+def _check_connection(given: _Connection, ndim: int) -> _Connection:
+    connectivity = check_connectivity(given.connectivity, ndim)
+    tolerance = check_number(given.tolerance, "tolerance", minimum=0)
+    check_choice(given.split_method, "split_method", ("distance", "gradient", "opening"))
+    if given.cluster is not None and given.split is not None:
         raise ValueError("give `cluster` or `split`, not both")
-    if split is None and split_method != "distance":
+    if given.split is None and given.split_method != "distance":
         raise ValueError("`split_method` needs a footprint as `split`, got none")
+    return given._replace(connectivity=connectivity, tolerance=tolerance)
+
+
+def _component_tree(
+    image: ArrayLike, connection: _Connection, mask: ArrayLike | None, *, reverse: bool
+) -> Tree:
+    """Check the arguments, and build a max-tree or with `reverse` a min-tree."""
+    image, gaps = split_ordered(image, mask)
+    connection = _check_connection(connection, image.ndim)
     if image.size == 0:
         return empty_tree(image)
     if not gaps:
-        return Tree._adopt(
-            *_build(image, connectivity, tolerance, cluster, split, split_method, reverse)
-        )
+        return Tree._adopt(*_build(image, connection, reverse))
+    # No-data takes the level of the root, where it connects nothing that the root does not.
     data = gaps.data(image)
     if data.size:
         image = gaps.fill(image, data.max() if reverse else data.min())
-    if (tolerance or split is not None) and data.size < image.size:
+    if (connection.tolerance or connection.split is not None) and data.size < image.size:
         warn_caller(
             "`tolerance` and `split` cannot honour `mask` or a masked array in full: they read "
             f"no-data as the {'highest' if reverse else 'lowest'} value of the data"
         )
-    arrays = _build(image, connectivity, tolerance, cluster, split, split_method, reverse)
-    return Tree._adopt(*arrays, gaps.absent)
+    return Tree._adopt(*_build(image, connection, reverse), gaps.absent)
 
 
-def _build(
-    image: Array,
-    connectivity: int,
-    tolerance: float,
-    cluster: ArrayLike | None,
-    split: ArrayLike | None,
-    split_method: str,
-    reverse: bool,
-) -> tuple[Array, Array, Array]:
-    """Give the parents, levels and node map of a checked, non-empty image."""
-    if tolerance:
-        image = flatten_zones(image, tolerance, connectivity, reverse)
-    if cluster is not None:
-        step = centered_footprint(cluster, image.ndim, "cluster")
+def _build(image: Array, connection: _Connection, reverse: bool) -> TreeArrays:
+    """Choose the builder for a checked, non-empty image, and run it."""
+    connectivity = connection.connectivity
+    if connection.tolerance:
+        image = flatten_zones(image, connection.tolerance, connectivity, reverse)
+    if connection.cluster is not None:
+        step = centered_footprint(connection.cluster, image.ndim, "cluster")
         return clustered_tree(image, step, connectivity, reverse)
-    if split is None:
-        return build_tree(image, connectivity, reverse)
-    step = centered_footprint(split, image.ndim, "split")
-    if split_method == "opening":
+    if connection.split is None:
+        return TreeArrays(*build_tree(image, connectivity, reverse))
+    step = centered_footprint(connection.split, image.ndim, "split")
+    if connection.split_method == "opening":
         return opened_tree(image, step, connectivity, reverse)
-    by_gradient = split_method == "gradient"
+    by_gradient = connection.split_method == "gradient"
     return watershed_tree(image, step, connectivity, reverse, by_gradient)
 
 
@@ -90,9 +93,10 @@ def max_tree(
     split_method: str = "distance",
     mask: ArrayLike | None = None,
 ) -> Tree:
-    """Build the tree of the connected components of ``image >= t``, for all t.
+    """Build the max-tree of an image: the component tree of its bright structures.
 
-    Its leaves are the regional maxima. The tree [1]_ is built on all threads, in
+    Its nodes are the connected components of ``image >= t``, for all t, and its
+    leaves are the regional maxima. The tree [1]_ is built on all threads, in
     near-linear time for every dtype.
 
     Parameters
@@ -105,16 +109,17 @@ def max_tree(
         Make flat zones soft: neighbours that differ by at most this much share a
         node, whose level is the lowest of the zone (eq. 2 of [1]_).
     cluster : array_like, optional
-        A footprint. Components count as one if their dilations by it touch (eq. 3).
+        A footprint. Components count as one if their dilations by it touch
+        (eq. 3 of [1]_).
     split : array_like, optional
         A footprint. Components are broken where it does not pass, so that a thin
         link does not tie a small object to a large one.
     split_method : {"distance", "gradient", "opening"}, optional
-        The first two share out each component by a watershed (eq. 5) of its
+        The first two share out each component by a watershed (eq. 5 of [1]_) of its
         distance transform or of the image's gradient, from its erosion and its
-        ultimate erosion. They take a pass over the image for each level, and
-        refuse more than 4096 levels. "opening" (eq. 4) is as quick as a plain tree,
-        but makes a node of each pixel that the opening removes.
+        ultimate erosion. They take several passes over the image for each level, and
+        refuse more than 4096 levels. "opening" (eq. 4) builds one plain tree, of the
+        opening, and makes a node of each pixel that the opening lowers.
     mask : array_like of bool, optional
         Where there is data. The other pixels, and the masked ones of a masked array,
         are absent: they may be NaN and belong to no node. The root joins all the
@@ -127,6 +132,12 @@ def max_tree(
         Without `cluster` or `split`, nodes are in the order of their levels, and
         within a level in the raster order of their first own pixel. An empty image
         gives no nodes.
+
+    See Also
+    --------
+    min_tree : The same for dark structures.
+    tree_of_shapes : One tree for both.
+    morphokit.morphology.attribute_filter : Build, measure and filter in one call.
 
     Notes
     -----
@@ -144,9 +155,8 @@ def max_tree(
     >>> tree.level, tree.attribute("area")
     (array([0, 1, 2, 3, 3]), array([5, 4, 3, 1, 1]))
     """
-    return _component_tree(
-        image, connectivity, tolerance, cluster, split, split_method, mask, False
-    )
+    connection = _Connection(connectivity, tolerance, cluster, split, split_method)
+    return _component_tree(image, connection, mask, reverse=False)
 
 
 def min_tree(
@@ -159,23 +169,50 @@ def min_tree(
     split_method: str = "distance",
     mask: ArrayLike | None = None,
 ) -> Tree:
-    """Build the tree of the connected components of ``image <= t``, for all t.
+    """Build the min-tree of an image: the component tree of its dark structures.
 
-    The dual of `max_tree`: its leaves are the regional minima.
+    Its nodes are the connected components of ``image <= t``, for all t, and its
+    leaves are the regional minima. It is the dual of `max_tree` [1]_, at the same cost.
 
     Parameters
     ----------
-    image, connectivity, tolerance, cluster, split, split_method, mask
-        As for `max_tree`.
+    image : array_like
+        Boolean, integer or float image without NaN.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes.
+    tolerance : float, optional
+        Make flat zones soft: neighbours that differ by at most this much share a
+        node, whose level is the highest of the zone.
+    cluster : array_like, optional
+        A footprint. Components count as one if their dilations by it touch.
+    split : array_like, optional
+        A footprint. Components are broken where it does not pass.
+    split_method : {"distance", "gradient", "opening"}, optional
+        How `split` shares out the pixels of a component; see `max_tree`.
+    mask : array_like of bool, optional
+        Where there is data. The other pixels, and the masked ones of a masked array,
+        may be NaN and belong to no node. The root joins all the islands of data, at
+        their highest value.
 
     Returns
     -------
     tree : Tree
-        Nodes are in the order of falling levels.
+        Without `cluster` or `split`, nodes are in the order of falling levels.
+
+    See Also
+    --------
+    max_tree : The same for bright structures.
+    tree_of_shapes : One tree for both.
+
+    References
+    ----------
+    .. [1] P. Salembier, A. Oliveras and L. Garrido, "Antiextensive connected
+           operators for image and sequence processing", 1998.
 
     Examples
     --------
     >>> min_tree([1, 3, 2, 3, 0]).level
     array([3, 2, 1, 0])
     """
-    return _component_tree(image, connectivity, tolerance, cluster, split, split_method, mask, True)
+    connection = _Connection(connectivity, tolerance, cluster, split, split_method)
+    return _component_tree(image, connection, mask, reverse=True)

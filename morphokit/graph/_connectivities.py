@@ -1,6 +1,8 @@
 """Component trees under other notions of flatness and connection, from a plain one.
 
-Builders take a checked, non-empty image, and give the parents, levels and node map.
+Builders take a checked, non-empty image, and with `reverse` make a min-tree. The equations are
+those of P. Salembier, A. Oliveras and L. Garrido, "Antiextensive connected operators for image and
+sequence processing", 1998.
 """
 
 import numpy as np
@@ -14,6 +16,7 @@ from .._kernels.flat_passes import Pass, run_passes
 from .._kernels.gather import gather
 from .._kernels.tree_merging import merge_forest
 from .._kernels.tree_walks import MIN, SUM, accumulate, nearest_kept, own_areas, reduce_pixels
+from ._nodes import TreeArrays
 
 
 def least_keys(zones: Array, count: int, keys: Array) -> Array:
@@ -28,23 +31,24 @@ def flatten_zones(image: Array, tolerance: float, connectivity: int, reverse: bo
     return gather(from_keys(least, image.dtype, reverse), zones)
 
 
-def _drop_empty(parent: Array, level: Array, node_map: Array) -> tuple[Array, Array, Array]:
+def _drop_empty(parent: Array, level: Array, node_map: Array) -> TreeArrays:
     """Drop the nodes, other than the root, that have no pixels or just those of one child."""
     area = accumulate(parent, own_areas(node_map, parent.size), SUM)
     keep = area > 0
-    keep[parent[1:][area[1:] == area[parent[1:]]]] = False
+    fills_parent = area[1:] == area[parent[1:]]
+    keep[parent[1:][fills_parent]] = False
     keep[0] = True
+    # A dropped node takes the new number of its nearest kept ancestor.
     number = (np.cumsum(keep) - 1).astype(node_map.dtype)[nearest_kept(parent, keep)]
-    return number[parent[keep]], level[keep], gather(number, node_map)
+    return TreeArrays(number[parent[keep]], level[keep], gather(number, node_map))
 
 
-def clustered_tree(
-    image: Array, step: Pass, connectivity: int, reverse: bool
-) -> tuple[Array, Array, Array]:
-    """Connect through the dilation."""
-    # Each pixel that the dilation raised hangs on the dilation's tree, at its own level.
+def clustered_tree(image: Array, step: Pass, connectivity: int, reverse: bool) -> TreeArrays:
+    """Build the tree in which components count as one if their dilations touch (eq. 3)."""
     dilated = run_passes(image, [step.mirrored()], not reverse)
     parent, level, node_map = build_tree(dilated, connectivity, reverse)
+    # Each pixel that the dilation raised is an extra node, at its own level. An edge hangs it
+    # on its node in the dilation's tree.
     raised = np.flatnonzero(dilated != image)
     index = index_dtype(parent.size + raised.size)
     extra = np.arange(parent.size, parent.size + raised.size, dtype=index)
@@ -58,11 +62,11 @@ def clustered_tree(
     return _drop_empty(parent, from_keys(keys, image.dtype, reverse), gather(number, node_map))
 
 
-def opened_tree(
-    image: Array, step: Pass, connectivity: int, reverse: bool
-) -> tuple[Array, Array, Array]:
-    """Connect within the opening; above it, each pixel stands alone."""
-    opened = run_passes(run_passes(image, [step], reverse), [step.mirrored()], not reverse)
+def opened_tree(image: Array, step: Pass, connectivity: int, reverse: bool) -> TreeArrays:
+    """Build the tree of the opening, above which each pixel is a leaf of its own (eq. 4)."""
+    eroded = run_passes(image, [step], reverse)
+    opened = run_passes(eroded, [step.mirrored()], not reverse)
+    del eroded
     parent, level, node_map = build_tree(opened, connectivity, reverse)
     alone = np.flatnonzero(opened != image)
     node_map = node_map.astype(index_dtype(parent.size + alone.size), copy=False)

@@ -1,7 +1,5 @@
 """Split and merge single regions of a cut, as with mouse clicks."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -12,19 +10,19 @@ from .._kernels.union_find import number_sets, unite_pairs
 from ._hierarchy import Hierarchy, check_hierarchy
 
 
-def _selection(hierarchy: Hierarchy, labels: ArrayLike, point: Any) -> tuple[Array, int]:
+def _selection(hierarchy: Hierarchy, labels: ArrayLike, point: ArrayLike) -> tuple[Array, int]:
     """Give the label of each node that has pixels, and the leaf at the point."""
-    nodes = check_hierarchy(hierarchy).node_map
+    node_map = check_hierarchy(hierarchy).node_map
     image = check_labels(labels, "labels", allow_bool=False)
-    check_shape(image, "labels", nodes.shape)
-    leaf = int(nodes[check_position(point, nodes.shape, "point")])
-    if leaf < len(hierarchy) - hierarchy.n_leaves:
+    check_shape(image, "labels", node_map.shape)
+    leaf = int(node_map[check_position(point, node_map.shape, "point")])
+    if leaf < hierarchy._first_leaf:
         raise ValueError(f"`point` must lie in a region, got {point!r} in the background")
-    names = np.zeros(len(hierarchy), image.dtype)
-    names[nodes] = image
-    if not np.array_equal(gather(names, nodes), image):
+    node_labels = np.zeros(len(hierarchy), image.dtype)
+    node_labels[node_map] = image
+    if not np.array_equal(gather(node_labels, node_map), image):
         raise ValueError("`labels` must be a cut of this hierarchy, but divide one of its leaves")
-    return names, leaf
+    return node_labels, leaf
 
 
 def _joined(size: int, edges: Array) -> Array:
@@ -64,23 +62,31 @@ def refine(hierarchy: Hierarchy, labels: ArrayLike, point: ArrayLike, n_regions:
     >>> refine(hierarchy, hierarchy.cut(n_regions=2), 0)
     array([1, 1, 3, 2, 2], dtype=int32)
     """
-    names, leaf = _selection(hierarchy, labels, point)
-    more = check_integer(n_regions, "n_regions", minimum=1) - 1
-    edges = hierarchy.edges[(names[hierarchy.edges] == names[leaf]).all(axis=1)]
-    groups = _joined(names.size, edges)
+    node_labels, leaf = _selection(hierarchy, labels, point)
+    n_cut = check_integer(n_regions, "n_regions", minimum=1) - 1
+
+    # Find the edges of the spanning tree that hold the region together, strongest first.
+    has_label = node_labels[hierarchy.edges] == node_labels[leaf]
+    edges = hierarchy.edges[has_label.all(axis=1)]
+    groups = _joined(node_labels.size, edges)
     edges = edges[groups[edges[:, 0]] == groups[leaf]]
-    if more > len(edges):
+    if n_cut > len(edges):
         raise ValueError(
             f"`n_regions` must be at most the {len(edges) + 1} leaves of this region, "
             f"got {n_regions}"
         )
-    parts, top = _joined(names.size, edges[more:]), int(names.max())
-    moved = (groups == groups[leaf]) & (parts != parts[leaf])
-    if top + more >= 2**63:
-        raise ValueError(f"`labels` must leave room for new ones below 2**63, got {top}")
-    names = names if top + more <= np.iinfo(names.dtype).max else names.astype(np.int64)
-    names[moved] = top + 1 + np.unique(parts[moved], return_inverse=True)[1]
-    return gather(names, hierarchy.node_map)
+
+    # Cut the first of them, and give new labels to the parts that come off.
+    parts = _joined(node_labels.size, edges[n_cut:])
+    comes_off = (groups == groups[leaf]) & (parts != parts[leaf])
+    greatest = int(node_labels.max())
+    if greatest + n_cut >= 2**63:
+        raise ValueError(f"`labels` must leave room for new ones below 2**63, got {greatest}")
+    if greatest + n_cut > np.iinfo(node_labels.dtype).max:
+        node_labels = node_labels.astype(np.int64)
+    _, part_numbers = np.unique(parts[comes_off], return_inverse=True)
+    node_labels[comes_off] = greatest + 1 + part_numbers
+    return gather(node_labels, hierarchy.node_map)
 
 
 def coarsen(hierarchy: Hierarchy, labels: ArrayLike, point: ArrayLike, n_regions: int = 2) -> Array:
@@ -90,8 +96,12 @@ def coarsen(hierarchy: Hierarchy, labels: ArrayLike, point: ArrayLike, n_regions
 
     Parameters
     ----------
-    hierarchy, labels, point
-        As for `refine`.
+    hierarchy : Hierarchy
+        Whose borders count.
+    labels : array_like of int
+        Any cut of it, also one that was refined or coarsened before.
+    point : sequence of int
+        A pixel of the region.
     n_regions : int, optional
         The number of regions that become one, this one included.
 
@@ -107,15 +117,19 @@ def coarsen(hierarchy: Hierarchy, labels: ArrayLike, point: ArrayLike, n_regions
     >>> coarsen(hierarchy, hierarchy.cut(n_regions=5), 3)
     array([1, 2, 3, 4, 4], dtype=int32)
     """
-    names, leaf = _selection(hierarchy, labels, point)
-    more = check_integer(n_regions, "n_regions", minimum=1) - 1
-    ends = names[hierarchy.edges[::-1]]
-    ends = ends[(ends == names[leaf]).any(axis=1)]
-    neighbors, firsts = np.unique(ends[ends != names[leaf]], return_index=True)
-    if more > neighbors.size:
+    node_labels, leaf = _selection(hierarchy, labels, point)
+    n_joined = check_integer(n_regions, "n_regions", minimum=1) - 1
+    own = node_labels[leaf]
+
+    # List the labels across the edges that leave the region, weakest edge first.
+    ends = node_labels[hierarchy.edges[::-1]]
+    ends = ends[(ends == own).any(axis=1)]
+    neighbors, first_seen = np.unique(ends[ends != own], return_index=True)
+    if n_joined > neighbors.size:
         raise ValueError(
             f"`n_regions` must be at most {neighbors.size + 1}, this region and its neighbours; "
             f"got {n_regions}"
         )
-    names[np.isin(names, neighbors[np.argsort(firsts)[:more]])] = names[leaf]
-    return gather(names, hierarchy.node_map)
+    joined = neighbors[np.argsort(first_seen)[:n_joined]]
+    node_labels[np.isin(node_labels, joined)] = own
+    return gather(node_labels, hierarchy.node_map)

@@ -1,4 +1,12 @@
-"""The entropy of the values in each node, with one histogram for the whole tree."""
+"""The entropy of the values in each node, with one histogram for the whole tree.
+
+The pixels are arranged so that those of each node lie together, and those of its largest child
+first. A *branch* climbs from a leaf for as long as it is the largest child. Up a branch, each node
+has the pixels of the one before and some that follow, so the histogram only grows. A pixel is
+counted once for each branch above it, and there are at most log N of those.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,37 +19,56 @@ from .._kernels.tree_walks import child_counts, lay_out
 from ._nodes import Nodes
 
 
+class _Layout(NamedTuple):
+    """A tree whose node n has the values ``ranks[start[n] : start[n] + area[n]]``."""
+
+    parent: Array
+    top: Array  # the highest node of each node's branch
+    start: Array
+    area: Array
+    ranks: Array
+
+
 @kernel
 def _arrange(node_map: Array, ranks: Array, slots: Array, arranged: Array) -> None:
-    for p in range(node_map.size):
-        arranged[slots[node_map[p]]] = ranks[p]
-        slots[node_map[p]] += 1
+    """Copy the `ranks` of the pixels to `arranged`, grouped by node.
+
+    `slots` holds the next free place for each node's own pixels, and is advanced.
+    """
+    for pixel in range(node_map.size):
+        node = node_map[pixel]
+        arranged[slots[node]] = ranks[pixel]
+        slots[node] += 1
 
 
 @kernel
 def _climb_branches(
-    parent: Array, top: Array, start: Array, area: Array, leaves: Array, arranged: Array,
-    gains: Array, counts: Array, totals: Array,
-) -> int:  # fmt: skip
-    """Sum ``c * log(c)`` over each node's histogram; give the number of leaves done."""
-    # Up a branch, each node's pixels are those of the one before and some that follow, so
-    # the histogram only grows. A pixel is counted once for each branch above it.
+    tree: _Layout, leaves: Array, gains: Array, histogram: Array, totals: Array
+) -> int:
+    """Write to `totals` the sum of ``c * log(c)`` over the counts c of each node's histogram.
+
+    It climbs the branches of the first few `leaves`, and gives their number. ``gains[c]`` is what
+    the sum gains when a count rises from c. `histogram` is scratch, and zero between branches.
+    """
     work = 0
     for i in range(leaves.size):
         node = leaves[i]
-        at, total = start[node], 0.0
+        counted = tree.start[node]  # the histogram holds the branch's pixels before this one
+        total = 0.0
         while True:
-            while at < start[node] + area[node]:
-                total += gains[counts[arranged[at]]]
-                counts[arranged[at]] += 1
-                at += 1
+            while counted < tree.start[node] + tree.area[node]:
+                rank = tree.ranks[counted]
+                total += gains[histogram[rank]]
+                histogram[rank] += 1
+                counted += 1
             totals[node] = total
-            if top[node] == node:
+            if tree.top[node] == node:
                 break
-            node = parent[node]
-        for p in range(start[node], at):
-            counts[arranged[p]] = 0
-        work += area[node]
+            node = tree.parent[node]
+
+        for pixel in range(tree.start[node], counted):
+            histogram[tree.ranks[pixel]] = 0
+        work += tree.area[node]
         if work > STEP_BUDGET:
             return i + 1
     return leaves.size
@@ -52,16 +79,22 @@ def entropy(nodes: Nodes, image: Array) -> Array:
     from scipy.special import xlogy  # slow to import, and every tree loads this module
 
     ranks = np.empty(image.shape, index_dtype(image.size))
-    counts = np.zeros(write_ranks(image, ranks).size, ranks.dtype)
+    n_values = write_ranks(image, ranks).size
     start, slots = lay_out(nodes.parent, nodes.top, nodes.area)
     arranged = np.empty(image.size, ranks.dtype)
     _arrange(readonly(nodes.node_map), ranks.ravel(), slots, arranged)
-    steps = np.arange(np.bincount(arranged).max() + 1.0)
-    gains, totals = np.diff(xlogy(steps, steps)), np.empty(nodes.size)
-    leaves, tree = np.flatnonzero(child_counts(nodes.parent) == 0), readonly(nodes.parent)
+    tree = _Layout(readonly(nodes.parent), nodes.top, start, nodes.area, arranged)
+
+    counts = np.arange(np.bincount(arranged).max() + 1.0)
+    gains = np.diff(xlogy(counts, counts))
+    histogram = np.zeros(n_values, ranks.dtype)
+    totals = np.empty(nodes.size)
+    leaves = np.flatnonzero(child_counts(nodes.parent) == 0)
     while leaves.size:
-        arrays = start, nodes.area, leaves, arranged, gains, counts, totals
-        leaves = leaves[_climb_branches(tree, nodes.top, *arrays) :]
+        done = _climb_branches(tree, leaves, gains, histogram, totals)
+        leaves = leaves[done:]
+
     area = np.maximum(nodes.area, 1)
+    in_bits = (np.log(area) - totals / area) / np.log(2)
     # Rounding lets whole numbers of bits meet a threshold exactly.
-    return np.asarray(np.abs((np.log(area) - totals / area) / np.log(2)).round(11))
+    return np.asarray(np.abs(in_bits.round(11)))

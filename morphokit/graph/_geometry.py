@@ -1,4 +1,4 @@
-"""Attributes of the shape of a node."""
+"""Attributes of the shape of a node. `Tree.attribute` defines each."""
 
 import math
 from typing import Any
@@ -33,9 +33,8 @@ def pixel_volume(nodes: Nodes, spacing: ArrayLike | None) -> float:
 
 
 def bbox(nodes: Nodes) -> Array:
-    starts, stops = zip(
-        *(spans(nodes.parent, nodes.node_map, axis) for axis in range(nodes.ndim)), strict=True
-    )
+    ends = [spans(nodes.parent, nodes.node_map, axis) for axis in range(nodes.ndim)]
+    starts, stops = zip(*ends, strict=True)
     return np.column_stack([*starts, *stops]).astype(np.int64)
 
 
@@ -55,12 +54,14 @@ def diagonal(nodes: Nodes, spacing: ArrayLike | None = None) -> Array:
 
 
 def centroid(nodes: Nodes, spacing: ArrayLike | None = None) -> Array:
-    return np.asarray(moments(nodes)[0] * check_spacing(spacing, nodes.ndim))
+    return np.asarray(moments(nodes).mean * check_spacing(spacing, nodes.ndim))
 
 
 def _solid_scatter(nodes: Nodes, spacing: ArrayLike | None) -> Array:
     """Give 12 times the scatter matrices, with pixels as solid boxes; nodes come last."""
-    sizes, scatter = check_spacing(spacing, nodes.ndim), 12 * moments(nodes)[1]
+    sizes = check_spacing(spacing, nodes.ndim)
+    scatter = 12 * moments(nodes).scatter
+    # Each pixel adds the variance of a unit box, 1/12 along every axis.
     for axis in range(nodes.ndim):
         scatter[axis, axis] += nodes.area
     scatter *= np.outer(sizes, sizes)[..., np.newaxis]
@@ -74,24 +75,30 @@ def inertia(nodes: Nodes, spacing: ArrayLike | None = None) -> Array:
 def elongation(nodes: Nodes, spacing: ArrayLike | None = None) -> Array:
     scatter = _solid_scatter(nodes, spacing)
     if nodes.ndim == 2:
-        (a, b), (_, c) = scatter
-        major = (a + c) / 2 + np.hypot((a - c) / 2, b)
-        return np.asarray(major / np.sqrt(a * c - b * b))
-    axes = np.linalg.eigvalsh(scatter.T)
-    return np.asarray(np.sqrt(axes[:, -1] / axes[:, 0]))
+        # The closed form of the eigenvalues, whose product is the determinant.
+        (rows, mixed), (_, columns) = scatter
+        major = (rows + columns) / 2 + np.hypot((rows - columns) / 2, mixed)
+        return np.asarray(major / np.sqrt(rows * columns - mixed * mixed))
+    eigenvalues = np.linalg.eigvalsh(scatter.T)
+    return np.asarray(np.sqrt(eigenvalues[:, -1] / eigenvalues[:, 0]))
 
 
 def perimeter(nodes: Nodes, spacing: ArrayLike | None = None) -> Array:
-    # Two adjacent pixels hide their common face from the first node that holds both on.
-    sizes, flat = check_spacing(spacing, nodes.ndim), nodes.node_map
-    hidden = {}
+    sizes = check_spacing(spacing, nodes.ndim)
+    node_map = nodes.node_map
+    # Two adjacent pixels hide their common face in every node that holds both.
+    inner_pairs = {}  # by axis: how many such pairs each node holds
     for here, there, _ in pixel_pairs(nodes.shape, 1):
-        holders = common_ancestors(nodes.parent, nodes.top, flat[here], flat[there])
+        holders = common_ancestors(nodes.parent, nodes.top, node_map[here], node_map[there])
         axis = [side.stop for side in here].index(-1)
-        hidden[axis] = accumulate(nodes.parent, own_areas(holders, nodes.size), SUM)
-    faces = [1 if spacing is None else math.prod(sizes) / size for size in sizes]
-    lengths = [2 * face * (nodes.area - hidden.get(axis, 0)) for axis, face in enumerate(faces)]
-    return np.asarray(sum(lengths))
+        inner_pairs[axis] = accumulate(nodes.parent, own_areas(holders, nodes.size), SUM)
+    # Along each axis a pixel has two faces, and a pair hides two.
+    face_areas = [1 if spacing is None else math.prod(sizes) / size for size in sizes]
+    exposed = [
+        2 * face_area * (nodes.area - inner_pairs.get(axis, 0))
+        for axis, face_area in enumerate(face_areas)
+    ]
+    return np.asarray(sum(exposed))
 
 
 def simplicity(nodes: Nodes, spacing: ArrayLike | None = None) -> Array:
@@ -110,13 +117,16 @@ def inscribed(nodes: Nodes, footprints: Any = None) -> Array:
     position = lay_out(nodes.parent, nodes.top, sizes)[1].astype(nodes.parent.dtype)
     node_at = np.empty_like(position)
     node_at[position] = np.arange(nodes.size)
-    image, total = gather(position, nodes.node_map), np.zeros(nodes.size, np.int64)
+    positions = gather(position, nodes.node_map)
+    total = np.zeros(nodes.size, np.int64)
     for footprint in check_footprints(footprints):
         passes = parse_footprint(footprint, nodes.ndim)
-        first, last = (run_passes(image, passes, largest) for largest in (False, True))
+        first = run_passes(positions, passes, False)  # an erosion
+        last = run_passes(positions, passes, True)  # a dilation
         seen = first <= last  # a footprint without its centre may lie wholly outside
-        ends = (gather(node_at, end[seen]) for end in (first, last))
+        first_nodes = gather(node_at, first[seen])
+        last_nodes = gather(node_at, last[seen])
         fits = np.zeros(nodes.size, np.uint8)
-        fits[common_ancestors(nodes.parent, nodes.top, *ends)] = 1
+        fits[common_ancestors(nodes.parent, nodes.top, first_nodes, last_nodes)] = 1
         total += accumulate(nodes.parent, fits, MAX)
     return total

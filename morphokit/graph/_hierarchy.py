@@ -17,16 +17,20 @@ from .._core.checks import (
     check_shape,
 )
 from .._core.typing import Array
-from .._kernels.adjacency import Edges
+from .._kernels.adjacency import Edges, Window
 from .._kernels.gather import gather
 from .._kernels.spanning import Merges, fuse_ties, merge_in_order
 from ._cuts import cut_by_markers, cut_top_edges
 from ._tree import Tree
 
+_PREVIEW_REGIONS = 24
+_GOLDEN_RATIO = 0.618  # its multiples, modulo 1, lie far apart
+
 
 class Hierarchy(Tree):
-    """A `Tree` of nested partitions, which also keeps the edge of each merge.
+    """A hierarchical segmentation: a `Tree` of nested partitions.
 
+    It also keeps the edge of the region graph along which each merge happens.
     Its leaves are the finest regions, at level 0, and come after all other nodes.
     Each other node is a union of regions, at the level where they merge. `cut`
     gives a partition. Builders such as `watershed_hierarchy` make one from an image.
@@ -53,7 +57,8 @@ class Hierarchy(Tree):
     def __init__(self, regions: ArrayLike, edges: ArrayLike, weights: ArrayLike) -> None:
         regions = check_labels(regions, "regions", allow_bool=False)
         count = int(regions.max()) + 1 if regions.size else 0
-        if count > regions.size or (count and regions.min() < 0) or np.unique(regions).size < count:
+        has_negative = count and regions.min() < 0
+        if count > regions.size or has_negative or np.unique(regions).size < count:
             raise ValueError(f"`regions` must hold all numbers from 0 to {count - 1}, and no other")
         index = index_dtype(regions.size)
         first, second = check_pairs(edges, count).astype(index).T
@@ -63,34 +68,51 @@ class Hierarchy(Tree):
         self._link(regions.astype(index), count, Edges(first.copy(), second.copy(), weights))
 
     def _link(self, regions: Array, count: int, edges: Edges, background: bool = False) -> None:
+        """Merge `count` regions along their lightest edges, and hold the resulting tree."""
         if count > 1:
-            self._assemble(regions, merge_in_order(count, edges), True, background)
+            merges = merge_in_order(count, edges)
         else:
             no_edges = Edges(*(column[:0] for column in edges))
-            self._assemble(regions, Merges(np.zeros(count, int), no_edges), False, background)
+            merges = Merges(np.zeros(count, int), no_edges)
+        self._assemble(regions, merges, fuse=count > 1, background=background)
 
-    def _assemble(self, regions: Array, merges: Merges, fuse: bool, background: bool) -> None:
-        """Number the nodes. With `background`, an extra root holds the pixels of region -1."""
-        first, second, levels = merges.edges
-        parent, nodes = merges.parent, np.arange(levels.size, dtype=merges.parent.dtype)
+    def _assemble(self, regions: Array, merges: Merges, *, fuse: bool, background: bool) -> None:
+        """Number the nodes of a binary tree of merges, and hold its arrays.
+
+        With `fuse`, nested merges of equal level become one node. With `background`, an extra
+        root holds the pixels of region -1.
+        """
         if fuse:
-            parent, levels, nodes = fuse_ties(merges)
+            parent, inner_levels, merge_nodes = fuse_ties(merges)
+        else:
+            parent = merges.parent
+            inner_levels = merges.edges.weights
+            merge_nodes = np.arange(inner_levels.size, dtype=parent.dtype)
         if background:
-            parent, levels = np.append(0, parent + 1), np.append(np.inf, levels)
-            parent[1:2], nodes = 0, nodes + 1
+            parent = np.append(0, parent + 1)
+            parent[1:2] = 0  # the former root, if there is one
+            inner_levels = np.append(np.inf, inner_levels)
+            merge_nodes = merge_nodes + 1
+
+        # Region r is the node first_leaf + r.
+        first_leaf = inner_levels.size
         index = index_dtype(max(parent.size, regions.size))
-        node_map = np.add(regions, levels.size, dtype=index)
+        node_map = np.add(regions, first_leaf, dtype=index)
         if background:
             node_map[regions < 0] = 0
-        level = np.concatenate([levels, np.zeros(parent.size - levels.size, levels.dtype)])
+        leaf_levels = np.zeros(parent.size - first_leaf, inner_levels.dtype)
+        level = np.concatenate([inner_levels, leaf_levels])
         self._hold(parent.astype(index, copy=False), level, node_map)
-        edges = np.empty((nodes.size, 2), index)
-        for column, ends in enumerate((first, second)):
-            np.add(ends, levels.size, out=edges[:, column], dtype=index)
-        self._hold_edges(edges, nodes.astype(index, copy=False))
+
+        edges = np.empty((merge_nodes.size, 2), index)
+        np.add(merges.edges.first, first_leaf, out=edges[:, 0], dtype=index)
+        np.add(merges.edges.second, first_leaf, out=edges[:, 1], dtype=index)
+        self._hold_edges(edges, merge_nodes.astype(index, copy=False))
 
     def _hold_edges(self, edges: Array, merges: Array) -> None:
-        self._edges, self._merges = edges, merges
+        """Keep the spanning tree, read-only because kernels trust its indices."""
+        self._edges = edges
+        self._merges = merges
         edges.setflags(write=False)
         merges.setflags(write=False)
 
@@ -107,7 +129,7 @@ class Hierarchy(Tree):
     def _from_merges(cls, regions: Array, merges: Merges) -> "Hierarchy":
         """Take a builder's binary tree, and keep it binary."""
         hierarchy = cls.__new__(cls)
-        hierarchy._assemble(regions, merges, False, False)
+        hierarchy._assemble(regions, merges, fuse=False, background=False)
         return hierarchy
 
     @property
@@ -123,34 +145,41 @@ class Hierarchy(Tree):
     @property
     def n_leaves(self) -> int:
         """The number of the finest regions."""
-        is_blank = len(self) == 0 or (len(self) == 1 and self._level[0] > 0)
-        return 0 if is_blank else len(self._edges) + 1
+        is_all_background = len(self) == 1 and self._level[0] > 0
+        return 0 if len(self) == 0 or is_all_background else len(self._edges) + 1
+
+    @property
+    def _first_leaf(self) -> int:
+        """The node of the first leaf, which is also the number of the other nodes."""
+        return len(self) - self.n_leaves
 
     def __getstate__(self) -> dict[str, Any]:
         return {**super().__getstate__(), "edges": self._edges, "merges": self._merges}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
-        edges, merges = check_pairs(state["edges"], len(self)), check_image(state["merges"])
-        inner = len(self) - len(edges) - 1
-        if merges.shape != edges.shape[:1] or (
-            edges.size
-            and not 0
-            <= merges.min()
-            <= max(merges.max(), self._parent.max())
-            < inner
-            <= edges.min()
-        ):
+        edges = check_pairs(state["edges"], len(self))
+        merges = check_image(state["merges"])
+        first_leaf = len(self) - len(edges) - 1
+        fits = merges.shape == edges.shape[:1]
+        if fits and edges.size:
+            # Edges join leaves, while merges and parents are other nodes.
+            last_inner = max(merges.max(), self._parent.max())
+            fits = merges.min() >= 0 and last_inner < first_leaf <= edges.min()
+        if not fits:
             raise ValueError("this hierarchy is damaged: its `edges` do not fit its nodes")
         self._hold_edges(edges.astype(self._parent.dtype), merges.astype(self._parent.dtype))
 
-    def _preview(self, window: tuple[Any, ...]) -> Array:
+    def _preview(self, window: Window) -> Array:
         """Give each region of a coarse cut a grey that differs from those of its neighbours."""
         if self.n_leaves == 0:
             return super()._preview(window)
-        removed = min(self.n_leaves, 24) - 1
-        labels = cut_top_edges(self._parent, self._edges, self._merges, self.n_leaves, removed)
-        return np.asarray(labels.take(self._node_map[window]) * 0.618 % 1)
+        labels = self._cut_edges(min(self.n_leaves, _PREVIEW_REGIONS) - 1)
+        return np.asarray(labels.take(self._node_map[window]) * _GOLDEN_RATIO % 1)
+
+    def _cut_edges(self, n_cut: int) -> Array:
+        """Give each leaf its label, and other nodes 0, when the first `n_cut` edges are cut."""
+        return cut_top_edges(self._parent, self._edges, self._merges, self.n_leaves, n_cut)
 
     def _paint_leaves(self, labels: Array) -> Array:
         """Make the image with a label for each leaf, and 0 for the background."""
@@ -158,7 +187,7 @@ class Hierarchy(Tree):
         return gather(np.concatenate([inner, labels]), self._node_map)
 
     def _count_above(self, threshold: float) -> int:
-        """Count the edges above a level."""
+        """Count the edges above a level, by bisection: their levels never rise."""
         low, high = 0, len(self._merges)
         while low < high:
             middle = (low + high) // 2
@@ -175,9 +204,10 @@ class Hierarchy(Tree):
         threshold: float | None = None,
         markers: ArrayLike | None = None,
     ) -> Array:
-        """Give one partition. Pass exactly one of the arguments.
+        """Cut the hierarchy into a label image, by a count, a threshold or markers.
 
-        It takes one pass over the nodes and one over the pixels.
+        Pass exactly one of the arguments. It takes one pass over the nodes and one
+        over the pixels.
 
         Parameters
         ----------
@@ -201,19 +231,18 @@ class Hierarchy(Tree):
         if markers is not None:
             seeds = check_marker_labels(markers)
             check_shape(seeds, "markers", self._node_map.shape)
-            arrays = self._edges, len(self) - self.n_leaves, self._node_map
-            return self._paint_leaves(cut_by_markers(*arrays, seeds))
+            labels = cut_by_markers(self._edges, self._first_leaf, self._node_map, seeds)
+            return self._paint_leaves(labels)
         if threshold is not None:
-            removed = self._count_above(check_number(threshold, "threshold"))
+            n_cut = self._count_above(check_number(threshold, "threshold"))
         else:
-            removed = check_integer(n_regions, "n_regions", minimum=1) - 1
-            if removed >= self.n_leaves:
+            n_cut = check_integer(n_regions, "n_regions", minimum=1) - 1
+            if n_cut >= self.n_leaves:
                 raise ValueError(
                     f"`n_regions` must be at most the {self.n_leaves} leaves of this hierarchy, "
                     f"got {n_regions}"
                 )
-        labels = cut_top_edges(self._parent, self._edges, self._merges, self.n_leaves, removed)
-        return gather(labels, self._node_map)
+        return gather(self._cut_edges(n_cut), self._node_map)
 
 
 def check_pairs(edges: ArrayLike, count: int) -> Array:
@@ -228,7 +257,7 @@ def check_pairs(edges: ArrayLike, count: int) -> Array:
     return pairs
 
 
-def check_hierarchy(value: Any, name: str = "hierarchy") -> Hierarchy:
+def check_hierarchy(value: object, name: str = "hierarchy") -> Hierarchy:
     """Refuse anything but a hierarchy."""
     if not isinstance(value, Hierarchy):
         raise TypeError(f"`{name}` must be a morphokit.graph.Hierarchy, got {type(value).__name__}")

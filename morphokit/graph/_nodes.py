@@ -1,6 +1,7 @@
 """A tree's arrays, with the measures that several attributes share."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +14,15 @@ from .._core.checks import (
 )
 from .._core.typing import Array
 from .._kernels.gather import gather
-from .._kernels.tree_walks import MIN, SUM, accumulate, branch_tops, own_areas, reduce_pixels
+from .._kernels.tree_walks import MAX, MIN, SUM, accumulate, branch_tops, own_areas, reduce_pixels
+
+
+class TreeArrays(NamedTuple):
+    """What a builder makes: the arguments of `Tree`."""
+
+    parent: Array
+    level: Array
+    node_map: Array
 
 
 def summable(values: Array, name: str, operation: int) -> Array:
@@ -40,12 +49,17 @@ class Nodes:
     def __init__(
         self, parent: Array, level: Array, node_map: Array, absent: Array | None = None
     ) -> None:
+        self.parent = parent
+        self.level = level
+        self.node_map = node_map
         self.absent = absent  # the pixels without data, if any
-        self.parent, self.level, self.node_map = parent, level, node_map
-        self.size, self.shape, self.ndim = parent.size, node_map.shape, node_map.ndim
+        self.size = parent.size  # the number of nodes
+        self.shape = node_map.shape  # of the image
+        self.ndim = node_map.ndim
 
     @cached_property
     def area(self) -> Array:
+        """The number of pixels in each node, with those of its descendants."""
         return accumulate(self.parent, own_areas(self.node_map, self.size), SUM)
 
     @cached_property
@@ -60,6 +74,7 @@ class Nodes:
 
     @cached_property
     def contrast(self) -> Array:
+        """The absolute step in level from each node's parent."""
         return gap(self.level, self.base).astype(np.float64)
 
     def pixels(self, image: ArrayLike | None, channel_axis: int | None = None) -> Array:
@@ -81,7 +96,8 @@ class Nodes:
     def reduce(self, pixels: Array, operation: int) -> Array:
         """Combine, channel by channel, the values of all the pixels of each node."""
         dtype = sum_dtype(pixels, operation)
-        neutral = 0 if operation == SUM else dtype_range(dtype)[operation == MIN]
+        lowest, highest = dtype_range(dtype)
+        neutral = {SUM: 0, MIN: highest, MAX: lowest}[operation]
         values = np.full((self.size, pixels.shape[-1]), neutral, dtype)
         if self.node_map.size:
             reduce_pixels(self.node_map, pixels, values, operation)

@@ -21,10 +21,11 @@ def binary_partition_tree(
     connectivity: int = 1,
     channel_axis: int | None = None,
 ) -> Hierarchy:
-    """Merge the two most similar adjacent regions, again and again, and record it.
+    """Build a binary partition tree by region merging.
 
-    Unlike in `alpha_tree`, whole regions are compared, so a smooth ramp does not
-    chain two objects together [1]_. The time is about N log N.
+    The two most similar adjacent regions merge, again and again, and each merge is a
+    node [1]_. Unlike in `alpha_tree`, whole regions are compared, so a smooth ramp does
+    not chain two objects together. The time is about N log N.
 
     Parameters
     ----------
@@ -34,8 +35,9 @@ def binary_partition_tree(
         The regions to start from, such as superpixels; every label is one, 0 too. By
         default, the flat zones.
     criterion : {"ward", "mean"}, optional
-        The rise in the squared error about the regions' means that a merge causes,
-        or the Euclidean distance between the two means. The paper only cites its own.
+        The cost of a merge: the rise in the squared error about the regions' means,
+        or the Euclidean distance between the two means. The paper refers to other
+        work for its criterion, so ours may differ from it.
     connectivity : int, optional
         Neighbours differ along at most this many axes.
     channel_axis : int, optional
@@ -46,6 +48,12 @@ def binary_partition_tree(
     hierarchy : Hierarchy
         With ``2n - 1`` nodes for n regions. A node's level is the greatest cost of a
         merge so far, so levels never fall.
+
+    See Also
+    --------
+    Hierarchy.cut : Take a partition from the tree.
+    optimal_cut : Prune it to a budget of error or of regions.
+    alpha_tree, watershed_hierarchy : Quicker hierarchies, from local differences.
 
     Notes
     -----
@@ -76,6 +84,5 @@ def binary_partition_tree(
         return Hierarchy._from_graph(regions.numbers, regions.areas.size, nothing)
     if pixels.itemsize == 8 and pixels.dtype.kind in "iu":
         pixels = gap(pixels, pixels.min())  # so that small steps between huge values count
-    return Hierarchy._from_merges(
-        regions.numbers, merge_regions(regions, pixels, connectivity, is_ward)
-    )
+    merges = merge_regions(regions, pixels, connectivity, is_ward)
+    return Hierarchy._from_merges(regions.numbers, merges)

@@ -12,10 +12,11 @@ from .._kernels.forest import PATH_COSTS, VALUE, grow_forest, on_cells
 def minimal_path_map(
     cost: ArrayLike, source: ArrayLike, target: ArrayLike, *, connectivity: int | None = None
 ) -> Array:
-    """Give each pixel the cost of the cheapest path from source to target by way of it.
+    """Map the cost of the minimal path from a source to a target through each pixel.
 
-    The least values trace the best paths, and the others tell how much worse a detour is
-    (Section 2.1 of Buckley and Talbot, which counts the pixel itself twice). The time is N log N.
+    The least values trace the best paths, and the others tell how much worse a detour is.
+    This is the map of Section 2.1 of [1]_, except that a pixel's own cost counts once and not
+    twice. The time is N log N.
 
     Parameters
     ----------
@@ -31,6 +32,10 @@ def minimal_path_map(
     totals : ndarray of float64
         Infinite if there is no source or no target.
 
+    References
+    ----------
+    .. [1] M. Buckley and H. Talbot, "Flexible linear openings and closings", ISMM 2000.
+
     Examples
     --------
     >>> minimal_path_map([[1, 9, 1], [5, 2, 5]], [[1, 0, 0], [0, 0, 0]], [[0, 0, 1], [0, 0, 0]])
@@ -38,20 +43,25 @@ def minimal_path_map(
            [ 9.,  4.,  9.]])
     """
     values = check_finite(check_ordered(cost, "cost"), "cost", limit=1e100).astype(np.float64)
-    ends = (
-        check_binary(source, "source", shape=values.shape),
-        check_binary(target, "target", shape=values.shape),
-    )
-    connectivity = check_connectivity(
-        values.ndim if connectivity is None else connectivity, values.ndim
-    )
+    source = check_binary(source, "source", shape=values.shape)
+    target = check_binary(target, "target", shape=values.shape)
+    if connectivity is None:
+        connectivity = values.ndim
+    connectivity = check_connectivity(connectivity, values.ndim)
     if values.size == 0:
         return values
     if values.min() < 0:
         raise ValueError(f"`cost` must not be negative, got {values.min()}")
     grid = make_grid(values.shape, unit_offsets(values.ndim, connectivity))
-    arcs = on_cells(grid, values[..., np.newaxis]), np.zeros(0), np.zeros((0, 2), np.int64), VALUE
-    there, back = (
-        grow_forest(grid, end, None, values, *arcs, PATH_COSTS["sum"], True).costs for end in ends
-    )
-    return np.asarray(there + back - values)
+    cell_costs = on_cells(grid, values[..., np.newaxis])
+    # A step costs the value where it ends, so it has no length and passes no gate.
+    lengths = np.zeros(0)
+    gates = np.zeros((0, 2), np.int64)
+
+    def costs_from(seeds: Array) -> Array:
+        return grow_forest(
+            grid, seeds, None, values, cell_costs, lengths, gates, VALUE, PATH_COSTS["sum"], True
+        ).costs
+
+    # Both halves of a path count the pixel at which they meet.
+    return np.asarray(costs_from(source) + costs_from(target) - values)

@@ -8,7 +8,7 @@ from .._core.checks import check_channels, check_choice, check_finite, check_ord
 from .._core.neighbors import check_connectivity, make_grid, unit_offsets
 from .._core.ranks import sort_pixels
 from .._core.typing import Array
-from .._kernels.adjacency import Edges, border_edges
+from .._kernels.adjacency import border_edges
 from .._kernels.flooding import flood_markers
 from .._kernels.gather import gather
 from .._kernels.labeling import find_components
@@ -16,14 +16,14 @@ from .._kernels.plateaus import regional_maxima
 from .._kernels.spanning import merge_in_order
 from .._kernels.tree_walks import MAX, MIN, reduce_pixels
 from ._alpha_edges import zone_graph
-from ._flooding import BOTTOM, dry_lakes, extinction_edges
+from ._flooding import BOTTOM, DryPixels, dry_lakes, extinction_edges
 from ._hierarchy import Hierarchy
 
 
 def alpha_tree(
     image: ArrayLike, *, connectivity: int = 1, channel_axis: int | None = None
 ) -> Hierarchy:
-    """Build the hierarchy of the quasi-flat zones, for all tolerances.
+    """Build the alpha-tree of an image: the hierarchy of its quasi-flat zones.
 
     Its leaves are the flat zones, and two regions merge at the least step between
     their pixels. The time is near-linear for every dtype.
@@ -43,6 +43,11 @@ def alpha_tree(
         ``cut(threshold=t)`` gives `morphokit.segmentation.quasi_flat_zones`. Levels
         are unsigned for a grey integer image.
 
+    See Also
+    --------
+    binary_partition_tree : Compare whole regions, which a smooth ramp does not chain.
+    watershed_hierarchy : Start from the catchment basins of a gradient.
+
     Examples
     --------
     >>> alpha_tree([0, 1, 2, 7, 8, 5]).cut(n_regions=3)
@@ -55,7 +60,8 @@ def alpha_tree(
 
 def _basins(image: Array, connectivity: int) -> tuple[Array, int]:
     """Number the catchment basins of all minima from 0, and count them."""
-    offsets, index = unit_offsets(image.ndim, connectivity), index_dtype(image.size)
+    offsets = unit_offsets(image.ndim, connectivity)
+    index = index_dtype(image.size)
     if image.size == 0 or image.min() == image.max():
         return np.zeros(image.shape, index), min(image.size, 1)
     minima = find_components(regional_maxima(image, offsets, True, True), connectivity)
@@ -63,6 +69,11 @@ def _basins(image: Array, connectivity: int) -> tuple[Array, int]:
     basins = flood_markers(make_grid(image.shape, offsets), image, markers, None, False, None)
     basins -= 1
     return basins, minima.total
+
+
+def _heights_above(values: Array, floor: Array) -> Array:
+    """Subtract the least value of a relief, exactly for integers and in float64 for floats."""
+    return gap(values.astype(float) if values.dtype.kind == "f" else values, floor)
 
 
 def region_strengths(strengths: ArrayLike | None, regions: Array, count: int) -> Array | None:
@@ -84,7 +95,7 @@ def watershed_hierarchy(
     strengths: ArrayLike | None = None,
     connectivity: int = 1,
 ) -> Hierarchy:
-    """Rank the borders between the catchment basins of a relief, such as a gradient.
+    """Build the hierarchical watershed of a relief, such as a gradient.
 
     The relief is flooded. When two lakes meet, the lesser ends, and its measure is
     the level of that border [1]_. So a cut into n regions is a watershed from the n
@@ -111,6 +122,12 @@ def watershed_hierarchy(
         Its leaves are the basins of `morphokit.segmentation.watershed`. Levels are
         float64, and among equal ones the lower pass merges first.
 
+    See Also
+    --------
+    Hierarchy.cut : Take a partition from the hierarchy.
+    saliency_map : Draw all its borders in one image.
+    region_hierarchy : The same flooding, over superpixels or any other partition.
+
     References
     ----------
     .. [1] F. Meyer, "Flooding and segmentation", ISMM 2000.
@@ -125,22 +142,26 @@ def watershed_hierarchy(
     """
     image = check_finite(check_ordered(image), "image")
     check_choice(attribute, "attribute", ("volume", "dynamics", "area", "altitude"))
-    basins, count = _basins(image, check_connectivity(connectivity, image.ndim))
+    connectivity = check_connectivity(connectivity, image.ndim)
+    basins, count = _basins(image, connectivity)
     lakes = dry_lakes(count, region_strengths(strengths, basins, count))
-    heights = image
-    if image.size:
-        heights = gap(image.astype(float) if image.dtype.kind == "f" else image, image.min())
+
+    # Lakes meet at the passes of the minimum spanning tree of the basins.
     edges = border_edges(basins, connectivity, lambda a, b: np.maximum(image[a], image[b]))
     if count < 2:
         return Hierarchy._from_graph(basins, count, edges._replace(weights=np.zeros(0)))
-    first, second, passes = merge_in_order(count, edges).edges
-    passes = gap(passes.astype(float) if image.dtype.kind == "f" else passes, image.min())
+    passes = merge_in_order(count, edges).edges
     del edges
+    floor = image.min()
+    passes = passes._replace(weights=_heights_above(passes.weights, floor))
+
+    # Depth needs only the bottom of each basin. Area and volume count its pixels as they flood.
+    heights = _heights_above(image, floor)
     pixels = None
     if attribute == "dynamics":
         lakes[:, BOTTOM] = reduce_pixels(basins, heights, np.full(count, np.inf), MIN)
     elif attribute != "altitude":
         order = sort_pixels(image)[0]
-        pixels = gather(basins, order), gather(heights, order).astype(float, copy=False)
-    tree = extinction_edges(Edges(first, second, passes), lakes, attribute, pixels)
+        pixels = DryPixels(gather(basins, order), gather(heights, order).astype(float, copy=False))
+    tree = extinction_edges(passes, lakes, attribute, pixels)
     return Hierarchy._from_graph(basins, count, tree)

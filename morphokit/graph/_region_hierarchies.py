@@ -20,9 +20,11 @@ from ._pixel_hierarchies import region_strengths
 def _weighted_graph(
     image: ArrayLike, labels: ArrayLike, weight: str, connectivity: int, channel_axis: int | None
 ) -> tuple[Regions, Edges]:
+    """Check the arguments of `region_graph`; give the regions, and the edges between them."""
     pixels = check_finite(check_channels(image, channel_axis), "image")
     regions = check_regions(labels, shape=pixels.shape[:-1])
-    connectivity, count = check_connectivity(connectivity, pixels.ndim - 1), regions.areas.size
+    connectivity = check_connectivity(connectivity, pixels.ndim - 1)
+    count = regions.areas.size
     if check_choice(weight, "weight", ("color", "pass", "mean")) == "color":
         first, second, _ = distinct_edges(touching_regions(regions.numbers, connectivity), count)
         means = regions.means(pixels)
@@ -47,9 +49,9 @@ def region_graph(
     connectivity: int = 1,
     channel_axis: int | None = None,
 ) -> tuple[Array, Array]:
-    """List the pairs of regions that touch, and how much they differ.
+    """Build the region adjacency graph of a label image.
 
-    The time is linear.
+    It lists the pairs of regions that touch, and how much they differ, in linear time.
 
     Parameters
     ----------
@@ -80,15 +82,19 @@ def region_graph(
     ([[2, 5], [2, 7]], [3.0, 5.0])
     """
     regions, edges = _weighted_graph(image, labels, weight, connectivity, channel_axis)
-    return regions.labels[np.column_stack(edges[:2])], edges.weights
+    pairs = np.column_stack([edges.first, edges.second])
+    return regions.labels[pairs], edges.weights
 
 
 def _flood_graph(edges: Edges, areas: Array, attribute: str, strengths: Array | None) -> Edges:
     """Reweigh a spanning tree, highest edge first. A region lies as low as its lowest edge."""
-    lakes, bottoms = dry_lakes(areas.size, strengths), np.full(areas.size, edges.weights.max())
-    for ends in edges[:2]:
-        np.minimum.at(bottoms, ends, edges.weights)
-    lakes[:, AREA], lakes[:, BOTTOM], lakes[:, MASS] = areas, bottoms, areas * bottoms
+    bottoms = np.full(areas.size, edges.weights.max())
+    np.minimum.at(bottoms, edges.first, edges.weights)
+    np.minimum.at(bottoms, edges.second, edges.weights)
+    lakes = dry_lakes(areas.size, strengths)
+    lakes[:, AREA] = areas
+    lakes[:, BOTTOM] = bottoms
+    lakes[:, MASS] = areas * bottoms
     return extinction_edges(edges, lakes, attribute)
 
 
@@ -102,21 +108,31 @@ def region_hierarchy(
     connectivity: int = 1,
     channel_axis: int | None = None,
 ) -> Hierarchy:
-    """Build a hierarchy over a fine partition, by flooding its `region_graph`.
+    """Build a hierarchical segmentation over superpixels, by flooding their `region_graph`.
 
-    It works on superpixels, volumes and blocks of video alike [1]_, in near-linear
-    time.
+    It works on any fine partition of an image, a volume or a block of video [1]_, in
+    near-linear time.
 
     Parameters
     ----------
-    image, labels, weight, connectivity, channel_axis
-        As for `region_graph`.
+    image : array_like
+        With finite values.
+    labels : array_like of int
+        The fine partition. Every label is a region, 0 too.
     attribute : {"prism", "volume", "dynamics", "area", "altitude"}, optional
-        As for `watershed_hierarchy`, with each region as low as its lowest edge.
-        "prism" is the area times the level, which the paper calls volume. With
-        "altitude", levels are the weights themselves.
+        The measure of a lake, as in `watershed_hierarchy`, with each region as low as
+        its lowest edge. "prism" is the area times the level, which the paper calls
+        volume. With "altitude", levels are the weights themselves.
+    weight : {"color", "pass", "mean"}, optional
+        The height of a border: the distance between the two mean colours or, where
+        `image` is a gradient, its least or its mean value along the border.
     strengths : array_like, optional
-        Fuzzy markers, as for `watershed_hierarchy`.
+        Fuzzy markers: an image from 0 to 1. The measure of a region is divided by 1
+        minus its greatest strength.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes.
+    channel_axis : int, optional
+        The axis of the channels of `image`.
 
     Returns
     -------
@@ -138,7 +154,8 @@ def region_hierarchy(
     count = regions.areas.size
     markers = region_strengths(strengths, regions.numbers, count)
     if count > 1:
-        edges = _flood_graph(merge_in_order(count, edges).edges, regions.areas, attribute, markers)
+        spanning_tree = merge_in_order(count, edges).edges
+        edges = _flood_graph(spanning_tree, regions.areas, attribute, markers)
     return Hierarchy._from_graph(regions.numbers, count, edges)
 
 
@@ -147,10 +164,8 @@ def _known_leaves(hierarchy: Hierarchy, regions: Regions) -> Array:
     old, new = hierarchy.node_map, regions.numbers
     if old.shape[1:] != new.shape[1:] or old.size == 0 or new.size == 0:
         raise ValueError(f"`labels` must hold frames of shape {old.shape[1:]}, got {new.shape}")
-    leaves, shared = (
-        np.full(regions.areas.size, -1),
-        old[-1] - (len(hierarchy) - hierarchy.n_leaves),
-    )
+    shared = old[-1] - hierarchy._first_leaf
+    leaves = np.full(regions.areas.size, -1)
     leaves[new[0]] = shared
     if (leaves[new[0]] != shared).any() or shared.min() < 0:
         raise ValueError(
@@ -158,6 +173,22 @@ def _known_leaves(hierarchy: Hierarchy, regions: Regions) -> Array:
             "but one of its labels covers several of them, or background"
         )
     return leaves
+
+
+def _flood_new_regions(graph: Edges, areas: Array, is_new: Array, attribute: str) -> Edges:
+    """Give the edges that tie the new regions to the old, weighed by their extinction values."""
+    # All old regions are lake 0, and its marker is so strong that it never ends.
+    lake = np.cumsum(is_new) * is_new
+    lake_areas = np.append(1, areas[is_new])
+    strengths = np.zeros(lake_areas.size)
+    strengths[0] = 1
+    # Edges carry their numbers through the spanning tree, to find their regions again.
+    numbered = Edges(lake[graph.first], lake[graph.second], np.arange(graph.weights.size))
+    tree = merge_in_order(lake_areas.size, numbered, sort_pixels(graph.weights)[0]).edges
+    passes = tree._replace(weights=graph.weights[tree.weights])
+    flooded = _flood_graph(passes, lake_areas, attribute, strengths)
+    lowest_first = tree.weights[::-1]
+    return Edges(graph.first[lowest_first], graph.second[lowest_first], flooded.weights)
 
 
 def extend_hierarchy(
@@ -173,8 +204,8 @@ def extend_hierarchy(
     """Add the next block of a video to a hierarchy, without changing how old regions relate.
 
     Only the new regions are flooded; the old ones act as one lake that never ends
-    (Section 4 of Zanoguera, Marcotegui and Meyer). A new region can outrank old ones,
-    so a cut by `n_regions` may change in old frames, but a cut by `threshold` does not.
+    (Section 4 of [1]_). A new region can outrank old ones, so a cut by `n_regions` may
+    change in old frames, but a cut by `threshold` does not.
 
     Parameters
     ----------
@@ -191,6 +222,11 @@ def extend_hierarchy(
     extended : Hierarchy
         Of all frames, the shared one once. Old leaves keep their order and come first.
 
+    References
+    ----------
+    .. [1] F. Zanoguera, B. Marcotegui and F. Meyer, "A segmentation pyramid for the
+           interactive segmentation of 3-D images and video sequences", ISMM 2000.
+
     Examples
     --------
     >>> first = region_hierarchy([[0, 0, 9, 9]], [[1, 1, 2, 2]])
@@ -201,21 +237,23 @@ def extend_hierarchy(
     """
     check_choice(attribute, "attribute", MEASURES)
     regions, graph = _weighted_graph(image, labels, weight, connectivity, channel_axis)
-    leaves, known = _known_leaves(check_hierarchy(hierarchy), regions), hierarchy.n_leaves
-    is_new, inner = leaves < 0, len(hierarchy) - known
-    lake = np.cumsum(is_new) * is_new  # 0 for all old regions
-    leaves[is_new] = known + lake[is_new] - 1
-    pairs, weights = hierarchy.edges[::-1] - inner, hierarchy.level[hierarchy.merges[::-1]]
-    if count := int(lake.max()):
-        numbered = Edges(lake[graph.first], lake[graph.second], np.arange(graph.weights.size))
-        tree = merge_in_order(count + 1, numbered, sort_pixels(graph.weights)[0]).edges
-        areas, strengths = np.append(1, regions.areas[is_new]), np.arange(count + 1) == 0
-        passes = tree._replace(weights=graph.weights[tree.weights])
-        weights = np.append(
-            weights, _flood_graph(passes, areas, attribute, strengths * 1.0).weights
-        )
-        pairs = np.concatenate([pairs, leaves[np.column_stack(graph[:2])[tree.weights[::-1]]]])
+    leaves = _known_leaves(check_hierarchy(hierarchy), regions)
+    is_new = leaves < 0
+    n_new = int(np.count_nonzero(is_new))
+    leaves[is_new] = hierarchy.n_leaves + np.arange(n_new)
+
+    # The old spanning tree stays as it is, lowest edge first. The new regions add an edge each.
+    pairs = hierarchy.edges[::-1] - hierarchy._first_leaf
+    weights = hierarchy.level[hierarchy.merges[::-1]]
+    if n_new:
+        added = _flood_new_regions(graph, regions.areas, is_new, attribute)
+        added_pairs = leaves[np.column_stack([added.first, added.second])]
+        pairs = np.concatenate([pairs, added_pairs])
+        weights = np.append(weights, added.weights)
+
     index = index_dtype(hierarchy.node_map.size + regions.numbers.size)
-    frames = [hierarchy.node_map - inner, gather(leaves.astype(index), regions.numbers[1:])]
+    old_frames = hierarchy.node_map - hierarchy._first_leaf
+    new_frames = gather(leaves.astype(index), regions.numbers[1:])
+    frames = np.concatenate([old_frames, new_frames])
     edges = Edges(pairs[:, 0].astype(index), pairs[:, 1].astype(index), weights)
-    return Hierarchy._from_graph(np.concatenate(frames), known + count, edges)
+    return Hierarchy._from_graph(frames, hierarchy.n_leaves + n_new, edges)

@@ -74,7 +74,7 @@ class _History(NamedTuple):
 
 @inline
 def _cost(graph: _Graph, a: int, b: int) -> float:
-    """Give the cost of merging two regions."""
+    """Give the cost of merging two regions, by the areas and means that they show."""
     shown = graph.shown
     squared = (shown[a, 1] - shown[b, 1]) ** 2
     for channel in range(2, shown.shape[1]):
@@ -94,7 +94,10 @@ def _root(sets: Array, region: int) -> int:
 
 @inline
 def _tidy(graph: _Graph, owner: int, start: int, stop: int) -> int:
-    """Keep the first link to each neighbour of `owner` in a range of links; give the new stop."""
+    """Keep the first link to each neighbour of `owner` in a range of links; give the new stop.
+
+    Region r is bit ``r & 63`` of ``seen[r >> 6]``. The owner starts as seen, which drops loops.
+    """
     links = graph.links
     seen = graph.seen
     seen[owner >> 6] = 1 << (owner & 63)
@@ -104,7 +107,8 @@ def _tidy(graph: _Graph, owner: int, start: int, stop: int) -> int:
         # Every link is written, and only those to new neighbours are not overwritten.
         links[kept].half = links[i].half
         links[kept].neighbor = neighbor
-        kept += ~seen[neighbor >> 6] >> (neighbor & 63) & 1
+        is_new = (~seen[neighbor >> 6] >> (neighbor & 63)) & 1
+        kept += is_new
         seen[neighbor >> 6] |= 1 << (neighbor & 63)
     seen[owner >> 6] = 0
     for i in range(start, kept):
@@ -154,7 +158,8 @@ def _append_list(graph: _Graph, a: int, b: int, used: int) -> int:
     A list that outgrows its place moves to the end, and gets half as much again to grow into.
     """
     links = graph.links
-    region, other = graph.regions[a], graph.regions[b]
+    region = graph.regions[a]
+    other = graph.regions[b]
     length = region.stop - region.start + other.stop - other.start
     if region.start + length > region.limit:
         region.stop = _copy_links(links, region.start, region.stop, links, used)
@@ -199,6 +204,8 @@ def _show_mean(graph: _Graph, a: int) -> None:
 @inline
 def _fetch_ends(graph: _Graph, halves: Array, count: int, ends: Array) -> None:
     """Write the regions at both ends of some half-edges to `ends`, and fetch their records."""
+    # ends[2k] is where half-edge k starts, which is the target of its twin, and ends[2k + 1] is
+    # where it leads. Each loop takes one step towards their roots and fetches the next.
     for i in range(2 * count):
         ends[i] = graph.targets[halves[i >> 1] ^ 1 ^ (i & 1)]
         prefetch(graph.sets, ends[i])
@@ -257,16 +264,20 @@ def _merge(
         a = _root(graph.sets, graph.targets[half ^ 1])
         b = _root(graph.sets, graph.targets[half])
         if a != b and _cost(graph, a, b) == cost:
+            # The entry is still true, so no pair is cheaper. Record the merge.
             left -= 1
             history.children[left, 0] = regions[a].node
             history.children[left, 1] = regions[b].node
             history.halves[left] = half
             history.costs[left] = cost
+
+            # The region with more neighbours absorbs the other, so the shorter list is copied.
             if regions[a].degree < regions[b].degree:
                 a, b = b, a
             regions[a].node = left
             _absorb(graph, a, b)
             if _may_lag(graph, a):
+                # The hub's own entries stay true. Only its new borders are queued.
                 regions[b].stop = _tidy(graph, a, regions[b].start, regions[b].stop)
                 _queue_all(graph, queue, a, regions[b].start, regions[b].stop)
                 used = _append_list(graph, a, b, used)
@@ -285,6 +296,7 @@ def _list_halves(graph: _Graph) -> None:
     regions = graph.regions
     for half in range(graph.targets.size):
         regions[graph.targets[half]].degree += 1
+    # Give each region a place as long as its degree, and then fill the places.
     used = 0
     for number in range(regions.size):
         region = regions[number]
@@ -323,6 +335,7 @@ def _pack_lists(graph: _Graph, packed: Array) -> int:
 
 
 def _build_graph(regions: Regions, pixels: Array, connectivity: int, is_ward: bool) -> _Graph:
+    """Make the graph of the initial regions, with their lists filled but not yet scanned."""
     count = regions.areas.size
     edges = touching_regions(regions.numbers, connectivity)
     half_count = 2 * edges.first.size
@@ -377,6 +390,7 @@ def merge_regions(regions: Regions, pixels: Array, connectivity: int, is_ward: b
 
     targets = graph.targets
     del graph, queue, arrays
+    # A merge can be cheaper than the one before it, but the levels of a hierarchy must not fall.
     levels = np.maximum.accumulate(history.costs[::-1])[::-1]
     edges = Edges(targets[history.halves ^ 1], targets[history.halves], levels)
     parent = np.zeros(2 * count - 1, index)

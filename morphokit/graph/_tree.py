@@ -19,6 +19,7 @@ from .._core.checks import (
 from .._core.display import describe_image, summary_html
 from .._core.tree_terms import RULES
 from .._core.typing import Array
+from .._kernels.adjacency import Window
 from .._kernels.gather import gather
 from .._kernels.tree_walks import MAX, MIN, SUM, accumulate, nearest_kept, propagate
 from ._attributes import extinction, measure
@@ -33,7 +34,7 @@ _OF_LINKS = "children", "depth", "level", "parent"
 
 
 class Tree:
-    """Nested regions of an image, one node each.
+    """A tree of the nested regions of an image, such as a max-tree or a tree of shapes.
 
     Build one with `max_tree`, `min_tree` or `tree_of_shapes`, measure its nodes
     with `attribute`, and turn a choice of nodes back into an image with `filter`.
@@ -67,7 +68,8 @@ class Tree:
     __slots__ = ("_absent", "_level", "_node_map", "_parent")
 
     def __init__(self, parent: ArrayLike, level: ArrayLike, node_map: ArrayLike) -> None:
-        parent, node_map = check_image(parent, "parent"), check_image(node_map, "node_map")
+        parent = check_image(parent, "parent")
+        node_map = check_image(node_map, "node_map")
         level = check_ordered(level, "level", shape=(parent.size,))
         for name, array in ("parent", parent), ("node_map", node_map):
             if array.dtype.kind not in "iu":
@@ -90,9 +92,11 @@ class Tree:
         return tree
 
     def _hold(self, parent: Array, level: Array, node_map: Array) -> None:
-        # Kernels trust these indices, so they must not change.
-        self._parent, self._level, self._node_map = parent, level, node_map
-        self._absent: Array | None = None
+        """Keep the arrays, read-only because kernels trust their indices."""
+        self._parent = parent
+        self._level = level
+        self._node_map = node_map
+        self._absent: Array | None = None  # the pixels without data, if any
         for array in parent, level, node_map:
             array.setflags(write=False)
 
@@ -128,7 +132,8 @@ class Tree:
             )
         return summary_html(type(self).__name__, facts, self._node_map.shape, self._preview)
 
-    def _preview(self, window: tuple[Any, ...]) -> Array:
+    def _preview(self, window: Window) -> Array:
+        """Give the picture that a notebook shows, for some of the pixels."""
         return self._level.take(self._node_map[window])
 
     def __getstate__(self) -> dict[str, Any]:
@@ -163,24 +168,29 @@ class Tree:
         node_map = np.where(self._absent, 0, self._node_map + 1)
         return Nodes(parent, level, node_map, self._absent), 1
 
-    def _measure(self, names: Any, options: dict[str, Any], argument: str) -> dict[str, Array]:
+    def _measure(
+        self, names: Iterable[str], options: dict[str, Any], argument: str
+    ) -> dict[str, Array]:
+        """Compute named attributes, in which no-data does not count."""
         nodes, extra = self._nodes_of_data()
         measured = measure(nodes, names, options, argument)
         if extra:
             measured = {name: values[extra:] for name, values in measured.items()}
+            # The extra root must not count as an ancestor.
             of_links = [name for name in measured if name in _OF_LINKS]
             measured.update(measure(self._nodes(), of_links, {}, argument))
         return measured
 
     def _mask_gaps(self, painted: Array) -> Array:
+        """Mask the no-data of a painted image, which may have channels after its axes."""
         if self._absent is None:
             return painted
-        absent = self._absent.reshape(
-            self._absent.shape + (1,) * (painted.ndim - self._absent.ndim)
-        )
+        channel_axes = (1,) * (painted.ndim - self._absent.ndim)
+        absent = self._absent.reshape(self._absent.shape + channel_axes)
         return np.ma.MaskedArray(painted, np.broadcast_to(absent, painted.shape).copy())
 
     def _per_node(self, values: ArrayLike, name: str, *, rows: bool = False) -> Array:
+        """Check an argument that has one value for each node, or if allowed, one row."""
         array = check_image(values, name)
         if len(array) != len(self) or (array.ndim > 1 and not rows):
             raise ValueError(
@@ -190,6 +200,7 @@ class Tree:
         return array
 
     def _flags(self, keep: ArrayLike) -> Array:
+        """Check an argument that has one boolean for each node."""
         keep = self._per_node(keep, "keep")
         if keep.dtype != bool:
             raise TypeError(f"`keep` must hold booleans, got dtype {keep.dtype}")
@@ -208,7 +219,9 @@ class Tree:
         return values
 
     def attribute(self, name: str, **options: Any) -> Array:
-        """Measure every node, in near-linear time. A node includes its descendants.
+        """Measure an attribute of every node, such as its area, contrast or elongation.
+
+        A node includes its descendants. The time is near-linear.
 
         Parameters
         ----------
@@ -284,7 +297,7 @@ class Tree:
         Parameters
         ----------
         names : list of str, optional
-            Names as for `attribute`.
+            Any of the names that `attribute` lists.
         **options
             Each goes to the attributes that take it.
 
@@ -294,7 +307,8 @@ class Tree:
             One entry per node in each. An attribute with a row per node becomes
             "centroid-0", "centroid-1" and so on, as in scikit-image.
         """
-        names = [names] if isinstance(names, str) or not isinstance(names, Iterable) else names
+        if isinstance(names, str) or not isinstance(names, Iterable):
+            names = [names]
         columns = {}
         for name, values in self._measure(names, options, "names").items():
             if values.ndim == 1:
@@ -304,8 +318,9 @@ class Tree:
         return columns
 
     def extinction(self, attribute: Any, **options: Any) -> Array:
-        """Give each node the greatest threshold of an attribute that its extremum survives.
+        """Compute the extinction values of an attribute.
 
+        That of a node is the greatest threshold of the attribute that its extremum survives.
         Where nodes meet, the one of greatest value lives on, or the first of
         equals. The others end there, with the value that they have reached.
 
@@ -346,10 +361,12 @@ class Tree:
         nodes, extra = self._nodes_of_data()
         pixels = nodes.pixels(any_array(image, "image"), channel_axis)
         values = nodes.reduce(summable(pixels, "image", code), code)[extra:]
-        values = values if code == SUM else values.astype(pixels.dtype, copy=False)
+        if code != SUM:
+            values = values.astype(pixels.dtype, copy=False)
         return values[:, 0] if channel_axis is None else values
 
     def _walk(self, walk: Callable[..., Array], values: ArrayLike, operation: str) -> Array:
+        """Check the arguments of `accumulate` or `propagate`, and run that `walk` on a copy."""
         code = _OPERATIONS[check_choice(operation, "operation", _OPERATIONS)]
         given = self._per_node(values, "values", rows=True)
         refuse_nan(given, "values")
@@ -365,7 +382,7 @@ class Tree:
         values : array_like
             One value or one row per node.
         operation : {"sum", "min", "max"}, optional
-            As for `reduce`.
+            Sums are int64 or float64; extrema keep the dtype.
 
         Returns
         -------
@@ -379,8 +396,10 @@ class Tree:
 
         Parameters
         ----------
-        values, operation
-            As for `accumulate`.
+        values : array_like
+            One value or one row per node.
+        operation : {"sum", "min", "max"}, optional
+            Sums are int64 or float64; extrema keep the dtype.
 
         Returns
         -------
@@ -410,20 +429,25 @@ class Tree:
     def decide(
         self, keep: ArrayLike, *, rule: str = "direct", weights: ArrayLike | None = None
     ) -> Array:
-        """Give the nodes that `filter` keeps.
+        """Apply a decision rule, and give the nodes that `filter` keeps.
 
         Parameters
         ----------
-        keep, rule, weights
-            As for `filter`.
+        keep : array_like of bool
+            For each node, whether it should stay. The root always does.
+        rule : {"direct", "min", "max", "subtractive", "viterbi"}, optional
+            What happens where a node to keep lies inside one to remove; see `filter`.
+        weights : array_like, optional
+            For "viterbi", the cost of overruling each node, by default 1.
 
         Returns
         -------
         kept : ndarray of bool
             One flag per node.
         """
-        keep, costs = self._flags(keep), None
+        keep = self._flags(keep)
         check_choice(rule, "rule", RULES)
+        costs = None
         if weights is not None:
             if rule != "viterbi":
                 raise ValueError(f"`weights` belong to the rule 'viterbi', got the rule {rule!r}")
@@ -441,7 +465,7 @@ class Tree:
         image: ArrayLike | None = None,
         behind: ArrayLike | None = None,
     ) -> Array:
-        """Give the image in which each removed node has merged into its parent.
+        """Filter the image by removing nodes, each of which merges into its parent.
 
         Parameters
         ----------
@@ -468,20 +492,19 @@ class Tree:
             Of the shape and dtype of the tree's image, or a dtype that also holds
             `image` and `behind`.
         """
-        kept, level = self.decide(keep, rule=rule, weights=weights), self._level
+        kept = self.decide(keep, rule=rule, weights=weights)
+        level = self._level
         if rule == "subtractive":
             level = subtracted_levels(self._parent, level, kept)
         flat = _look_up(self.inherit(level, kept), self._node_map)
         if image is None and behind is None:
             return self._mask_gaps(flat)
-        shown, hidden = (
-            flat if source is None else check_image(source, name, shape=flat.shape)
-            for source, name in ((image, "image"), (behind, "behind"))
-        )
+        shown = flat if image is None else check_image(image, "image", shape=flat.shape)
+        hidden = flat if behind is None else check_image(behind, "behind", shape=flat.shape)
         return self._mask_gaps(np.where(_look_up(kept, self._node_map), shown, hidden))
 
     def reconstruct(self, values: ArrayLike | None = None) -> Array:
-        """Paint a value of each node on its own pixels.
+        """Reconstruct the image, or paint any other value of each node on its own pixels.
 
         Parameters
         ----------
@@ -500,4 +523,5 @@ class Tree:
 
 
 def _look_up(table: Array, nodes: Array) -> Array:
+    """Replace each of `nodes` by its value or its row in `table`."""
     return gather(table, nodes) if table.ndim == 1 else table.take(nodes, axis=0)

@@ -38,13 +38,16 @@ def _telling_cells(times: Array, index: np.dtype[Any]) -> Array:
 
     def choose(rows: slice) -> Array:
         block = times[rows]
+        # A cell is not the first of its node if the one before it along an axis has its time.
         is_first = np.ones(block.shape, bool)
         for axis in range(block.ndim):
             before = (slice(None),) * axis + (slice(-1),)
             after = (slice(None),) * axis + (slice(1, None),)
             is_first[after] &= block[after] != block[before]
+        # The pixels are the cells whose coordinates, in the whole array, are all odd.
+        odd_rows = slice(1 - rows.start % 2, None, 2)
         odd = slice(1, None, 2)
-        is_first[(slice(1 - rows.start % 2, None, 2),) + (odd,) * (block.ndim - 1)] = True
+        is_first[(odd_rows,) + (odd,) * (block.ndim - 1)] = True
         return np.add(np.flatnonzero(is_first), rows.start * block[0].size, dtype=index)
 
     return np.concatenate(run_blocks(choose, times.shape))
@@ -68,11 +71,11 @@ def _build(framed: Array) -> tuple[Array, Array, Array]:
 
 
 def tree_of_shapes(image: ArrayLike, *, cval: float | None = None) -> Tree:
-    """Build the tree of the bright and the dark components, with their holes filled.
+    """Build the tree of shapes of an image, also known as its tree of level lines.
 
-    A shape is what a level line encloses, so bright and dark structures nest in
-    one tree. Inverting the image gives the same shapes. The time is near-linear,
-    over ``2**ndim`` cells a pixel.
+    A shape is what a level line encloses: a bright or dark component with its holes
+    filled. So bright and dark structures nest in one tree, and inverting the image
+    gives the same shapes. The time is near-linear, over ``2**ndim`` cells a pixel.
 
     Parameters
     ----------
@@ -86,6 +89,11 @@ def tree_of_shapes(image: ArrayLike, *, cval: float | None = None) -> Tree:
     -------
     tree : Tree
         Each node's level is that of its own pixels.
+
+    See Also
+    --------
+    max_tree, min_tree : The trees of the bright and of the dark structures alone.
+    morphokit.morphology.grain_filter : Remove the small shapes in one call.
 
     Notes
     -----

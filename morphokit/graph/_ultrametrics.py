@@ -14,7 +14,10 @@ from ._hierarchy import Hierarchy, check_hierarchy
 
 
 def _meeting_levels(hierarchy: Hierarchy) -> Callable[[Window, Window], Array]:
-    parent, top, nodes = hierarchy.parent, hierarchy._nodes().top, hierarchy.node_map
+    """Make the function that gives the level at which the pixels of two windows meet."""
+    parent = hierarchy.parent
+    top = hierarchy._nodes().top
+    nodes = hierarchy.node_map
 
     def levels(here: Window, there: Window) -> Array:
         holders = common_ancestors(parent, top, nodes[here], nodes[there])
@@ -23,10 +26,38 @@ def _meeting_levels(hierarchy: Hierarchy) -> Callable[[Window, Window], Array]:
     return levels
 
 
-def saliency_map(hierarchy: Hierarchy, *, mode: str = "thick") -> Array:
-    """Draw every border with the level at which it vanishes: the whole hierarchy as one image.
+def _thick_saliency(hierarchy: Hierarchy) -> Array:
+    """Give each pixel the highest level at which it meets a neighbour."""
+    levels = _meeting_levels(hierarchy)
+    out = np.zeros(hierarchy.node_map.shape, hierarchy.level.dtype)
+    for here, there, _ in pixel_pairs(out.shape, 1):
+        between = levels(here, there)
+        np.maximum(out[here], between, out=out[here])
+        np.maximum(out[there], between, out=out[there])
+    return out
 
-    The time is near-linear.
+
+def _subpixel_saliency(hierarchy: Hierarchy) -> Array:
+    """Draw the levels on a grid whose even positions are the pixels."""
+    levels = _meeting_levels(hierarchy)
+    shape = hierarchy.node_map.shape
+    out = np.zeros([max(2 * size - 1, 0) for size in shape], hierarchy.level.dtype)
+    for here, there, _ in pixel_pairs(shape, 1):
+        # The faces between two pixels are odd along the axis of the pair, and even along others.
+        faces = tuple(slice(int(side.stop == -1), None, 2) for side in here)
+        out[faces] = levels(here, there)
+    # Close the gaps where faces meet.
+    for axis in range(len(shape)):
+        lines = np.moveaxis(out, axis, 0)
+        np.maximum(lines[1::2], np.maximum(lines[:-1:2], lines[2::2]), out=lines[1::2])
+    return out
+
+
+def saliency_map(hierarchy: Hierarchy, *, mode: str = "thick") -> Array:
+    """Compute the saliency map of a hierarchy, also known as its ultrametric contour map.
+
+    Every border is drawn with the level at which it vanishes, so one image shows the
+    whole hierarchy. The time is near-linear.
 
     Parameters
     ----------
@@ -47,19 +78,21 @@ def saliency_map(hierarchy: Hierarchy, *, mode: str = "thick") -> Array:
     >>> saliency_map(graph.alpha_tree([0.0, 0.0, 5.0, 6.0]), mode="subpixel")
     array([0., 0., 0., 5., 0., 1., 0.])
     """
-    levels, shape = _meeting_levels(check_hierarchy(hierarchy)), hierarchy.node_map.shape
-    is_thick = check_choice(mode, "mode", ("thick", "subpixel")) == "thick"
-    out = np.zeros(shape if is_thick else [max(2 * n - 1, 0) for n in shape], hierarchy.level.dtype)
-    for here, there, _ in pixel_pairs(shape, 1):
-        between = levels(here, there)
-        for window in (here, there) if is_thick else ():
-            np.maximum(out[window], between, out=out[window])
-        if not is_thick:
-            out[tuple(slice(int(side.stop == -1), None, 2) for side in here)] = between
-    for axis in range(0 if is_thick else len(shape)):
-        lines = np.moveaxis(out, axis, 0)
-        np.maximum(lines[1::2], np.maximum(lines[:-1:2], lines[2::2]), out=lines[1::2])
-    return out
+    check_hierarchy(hierarchy)
+    if check_choice(mode, "mode", ("thick", "subpixel")) == "thick":
+        return _thick_saliency(hierarchy)
+    return _subpixel_saliency(hierarchy)
+
+
+def _lexicographic_ranks(major: Array, minor: Array) -> Array:
+    """Rank pairs of levels by `major`, and ties by `minor`. Only the pair (0, 0) has rank 0."""
+
+    def ranks(values: Array) -> Array:
+        return np.unique(values, return_inverse=True)[1]
+
+    major = ranks(np.append(0, major))
+    minor = ranks(np.append(0, minor))
+    return ranks(major * (minor.max() + 1) + minor)[1:]
 
 
 def combine_hierarchies(
@@ -96,21 +129,28 @@ def combine_hierarchies(
     >>> combine_hierarchies(*pair, "min").level
     array([1., 0., 0., 0.])
     """
-    a, b = check_hierarchy(first, "first").node_map, check_hierarchy(second, "second").node_map
-    if a.shape != b.shape:
-        raise ValueError(f"`second` must be of an image of shape {a.shape}, got {b.shape}")
+    first_map = check_hierarchy(first, "first").node_map
+    second_map = check_hierarchy(second, "second").node_map
+    shape = first_map.shape
+    if second_map.shape != shape:
+        raise ValueError(f"`second` must be of an image of shape {shape}, got {second_map.shape}")
     for name, hierarchy in ("first", first), ("second", second):
-        if a.size and hierarchy.node_map.min() < len(hierarchy) - hierarchy.n_leaves:
+        if first_map.size and hierarchy.node_map.min() < hierarchy._first_leaf:
             raise ValueError(f"`{name}` must have no background, got a cluster tree")
     check_choice(method, "method", ("max", "min", "lexicographic"))
-    connectivity = check_connectivity(connectivity, a.ndim)
-    zones, count = linked_zones(a.shape, connectivity, lambda p, q: (a[p] == a[q]) & (b[p] == b[q]))
-    edges, other = (border_edges(zones, connectivity, _meeting_levels(h)) for h in (first, second))
+    connectivity = check_connectivity(connectivity, len(shape))
+
+    def share_both_leaves(here: Window, there: Window) -> Array:
+        in_first = first_map[here] == first_map[there]
+        return np.asarray(in_first & (second_map[here] == second_map[there]))
+
+    zones, count = linked_zones(shape, connectivity, share_both_leaves)
+    edges = border_edges(zones, connectivity, _meeting_levels(first))
+    second_weights = border_edges(zones, connectivity, _meeting_levels(second)).weights
     if method == "lexicographic":
-        major, minor = (
-            np.unique(np.append(0, e.weights), return_inverse=True)[1] for e in (edges, other)
-        )
-        weights = np.unique(major * (minor.max() + 1) + minor, return_inverse=True)[1][1:]
+        weights = _lexicographic_ranks(edges.weights, second_weights)
+    elif method == "max":
+        weights = np.maximum(edges.weights, second_weights)
     else:
-        weights = (np.maximum if method == "max" else np.minimum)(edges.weights, other.weights)
+        weights = np.minimum(edges.weights, second_weights)
     return Hierarchy._from_graph(zones, count, edges._replace(weights=weights.astype(float)))

@@ -10,21 +10,29 @@ from ._algebra import check_matrix, greatest_solution, multiply
 
 
 class System:
-    """The system ``x' = max(A x, B u)``, ``y = max(C x, D u)``, with the products of `matmul`.
+    """A fuzzy or max-plus dynamical system in state space.
 
-    It has n states, p inputs and r outputs. A step costs the size of the matrices. There is no
-    test of stability: by the paper's definition every fuzzy system passes, despite its Theorem 3.
+    It is ``x' = max(A x, B u)``, ``y = max(C x, D u)``, with the products of `matmul` [1]_, and
+    has n states, p inputs and r outputs. A step costs the size of the matrices. There is no test
+    of stability: by the paper's definition every fuzzy system passes, despite its Theorem 3.
 
     Parameters
     ----------
     a : array_like of shape (n, n)
+        From each state to the next.
     b : array_like of shape (n, p)
+        From the inputs to the next state.
     c : array_like of shape (r, n), optional
-        By default the outputs are the states.
+        From the state to the outputs. By default the outputs are the states.
     d : array_like of shape (r, p), optional
-        By default the inputs do not reach the outputs directly.
+        From the inputs to the outputs. By default they do not reach them directly.
     norm : {"min", "product", "lukasiewicz", "sum"}, optional
-        As for `matmul`.
+        The product, as for `matmul`.
+
+    References
+    ----------
+    .. [1] P. Maragos, G. Stamou and S. Tzafestas, "A lattice control model of fuzzy dynamical
+           systems in state-space", ISMM 2000.
 
     Examples
     --------
@@ -48,27 +56,40 @@ class System:
         *,
         norm: str = "min",
     ) -> None:
-        self._name, product = norm, check_norm(norm)
-        self._a, self._b = check_matrix(a, "a", product), check_matrix(b, "b", product)
-        n, p = len(self._a), self._b.shape[1]
-        identity = np.where(np.eye(n), norm != "sum", product.bottom)
-        self._c = check_matrix(identity if c is None else c, "c", product)
-        r = len(self._c)
-        self._d = check_matrix(np.full((r, p), product.bottom) if d is None else d, "d", product)
-        for name, shape in {"a": (n, n), "b": (n, p), "c": (r, n), "d": (r, p)}.items():
-            check_shape(getattr(self, "_" + name), name, shape)
+        product = check_norm(norm)
+        self._name = norm
+        self._a = check_matrix(a, "a", product)
+        self._b = check_matrix(b, "b", product)
+        n_states = len(self._a)
+        n_inputs = self._b.shape[1]
+        if c is None:
+            unit = 0 if norm == "sum" else 1
+            c = np.where(np.eye(n_states), unit, product.bottom)
+        self._c = check_matrix(c, "c", product)
+        n_outputs = len(self._c)
+        if d is None:
+            d = np.full((n_outputs, n_inputs), product.bottom)
+        self._d = check_matrix(d, "d", product)
+        check_shape(self._a, "a", (n_states, n_states))
+        check_shape(self._b, "b", (n_states, n_inputs))
+        check_shape(self._c, "c", (n_outputs, n_states))
+        check_shape(self._d, "d", (n_outputs, n_inputs))
 
     def _times(self, first: Array, second: Array) -> Array:
         return multiply(first, second, check_norm(self._name))
 
     def _check(self, values: ArrayLike, name: str, width: int, ndim: int) -> Array:
+        """Check a vector, or for `ndim` 2 a row per step. One column may come as a vector."""
         array = check_matrix(values, name, check_norm(self._name), (1, 2)[:ndim])
-        array = array[:, np.newaxis] if array.ndim < ndim else array
+        if array.ndim < ndim:
+            array = array[:, np.newaxis]
         check_shape(array, name, (*array.shape[:-1], width))
         return array
 
     def simulate(self, inputs: ArrayLike, state: ArrayLike | None = None) -> tuple[Array, Array]:
-        """Run the system (eq. 16).
+        """Run the system on a sequence of inputs.
+
+        This is eq. 16 of Maragos, Stamou and Tzafestas (2000).
 
         Parameters
         ----------
@@ -88,42 +109,52 @@ class System:
             states[0] = self._check(state, "state", len(self._a), 1)
         for step, push in enumerate(self._times(inputs, self._b.T)):
             states[step + 1] = np.maximum(self._times(self._a, states[step]), push)
-        return states, np.maximum(
-            self._times(states[:-1], self._c.T), self._times(inputs, self._d.T)
-        )
+        from_states = self._times(states[:-1], self._c.T)
+        from_inputs = self._times(inputs, self._d.T)
+        return states, np.maximum(from_states, from_inputs)
 
     def impulse_response(self, n_steps: int) -> Array:
-        """Give the h with which a system at rest convolves its inputs (eq. 20).
+        """Compute the impulse response, with which a system at rest convolves its inputs.
+
+        This is eq. 20 of Maragos, Stamou and Tzafestas (2000).
 
         Parameters
         ----------
         n_steps : int
+            The length of the response.
 
         Returns
         -------
         h : ndarray of shape (n_steps, r, p)
         """
-        h = np.empty((check_integer(n_steps, "n_steps", minimum=0), *self._d.shape))
-        h[:1], reached = self._d, self._b
-        for response in h[1:]:
-            response[...], reached = self._times(self._c, reached), self._times(self._a, reached)
-        return h
+        responses = np.empty((check_integer(n_steps, "n_steps", minimum=0), *self._d.shape))
+        responses[:1] = self._d
+        reached = self._b  # the state after an impulse, a column for each input
+        for response in responses[1:]:
+            response[...] = self._times(self._c, reached)
+            reached = self._times(self._a, reached)
+        return responses
 
     def control(self, target: ArrayLike, n_steps: int) -> Array:
-        """Give the greatest inputs that do not push the last state above a target (eq. 23).
+        """Give the greatest inputs that do not push the last state above a target.
 
-        They reach it if any do, from any first state that does not overshoot by itself.
+        They reach it if any do, from any first state that does not overshoot by itself. This is
+        eq. 23 of Maragos, Stamou and Tzafestas (2000).
 
         Parameters
         ----------
         target : array_like of shape (n,)
+            The state to reach.
         n_steps : int
+            The number of steps in which to reach it.
 
         Returns
         -------
         inputs : ndarray of shape (n_steps, p)
         """
-        bound, norm = self._check(target, "target", len(self._a), 1), check_norm(self._name)
+        norm = check_norm(self._name)
+        # Going back in time, `bound` is the greatest state that will not overshoot.
+        bound = self._check(target, "target", len(self._a), 1)
         inputs = np.empty((check_integer(n_steps, "n_steps", minimum=0), self._b.shape[1]))
         for row in inputs[::-1]:
             row[...] = greatest_solution(self._b, bound, norm)
