@@ -188,7 +188,8 @@ class Hierarchy(Tree):
 
     def _count_above(self, threshold: float) -> int:
         """Count the edges above a level, by bisection: their levels never rise."""
-        low, high = 0, len(self._merges)
+        low = 0
+        high = len(self._merges)
         while low < high:
             middle = (low + high) // 2
             if self._level[self._merges[middle]].item() > threshold:

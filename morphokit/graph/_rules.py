@@ -11,8 +11,12 @@ from .._kernels.tree_walks import MAX, MIN, SUM, accumulate, propagate
 
 @kernel
 def _add_gains(parent: Array, gain: Array) -> None:
-    # gain[node] becomes what the best pruning that keeps the node saves over removing it
-    # with all its descendants. That is the difference of the two paths of the trellis.
+    """Run Viterbi's algorithm from the leaves to the root, in place in `gain`.
+
+    ``gain[node]`` comes as what keeping the node alone saves. It leaves as what the best pruning
+    that keeps the node saves over removing it with all its descendants. That is the difference
+    of the two paths of the trellis.
+    """
     for node in range(parent.size - 1, 0, -1):
         gain[parent[node]] += max(gain[node], 0.0)
 
@@ -22,9 +26,11 @@ def decide(parent: Array, keep: Array, rule: str, weights: Array | None) -> Arra
     if rule == "viterbi":
         gain = np.where(keep, 1.0, -1.0) * (1 if weights is None else weights)
         _add_gains(readonly(parent), gain)
-        keep, rule = gain >= 0, "min"
+        # A node stays if that pays, and if its ancestors stay.
+        keep = gain >= 0
+        rule = "min"
     flags = bits(bits(keep) != 0)
-    flags[:1] = 1
+    flags[:1] = 1  # the root, if there is one
     if rule == "min":
         propagate(parent, flags, MIN)
     elif rule == "max":
@@ -34,18 +40,21 @@ def decide(parent: Array, keep: Array, rule: str, weights: Array | None) -> Arra
 
 def subtracted_levels(parent: Array, level: Array, kept: Array) -> Array:
     """Move each node by the steps of its removed ancestors, clipping at the dtype's limits."""
-    values, out = level.astype(np.float64), np.empty_like(level)
-    steps = np.where(kept, 0, difference(values, gather(values, parent)))
-    estimate = difference(values, propagate(parent, steps, SUM))
-    store_clipped(np.where(np.isnan(estimate), values, estimate), out)
+    values = level.astype(np.float64)
+    removed_steps = np.where(kept, 0, difference(values, gather(values, parent)))
+    estimate = difference(values, propagate(parent, removed_steps, SUM))
+    if level.dtype == bool:
+        return np.asarray(estimate > 0)
     if level.dtype.kind == "f" or level.itemsize < 8:
-        return np.asarray(estimate > 0) if level.dtype == bool else out
-    # Modular sums are exact wherever the result fits, and elsewhere far from the estimate.
+        out = np.empty_like(level)
+        store_clipped(np.where(np.isnan(estimate), values, estimate), out)
+        return out
+
+    # Floats cannot hold 64-bit integers. Modular sums are exact wherever the result fits, and
+    # elsewhere far from the estimate.
     words = level.view(np.int64)
-    exact = (words - propagate(parent, (words - gather(words, parent)) * ~kept, SUM)).view(
-        out.dtype
-    )
+    removed_words = (words - gather(words, parent)) * ~kept
+    exact = (words - propagate(parent, removed_words, SUM)).view(level.dtype)
+    fits = np.abs(exact - estimate) < 2.0**62
     low, high = np.array(dtype_range(level.dtype), level.dtype)
-    return np.where(
-        np.abs(exact - estimate) < 2.0**62, exact, np.where(estimate > exact, high, low)
-    )
+    return np.where(fits, exact, np.where(estimate > exact, high, low))
