@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .simd import VECTOR_BYTES
-from .typing import Array
+from .typing import Array, Scalar
 
 #: Arrays with this many elements or more get 64-bit indices.
 WIDE_INDEX_FROM = 2**31 - 1
@@ -57,7 +57,7 @@ def aligned_empty(size: int, dtype: np.dtype[Any]) -> Array:
 
 
 @functools.cache
-def dtype_range(dtype: np.dtype[Any]) -> tuple[Any, Any]:
+def dtype_range(dtype: np.dtype[Any]) -> tuple[Scalar, Scalar]:
     """Give the least and the greatest value of a dtype; for floats, the infinities."""
     if dtype.kind == "f":
         return -math.inf, math.inf
@@ -66,7 +66,7 @@ def dtype_range(dtype: np.dtype[Any]) -> tuple[Any, Any]:
     return int(np.iinfo(dtype).min), int(np.iinfo(dtype).max)
 
 
-def saturate(value: float, dtype: np.dtype[Any]) -> Any:
+def saturate(value: float, dtype: np.dtype[Any]) -> Scalar:
     """Convert a number to `dtype`, clipping instead of wrapping around."""
     if dtype.kind == "f":
         overflows = abs(value) > float(np.finfo(dtype).max)
@@ -112,7 +112,8 @@ def gap(first: Array, second: Array) -> Array:
     """Give ``|first - second|``: unsigned and exact for integers, 0 between equal infinities."""
     if first.dtype.kind == "b":
         return bits(first != second)
-    upper, lower = np.maximum(first, second), np.minimum(first, second)
+    upper = np.maximum(first, second)
+    lower = np.minimum(first, second)
     if first.dtype.kind == "f":
         return difference(computable(upper), computable(lower))
     return np.subtract(bits(upper), bits(lower), out=bits(upper))
@@ -134,4 +135,5 @@ def store_clipped(values: Array, out: Array) -> None:
         values = values.astype(np.float64, copy=False)
     with np.errstate(invalid="ignore"):
         out[...] = values
-    out[values <= low], out[values >= high] = low, high
+    out[values <= low] = low
+    out[values >= high] = high

@@ -105,7 +105,8 @@ def check_channels(
 
     `shape` is that of the pixels, channels apart.
     """
-    array, check = as_numbers(image, name), check_image if allow_nan else check_ordered
+    array = as_numbers(image, name)
+    check = check_image if allow_nan else check_ordered
     if channel_axis is None:
         return check(array, name, shape=shape)[..., np.newaxis]
     if array.ndim < 2:

@@ -13,6 +13,8 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
+from .ir_types import Intrinsic, NumbaType, Overload
+
 #: The modules of ours that import Numba, and are therefore imported only when something compiles.
 COMPILER_MODULES = [
     f"{__package__}.{name}"
@@ -72,7 +74,7 @@ extending: Any = _Module("numba.extending")
 types: Any = _Module("numba.core.types")
 
 
-def numba_type(function: Any) -> Any:
+def numba_type(function: Callable[..., Any]) -> NumbaType:
     """Give the type that Numba has for a function that it has been told of."""
     from numba.core.registry import cpu_target
 
@@ -80,7 +82,9 @@ def numba_type(function: Any) -> Any:
 
 
 class _Intrinsic:
-    def __init__(self, definition: Callable[..., Any]) -> None:
+    """An intrinsic that Numba is told of only before the next compilation."""
+
+    def __init__(self, definition: Callable[..., Overload]) -> None:
         functools.update_wrapper(self, definition)
         self._definition = definition
         registrations.append(self._register)
@@ -89,13 +93,13 @@ class _Intrinsic:
         self._registered = extending.intrinsic(self._definition)
 
     @property
-    def _numba_type_(self) -> Any:
+    def _numba_type_(self) -> NumbaType:
         return numba_type(self._registered)
 
     def __call__(self, *args: Any) -> Any:
         raise NotImplementedError(f"only a kernel can call {self._definition.__name__}")
 
 
-def intrinsic(definition: Callable[..., Any]) -> Any:
+def intrinsic(definition: Callable[..., Overload]) -> Intrinsic:
     """Define a machine operation for kernels, as `numba.extending.intrinsic` does."""
     return _Intrinsic(definition)

@@ -13,6 +13,7 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils, types
 
+from .ir_types import Context, NumbaType, Value
 from .machine_code import ENTRY
 
 _OBJECT = cgutils.voidptr_t
@@ -22,7 +23,10 @@ _LONG_LONG = ir.IntType(64)
 _DOUBLE = ir.DoubleType()
 
 # Positions among the constants.
-_NOT_IMPLEMENTED, _NONE, _RAISE, _FIRST_EXPECTED = range(4)
+_NOT_IMPLEMENTED = 0
+_NONE = 1
+_RAISE = 2  # the function that raises a pickled exception
+_FIRST_EXPECTED = 3  # from here on, the classes and dtypes that the arguments must have
 
 #: The bytes of ``PyObject_HEAD``, which ends with the pointer to the class.
 _HEAD_BYTES = object.__basicsize__
@@ -44,7 +48,7 @@ _WRITEABLE = 0x400
 class _Writer:
     """Writes one entry, from top to bottom."""
 
-    def __init__(self, context: Any, module: Any) -> None:
+    def __init__(self, context: Context, module: ir.Module) -> None:
         self._context = context
         prototype = ir.FunctionType(_OBJECT, [_OBJECT, _OBJECT.as_pointer(), _SIZE])
         self._function = ir.Function(module, prototype, ENTRY)
@@ -55,40 +59,43 @@ class _Writer:
         self._builder.ret(self._new_reference(_NOT_IMPLEMENTED))
         self._builder.position_at_end(start)
 
-    def _call(self, name: str, result: Any, *args: Any) -> Any:
+    def _call(self, name: str, result: ir.Type, *args: Value) -> Value:
+        """Call a function of CPython's, whose result has the type `result`."""
         prototype = ir.FunctionType(result, [arg.type for arg in args])
         function = cgutils.get_or_insert_function(self._builder.module, prototype, name)
         return self._builder.call(function, args)
 
-    def _item(self, items: Any, position: int) -> Any:
+    def _item(self, items: Value, position: int) -> Value:
         return self._call("PyTuple_GetItem", _OBJECT, items, _SIZE(position))
 
-    def _constant(self, position: int) -> Any:
+    def _constant(self, position: int) -> Value:
         return self._item(self._function.args[0], position)
 
-    def _new_reference(self, position: int) -> Any:
+    def _new_reference(self, position: int) -> Value:
         constant = self._constant(position)
         self._call("Py_IncRef", ir.VoidType(), constant)
         return constant
 
-    def _element(self, pointer: Any, position: int) -> Any:
+    def _element(self, pointer: Value, position: int) -> Value:
         return self._builder.load(self._builder.gep(pointer, [_SIZE(position)]))
 
-    def _after_head(self, value: Any, kind: Any) -> Any:
+    def _after_head(self, value: Value, kind: ir.Type) -> Value:
+        """Point at what follows the head of a Python object, as data of the type `kind`."""
         address = self._builder.gep(value, [_SIZE(_HEAD_BYTES)])
         return self._builder.bitcast(address, kind.as_pointer())
 
-    def _require(self, actual: Any, expected: Any) -> None:
+    def _require(self, actual: Value, expected: Value) -> None:
         """Decline the call unless two values are equal."""
         onward = self._function.append_basic_block()
         equal = self._builder.icmp_unsigned("==", actual, expected)
         self._builder.cbranch(equal, onward, self._decline)
         self._builder.position_at_end(onward)
 
-    def _require_next_expected(self, actual: Any) -> None:
+    def _require_next_expected(self, actual: Value) -> None:
+        """Decline the call unless a class or dtype is the very next object among the constants."""
         self._require(actual, self._constant(next(self._positions)))
 
-    def _unpack(self, value: Any, kind: Any) -> Any:
+    def _unpack(self, value: Value, kind: NumbaType) -> Value:
         """Check a Python object, and give its value as Numba represents the type `kind`."""
         self._require_next_expected(self._element(self._after_head(value, _OBJECT), -1))
         if isinstance(kind, types.Array):
@@ -101,7 +108,7 @@ class _Writer:
             return self._context.get_dummy_value()
         return self._unpack_number(value, kind)
 
-    def _unpack_number(self, value: Any, kind: Any) -> Any:
+    def _unpack_number(self, value: Value, kind: NumbaType) -> Value:
         if isinstance(kind, types.Boolean):
             number = self._call("PyObject_IsTrue", _INT, value)
             wide = types.int32
@@ -117,7 +124,7 @@ class _Writer:
         # Only a Python integer beyond 64 bits fails, and `write` looks for that error.
         return self._context.cast(self._builder, number, wide, kind)
 
-    def _unpack_array(self, value: Any, kind: Any) -> Any:
+    def _unpack_array(self, value: Value, kind: NumbaType) -> Value:
         builder = self._builder
         record = self._after_head(value, ir.LiteralStructType(_ARRAY_FIELDS.values()))
         fields = {
@@ -152,7 +159,7 @@ class _Writer:
             array = builder.insert_value(array, member, model.get_field_position(name))
         return array
 
-    def _pack(self, value: Any, kind: Any) -> Any:
+    def _pack(self, value: Value, kind: NumbaType) -> Value:
         """Give a new Python object for a value of the type `kind`, or null without memory."""
         kind = types.unliteral(kind)
         if isinstance(kind, types.NoneType):
@@ -160,18 +167,22 @@ class _Writer:
         if isinstance(kind, types.BaseAnonymousTuple):
             return self._pack_tuple(value, kind)
         if isinstance(kind, types.Boolean):
-            name, wide = "PyBool_FromLong", types.long_
+            name = "PyBool_FromLong"
+            wide = types.long_
         elif isinstance(kind, types.Float):
-            name, wide = "PyFloat_FromDouble", types.float64
+            name = "PyFloat_FromDouble"
+            wide = types.float64
         elif not isinstance(kind, types.Integer):
             raise TypeError(f"a kernel cannot return {kind}")
         elif kind.signed:
-            name, wide = "PyLong_FromLongLong", types.int64
+            name = "PyLong_FromLongLong"
+            wide = types.int64
         else:
-            name, wide = "PyLong_FromUnsignedLongLong", types.uint64
+            name = "PyLong_FromUnsignedLongLong"
+            wide = types.uint64
         return self._call(name, _OBJECT, self._context.cast(self._builder, value, kind, wide))
 
-    def _pack_tuple(self, value: Any, kind: Any) -> Any:
+    def _pack_tuple(self, value: Value, kind: NumbaType) -> Value:
         items = self._call("PyTuple_New", _OBJECT, _SIZE(len(kind)))
         self._fail_if(cgutils.is_null(self._builder, items))
         for at, part in enumerate(kind):
@@ -180,7 +191,7 @@ class _Writer:
             self._call("PyTuple_SetItem", _INT, items, _SIZE(at), item)
         return items
 
-    def _fail_if(self, condition: Any) -> None:
+    def _fail_if(self, condition: Value) -> None:
         """Return with the Python exception that is set."""
         with self._builder.if_then(condition, likely=False):
             self._builder.ret(_OBJECT(None))
@@ -197,6 +208,7 @@ class _Writer:
         self._builder.ret(result)
 
     def write(self, description: Any) -> None:
+        """Unpack the arguments, call the kernel without the GIL, and pack its result."""
         builder = self._builder
         _, objects, count = self._function.args
         kinds = description.argtypes
@@ -218,7 +230,7 @@ class _Writer:
         builder.ret(self._pack(result, description.restype))
 
 
-def entry_module(context: Any, description: Any) -> Any:
+def entry_module(context: Context, description: Any) -> ir.Module:
     """Give an LLVM module with the entry of the function that Numba's `description` is of."""
     module = context.create_module("entry")
     _Writer(context, module).write(description)

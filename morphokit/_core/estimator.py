@@ -35,7 +35,8 @@ def check_examples(images: Any, targets: Any, ndim: int) -> list[tuple[Array, Ar
     """Check one pair of images with `ndim` dimensions, or two lists of them."""
     is_list = isinstance(images, list | tuple) and len(images) > 0 and np.ndim(images[0]) == ndim
     if not is_list and np.ndim(images) != ndim + 1:
-        images, targets = [images], [targets]
+        images = [images]
+        targets = [targets]
     if not hasattr(targets, "__len__") or len(images) != len(targets):
         raise ValueError(f"`targets` must hold one image for each of the {len(images)} `images`")
     pairs = []

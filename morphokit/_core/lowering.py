@@ -14,9 +14,10 @@ from numba.cpython import builtins
 from numba.np import arrayobj
 
 from .inference import call_signature, is_extremum, is_number
+from .ir_types import Expression, NumbaType, Signature, Value, Variable
 
 
-def _is_element(array: Any, index: Any) -> bool:
+def _is_element(array: NumbaType, index: NumbaType) -> bool:
     """Tell whether an index of the one type picks a single number from an array of the other."""
     if not isinstance(array, types.Array) or array.layout != "C":
         return False
@@ -46,28 +47,28 @@ class Lower(lowering.Lower):
                 if home >= label or home not in dominators.get(label, ()):
                     direct.remove(name)
         self._singly_assigned_vars = direct
-        self._blk_local_varmap: dict[str, Any] = {}
+        self._blk_local_varmap: dict[str, Value] = {}
 
-    def storevar(self, value: Any, name: str, argidx: int | None = None) -> None:
+    def storevar(self, value: Value, name: str, argidx: int | None = None) -> None:
         if name in self._singly_assigned_vars:
             self._blk_local_varmap[name] = value
         else:
             self.builder.store(value, self.getvar(name))
 
-    def _load_as(self, variable: Any, kind: Any) -> Any:
+    def _load_as(self, variable: Variable, kind: NumbaType) -> Value:
         value = self.loadvar(variable.name)
         return self.context.cast(self.builder, value, self.typeof(variable.name), kind)
 
-    def _member(self, array: Any, name: str) -> Any:
+    def _member(self, array: Variable, name: str) -> Value:
         model = self.context.data_model_manager[self.typeof(array.name)]
         return self.builder.extract_value(self.loadvar(array.name), model.get_field_position(name))
 
-    def _has_short_cut(self, array: Any, signature: Any) -> bool:
+    def _has_short_cut(self, array: Variable, signature: Signature) -> bool:
         if self.context.enable_boundscheck or self.typeof(array.name) != signature.args[0]:
             return False
         return _is_element(*signature.args[:2])
 
-    def _element_address(self, array: Any, index: Any, signature: Any) -> Any:
+    def _element_address(self, array: Variable, index: Variable, signature: Signature) -> Value:
         kind = signature.args[1]
         offset = self._load_as(index, kind)
         if kind != types.uintp:
@@ -78,7 +79,14 @@ class Lower(lowering.Lower):
                 offset = self.builder.add(self.builder.mul(offset, side), position)
         return self.builder.gep(self._member(array, "data"), [offset])
 
-    def lower_getitem(self, resty: Any, expr: Any, value: Any, index: Any, signature: Any) -> Any:
+    def lower_getitem(
+        self,
+        resty: NumbaType,
+        expr: Expression,
+        value: Variable,
+        index: Variable,
+        signature: Signature,
+    ) -> Value:
         if not self._has_short_cut(value, signature):
             return super().lower_getitem(resty, expr, value, index, signature)
         array = signature.args[0]
@@ -86,7 +94,9 @@ class Lower(lowering.Lower):
         element = arrayobj.load_item(self.context, self.builder, array, address)
         return self.context.cast(self.builder, element, array.dtype, resty)
 
-    def lower_setitem(self, target_var: Any, index_var: Any, value_var: Any, signature: Any) -> Any:
+    def lower_setitem(
+        self, target_var: Variable, index_var: Variable, value_var: Variable, signature: Signature
+    ) -> Value:
         if not self._has_short_cut(target_var, signature):
             return super().lower_setitem(target_var, index_var, value_var, signature)
         array, _, stored = signature.args
@@ -95,7 +105,7 @@ class Lower(lowering.Lower):
         address = self._element_address(target_var, index_var, signature)
         return arrayobj.store_item(self.context, self.builder, array, element, address)
 
-    def lower_binop(self, resty: Any, expr: Any, op: Any) -> Any:
+    def lower_binop(self, resty: NumbaType, expr: Expression, op: Any) -> Value:
         signature = self.fndesc.calltypes[expr]
         # Numba looks for special code for a constant operand, which only a power has.
         if op in (operator.pow, operator.ipow) or not all(map(is_number, signature.args)):
@@ -108,14 +118,14 @@ class Lower(lowering.Lower):
         result = emit(self.builder, operands)
         return self.context.cast(self.builder, result, signature.return_type, resty)
 
-    def _lower_call_normal(self, fnty: Any, expr: Any, signature: Any) -> Any:
+    def _lower_call_normal(self, fnty: NumbaType, expr: Expression, signature: Signature) -> Value:
         if not is_extremum(fnty, signature.args):
             return super()._lower_call_normal(fnty, expr, signature)
         values = self.fold_call_args(fnty, signature, expr.args, expr.vararg, expr.kws)
         beats = operator.lt if fnty.typing_key is min else operator.gt
         return builtins.do_minmax(self.context, self.builder, signature.args, values, beats)
 
-    def lower_expr(self, resty: Any, expr: Any) -> Any:
+    def lower_expr(self, resty: NumbaType, expr: Expression) -> Value:
         asks_extent = expr.op == "getattr" and expr.attr in ("size", "shape")
         if asks_extent and isinstance(self.typeof(expr.value.name), types.Array):
             return self._member(expr.value, "nitems" if expr.attr == "size" else "shape")

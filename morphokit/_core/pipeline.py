@@ -18,11 +18,12 @@ from numba.core import (
 from . import internals
 from .entry import entry_module
 from .inference import TypingContext
+from .ir_types import NumbaType, PassState
 from .lowering import Lower
 from .machine_code import MachineCode
 
 
-def _as_unsigned(index: Any) -> Any:
+def _as_unsigned(index: NumbaType) -> NumbaType:
     """Give the unsigned counterpart of an index type; others stay as they are."""
     if isinstance(index, types.Integer):
         return types.uintp
@@ -48,7 +49,7 @@ class _AddPhis(untyped_passes.ReconstructSSA):
 
     _name = "morphokit_add_phis"
 
-    def run_pass(self, state: Any) -> bool:
+    def run_pass(self, state: PassState) -> bool:
         state.func_ir = ssa.reconstruct_ssa(state.func_ir)
         state.func_ir._definitions = ir_utils.build_definitions(state.func_ir.blocks)
         return True
@@ -60,7 +61,7 @@ class _RemovePhis(typed_passes.PreLowerStripPhis):
 
     _name = "morphokit_remove_phis"
 
-    def run_pass(self, state: Any) -> bool:
+    def run_pass(self, state: PassState) -> bool:
         state.func_ir = self._strip_phi_nodes(state.func_ir)
         state.func_ir._definitions = ir_utils.build_definitions(state.func_ir.blocks)
         return True
@@ -75,7 +76,7 @@ class _UnsignedIndices(compiler_machinery.FunctionPass):
     def __init__(self) -> None:
         super().__init__()
 
-    def run_pass(self, state: Any) -> bool:
+    def run_pass(self, state: PassState) -> bool:
         for node, signature in list(state.calltypes.items()):
             if signature and _indexes_forwards(node) and isinstance(signature.args[0], types.Array):
                 array, index, *value = signature.args
@@ -109,7 +110,7 @@ class _Lowering(typed_passes.NativeLowering):
     _name = "morphokit_lowering"
     lowering_class = Lower
 
-    def run_pass(self, state: Any) -> bool:
+    def run_pass(self, state: PassState) -> bool:
         state.library = _Unoptimised(state.targetctx.codegen(), state.func_id.func_qualname)
         state.flags.no_compile = True
         super().run_pass(state)

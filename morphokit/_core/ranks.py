@@ -69,7 +69,7 @@ def _place(keys: Array, entries: Array, slots: Array, out: Array, start: int, st
     # Equal keys make each slot wait for the last. Four at a time, the stores need not wait too.
     whole = stop - (stop - start) % 4
     for i in range(start, whole, 4):
-        a, b, c, d = keys[i], keys[i + 1], keys[i + 2], keys[i + 3]
+        a, b, c, d = keys[i], keys[i + 1], keys[i + 2], keys[i + 3]  # all read before any store
         to = _claim(slots, a), _claim(slots, b), _claim(slots, c), _claim(slots, d)
         if entries.size:
             moved = entries[i], entries[i + 1], entries[i + 2], entries[i + 3]
@@ -156,7 +156,8 @@ def sort_pixels(image: Array, reverse: bool = False) -> tuple[Array, Array]:
 @kernel
 def _scatter_ranks(order: Array, keys: Array, ranks: Array) -> int:
     """Rank the sorted pixels, and move the distinct keys to the front; give their count."""
-    rank, last = 0, keys[0]
+    rank = 0
+    last = keys[0]
     for i in range(order.size):
         rank += keys[i] != last
         keys[rank] = last = keys[i]

@@ -11,3 +11,5 @@ Shape: TypeAlias = tuple[int, ...]
 FootprintLike: TypeAlias = ArrayLike | Sequence[tuple[Array, int]]
 #: A pixel value or index inside a kernel, whose type follows the arrays it is given.
 Scalar: TypeAlias = Any
+#: A vector of `simd` inside a kernel.
+Vector: TypeAlias = Any

@@ -6,11 +6,13 @@ from llvmlite import ir
 from numba.core import types
 from numba.extending import models, register_model
 
+from .ir_types import NumbaType
+
 
 class VectorType(types.Type):
     """A number of lanes of one dtype."""
 
-    def __init__(self, dtype: Any, lanes: int) -> None:
+    def __init__(self, dtype: NumbaType, lanes: int) -> None:
         self.dtype = dtype
         self.lanes = lanes
         super().__init__(f"Vector({dtype}, {lanes})")

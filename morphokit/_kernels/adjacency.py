@@ -16,15 +16,21 @@ from .._core.typing import Array, Shape
 from .union_find import number_sets, unite
 
 Window = tuple[slice, ...]
+#: Along one axis, the pixels from which a step stays inside the image.
 _SIDES = {-1: slice(1, None), 0: slice(None), 1: slice(None, -1)}
 
 
 def pixel_pairs(shape: Shape, connectivity: int) -> Iterator[tuple[Window, Window, int]]:
-    """Give, for each direction, the pixels with a later neighbour, those, and the flat step."""
+    """Go through the directions that lead to a later pixel in raster order.
+
+    For each, give the pixels that have such a neighbour, those neighbours, and the flat step.
+    """
     strides = [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
     for offset in unit_offsets(len(shape), connectivity).tolist()[::-1]:
-        if offset > [0] * len(shape) and all(map(int.__gt__, shape, map(abs, offset))):
-            here, there = (tuple(_SIDES[sign * step] for step in offset) for sign in (1, -1))
+        is_later = offset > [0] * len(shape)
+        if is_later and all(abs(step) < side for step, side in zip(offset, shape, strict=True)):
+            here = tuple(_SIDES[step] for step in offset)
+            there = tuple(_SIDES[-step] for step in offset)
             yield here, there, int(np.dot(offset, strides))
 
 
@@ -41,6 +47,7 @@ def color_distance(first: Array, second: Array) -> Array:
 
 @kernel
 def _unite_linked(parent: Array, linked: Array, step: int) -> None:
+    """In the sets `parent`, join each pixel that is `linked` to the one a `step` further on."""
     for p in range(linked.size):
         if linked[p]:
             unite(parent, p, p + step)
@@ -80,13 +87,19 @@ class Edges(NamedTuple):
 
 
 @kernel
-def _keep_borders(
-    a: Array, b: Array, given: Array, first: Array, second: Array, weights: Array, count: int
-) -> int:
-    # Every pair is written, and only those between different regions are not overwritten.
-    for i in range(a.size):
-        first[count], second[count], weights[count] = a[i], b[i], given[i]
-        count += a[i] != b[i]
+def _keep_borders(pairs: Edges, kept: Edges, count: int) -> int:
+    """Append the `pairs` of different regions to the `count` edges in `kept`; give the new count.
+
+    Every pair is written, and one within a region is then overwritten, which spares a branch.
+    So `kept` needs room for one more.
+    """
+    for i in range(pairs.first.size):
+        first = pairs.first[i]
+        second = pairs.second[i]
+        kept.first[count] = first
+        kept.second[count] = second
+        kept.weights[count] = pairs.weights[i]
+        count += first != second
     return count
 
 
@@ -94,11 +107,15 @@ def border_edges(
     regions: Array, connectivity: int, weigh: Callable[[Window, Window], Array]
 ) -> Edges:
     """List the pairs of adjacent pixels in different regions, with what `weigh` gives them."""
-    pairs, nothing = list(pixel_pairs(regions.shape, connectivity)), (slice(0),) * regions.ndim
-    room = 1 + sum(np.count_nonzero(regions[here] != regions[there]) for here, there, _ in pairs)
-    first, second = np.empty(room, regions.dtype), np.empty(room, regions.dtype)
-    weights, count = np.empty(room, weigh(nothing, nothing).dtype), 0
-    for here, there, _ in pairs:
-        a, b, given = map(readonly, (regions[here], regions[there], bits(weigh(here, there))))
-        count = _keep_borders(a, b, given, first, second, bits(weights), count)
+    windows = [(here, there) for here, there, _ in pixel_pairs(regions.shape, connectivity)]
+    room = 1 + sum(np.count_nonzero(regions[here] != regions[there]) for here, there in windows)
+    nothing = (slice(0),) * regions.ndim
+    first = np.empty(room, regions.dtype)
+    second = np.empty(room, regions.dtype)
+    weights = np.empty(room, weigh(nothing, nothing).dtype)
+    count = 0
+    for here, there in windows:
+        given = bits(weigh(here, there))
+        pairs = Edges(readonly(regions[here]), readonly(regions[there]), readonly(given))
+        count = _keep_borders(pairs, Edges(first, second, bits(weights)), count)
     return Edges(first[:count], second[:count], weights[:count])

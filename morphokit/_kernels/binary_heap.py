@@ -11,7 +11,7 @@ An optional array `sources` has one more number for each entry.
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -60,7 +60,7 @@ class BinaryHeap:
             sources[:used] = self.sources[:used]
             self.sources = sources
 
-    def drain(self, flood: Callable[..., bool], room: int, *args: Any) -> bool:
+    def drain(self, flood: Callable[..., bool], room: int, *args: object) -> bool:
         """Call ``flood(words, *args)`` until nothing is left or it returns true; tell if it did.
 
         A heap with sources passes them after its words.
@@ -119,6 +119,7 @@ def _precedes(level: Scalar, ticket: Scalar, other_level: Scalar, other_ticket: 
 
 @inline
 def _move(heap: Array, sources: Array | None, to: int, start: int) -> None:
+    """Copy entry `start`, and its source if there are any, to entry `to`."""
     heap[2 * to] = heap[2 * start]
     heap[2 * to + 1] = heap[2 * start + 1]
     if sources is not None:

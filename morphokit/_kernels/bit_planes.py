@@ -5,12 +5,20 @@ footprint and border applies to the bytes as it does to the mask, with AND for t
 A slice has `plane` pixels, at least a vector.
 """
 
-from typing import Any
-
 from llvmlite import ir
 
 from .._core.borders import fold
 from .._core.deferred import intrinsic
+from .._core.ir_types import (
+    Builder,
+    Context,
+    NumbaType,
+    Overload,
+    Signature,
+    Typer,
+    Value,
+    Values,
+)
 from .._core.jit import kernel
 from .._core.simd import VECTOR_BYTES, load, splat, store
 from .._core.typing import Array
@@ -20,16 +28,16 @@ BANDS = 8
 
 
 @intrinsic
-def _all_bits(typer: Any, a: Any, b: Any) -> Any:
+def _all_bits(typer: Typer, a: NumbaType, b: NumbaType) -> Overload:
     """Give the OR of two vectors."""
     return a(a, a), lambda _, builder, __, args: builder.or_(*args)
 
 
 @intrinsic
-def _choose(typer: Any, test: Any, if_set: Any, if_clear: Any) -> Any:
+def _choose(typer: Typer, test: NumbaType, if_set: NumbaType, if_clear: NumbaType) -> Overload:
     """Take each lane from `if_set`, or from `if_clear` where that of `test` is zero."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def emit(context: Context, builder: Builder, signature: Signature, args: Values) -> Value:
         is_set = builder.icmp_unsigned("!=", args[0], ir.Constant(args[0].type, None))
         return builder.select(is_set, args[1], args[2])
 

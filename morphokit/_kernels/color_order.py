@@ -26,8 +26,9 @@ class RankedColors(NamedTuple):
 
 def _words(keys: Array, interleave: bool) -> list[Array]:
     """Pack the bits of each row of keys into 64-bit words, the most significant first."""
-    width, columns = 8 * keys.itemsize, [column.astype(np.uint64) for column in keys.T]
-    size = 1 if interleave else width
+    width = 8 * keys.itemsize
+    columns = [column.astype(np.uint64) for column in keys.T]
+    size = 1 if interleave else width  # bits that are taken from a column at a time
     pieces = [(column, shift) for shift in range(width - size, -1, -size) for column in columns]
     words = []
     for start in range(0, len(pieces), 64 // size):
@@ -50,9 +51,13 @@ def rank_colors(image: Array, interleave: bool = False, key: Array | None = None
         return RankedColors(ranks.reshape(image.shape[:-1]), colors)
     words = _words(to_keys(colors), interleave)
     words = words if key is None else [to_keys(key.ravel()), *words]
+
+    # Stable sorts, from the least significant word to the most.
     order = sort_pixels(words[-1])[0]
     for word in words[-2::-1]:
         order = gather(order, sort_pixels(gather(word, order))[0])
+
+    # The rank rises wherever the sorted pixels change colour.
     is_new = np.zeros(order.size, bool)
     for word in words:
         ordered = gather(word, order)

@@ -6,12 +6,14 @@ its line offers. A vectorised search of a growing window does that quickest
 where distances are short. It gives up on the other lines, which take the
 linear-time lower envelope.
 
-Kernels see an array as ``(outer, length, inner)`` and work along `length`.
+Kernels see an array as ``(outer, length, inner)`` and work along `length`. Its
+``outer * inner`` lines are numbered in raster order.
 """
 
 import functools
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,10 +36,26 @@ from .._core.typing import Array
 from .envelope import CHESSBOARD, EUCLIDEAN, lower_envelopes, step_cost
 from .grid_distance import grid_distances
 
-# Widest window, and the mean width per vector at which the envelope becomes quicker
-# (timed on thresholded photographs and on sparse points).
-_MAX_REACH, _MEAN_REACH = 256, 64
-_SKIPS, _SCAN_COLUMNS = 15, 4096
+# The two reaches were timed on thresholded photographs and on sparse points.
+_MAX_REACH = 256  # of any window
+_MEAN_REACH = 64  # of the windows in a bundle, from which the envelope is quicker
+_SKIPS = 15  # bundles after a failed one that are not searched
+_SCAN_COLUMNS = 4096  # lines that are scanned side by side
+
+
+class _Bundles(NamedTuple):
+    """How the lines along one axis are grouped, so that a vector spans adjacent ones."""
+
+    length: int  # pixels in a line
+    inner: int  # pixels from one of them to the next
+    width: int  # lines in a bundle
+
+
+class _SearchSpace(NamedTuple):
+    """Scratch space for one bundle, whose lines are interleaved."""
+
+    lines: Array  # its costs, between margins that hold infinity
+    best: Array  # its results
 
 
 @inline
@@ -60,61 +78,83 @@ def _scan_lines(
     start: int,
     stop: int,
 ) -> None:
-    """Lower each cost to that of the nearest other label on its line; if `fresh`, set it."""
+    """Lower each cost to that of the nearest other label on its line; if `fresh`, set it.
+
+    It reads `labels` and updates `costs`, on lines `start` to `stop`, whose pixels are `size`
+    apart. Without `by_value`, only 0 is another label. `counts` is scratch space: for each of the
+    lines that are scanned together, the steps since the last other label.
+    """
     while start < stop:
         column = start % inner
         width = min(inner - column, stop - start, counts.size)
         corner = start // inner * length * inner + column
-        for direction in range(1, -2, -2):
+        for direction in range(1, -2, -2):  # forwards, then backwards
             at = corner if direction > 0 else corner + (length - 1) * inner
-            before, overwrite = at, fresh and direction > 0
+            before = at
+            overwrite = fresh and direction > 0
             for x in range(width):
                 counts[x] = np.inf
+
+            # Only one of the next two loops runs. For a single line, the count stays in a register.
             count = counts[0]
-            for _ in range(length if width == 1 else 0):  # one line: the count stays in a register
+            for _ in range(length if width == 1 else 0):
                 count = _scan_step(count, labels[at], labels[before], by_value)
                 cost = step_cost(count, size, metric)
                 costs[at] = cost if overwrite else min(cost, costs[at])
-                before, at = at, at + direction * inner
+                before = at
+                at = at + direction * inner
+
+            # Adjacent lines move in step, so that the inner loop vectorises.
             for _ in range(length if width > 1 else 0):
                 for x in range(width):
                     counts[x] = _scan_step(counts[x], labels[at + x], labels[before + x], by_value)
                     cost = step_cost(counts[x], size, metric)
                     costs[at + x] = cost if overwrite else min(cost, costs[at + x])
-                before, at = at, at + direction * inner
+                before = at
+                at = at + direction * inner
         start += width
 
 
 @kernel
 def _search_windows(
     costs: Array,
-    length: int,
-    inner: int,
-    width: int,
+    bundles: _Bundles,
     metric: int,
     steps: Array,
-    lines: Array,
-    best: Array,
+    space: _SearchSpace,
     start: int,
     stop: int,
     failed: Array,
     skips: int,
 ) -> None:
-    """Transform bundles of `width` adjacent lines, or flag them and `skips` more as `failed`."""
-    # A bundle lies interleaved in `lines`, between margins of infinity. A pixel is final
-    # once its cost is no more than that of the next step outwards from the bundle's least.
-    vector, margin = lanes(costs), (steps.size - 1) * width
-    across, total = (inner + width - 1) // width, length * width
+    """Transform bundles `start` to `stop` of `costs` in place, by a window around each pixel.
+
+    ``steps[k]`` is the cost of k steps. A window grows until no pixel beyond it could offer less.
+    If the windows grow too wide, the bundle is left as it was, and it and `skips` more are flagged
+    in the output `failed`.
+    """
+    length, inner, width = bundles
+    lines, best = space
+    vector = lanes(costs)
+    margin = (steps.size - 1) * width
+    across = (inner + width - 1) // width  # bundles side by side
+    total = length * width  # costs in a bundle
     for bundle in range(start, stop):
         if failed[bundle]:
             continue
+
+        # Copy the bundle to `lines`, in one piece if it is contiguous. Unused lanes get 0, which
+        # ends their search at once.
         column = bundle % across * width
-        corner, used = bundle // across * length * inner + column, min(width, inner - column)
+        corner = bundle // across * length * inner + column
+        used = min(width, inner - column)
         pieces, piece = (1, total) if width == inner else (length, used)
         for i in range(pieces):
             copy(lines, margin + i * width, costs, corner + i * inner, piece)
             for x in range(piece, width):
                 lines[margin + i * width + x] = 0
+
+        # Find the bundle's least cost: no pixel k steps away offers less than bottom + steps[k].
         bottom = costs.dtype.type(0)
         if metric != CHESSBOARD and lines[margin] != 0:
             least = load(lines, margin)
@@ -124,11 +164,14 @@ def _search_windows(
             bottom = best[0]
             for x in range(1, vector):
                 bottom = min(bottom, best[x])
+
+        # Search a vector of pixels at a time. Narrow windows earn the credit that wide ones spend.
         credit = _MEAN_REACH * (total // (4 * vector) + 1)
         for x in range(0, total, vector):
             at = margin + x
-            least, k = load(lines, at), 1
-            live = ~(-1 << min(vector, total - x))
+            least = load(lines, at)
+            k = 1
+            live = ~(-1 << min(vector, total - x))  # a bit for each lane within the bundle
             while k < steps.size and exceed(least, splat(costs, bottom + steps[k])) & live:
                 near = minimum(load(lines, at - k * width), load(lines, at + k * width))
                 step = splat(costs, steps[k])
@@ -142,6 +185,7 @@ def _search_windows(
                 for later in range(bundle, min(bundle + skips + 1, stop)):
                     failed[later] = True
                 break
+
         if not failed[bundle]:
             for i in range(pieces):
                 copy(costs, corner + i * inner, best, i * width, piece)
@@ -150,40 +194,50 @@ def _search_windows(
 def _scan_axis(
     labels: Array, costs: Array, axis: int, by_value: bool, size: float, metric: int
 ) -> None:
-    length, inner = costs.shape[axis], math.prod(costs.shape[axis + 1 :])
-    exact = costs.dtype if length <= 1 << 24 else np.dtype(np.float64)
+    """Run `_scan_lines` along an axis. The scan along the first axis sets the costs afresh."""
+    length = costs.shape[axis]
+    inner = math.prod(costs.shape[axis + 1 :])
+    count_dtype = costs.dtype if length <= 1 << 24 else np.dtype(np.float64)  # counts exactly
 
     def scan(start: int, stop: int) -> None:
-        counts = np.empty(min(inner, _SCAN_COLUMNS), exact)
-        arguments = length, inner, by_value, axis == 0, exact.type(size), metric, counts
+        counts = np.empty(min(inner, _SCAN_COLUMNS), count_dtype)
+        arguments = length, inner, by_value, axis == 0, count_dtype.type(size), metric, counts
         _scan_lines(labels, costs.ravel(), *arguments, start, stop)
 
     run_slabs(scan, costs.size // length, length)
 
 
 def _transform_axis(costs: Array, axis: int, size: float, metric: int, exact: bool = False) -> None:
-    # Far distances come in areas. Where both methods are `exact`, so that it cannot matter which
-    # one a line gets, those after a failed search are not searched.
-    length, inner = costs.shape[axis], math.prod(costs.shape[axis + 1 :])
+    """Replace each cost, in place, by the least that a pixel of its line along `axis` offers.
+
+    Far distances come in areas. Where both methods are `exact`, so that it cannot matter which
+    one a line gets, the bundles after a failed search are not searched.
+    """
+    length = costs.shape[axis]
+    inner = math.prod(costs.shape[axis + 1 :])
     vector = VECTOR_BYTES // costs.itemsize
     width = min(inner, vector)
+    bundles = _Bundles(length, inner, width)
+    skips = _SKIPS if exact else 0
     across = -(-inner // width)
     failed = np.zeros(costs.size // (length * inner) * across, bool)
     steps = np.arange(min(length, _MAX_REACH + 1)) * size
     steps = (steps * steps if metric == EUCLIDEAN else steps).astype(costs.dtype)
 
     def transform(start: int, stop: int) -> None:
-        lines = aligned_empty((length + 2 * steps.size) * width + vector, costs.dtype)
-        lines.fill(np.inf)
-        best = aligned_empty(length * width + vector, costs.dtype)
-        flat = costs.ravel()
-        scratch = lines, best, start, stop, failed, _SKIPS * exact
-        _search_windows(flat, length, inner, width, metric, steps, *scratch)
-        bundles = start + np.flatnonzero(failed[start:stop])[:, np.newaxis]
-        if bundles.size:
-            del lines, best, scratch
-            columns = bundles % across * width + np.arange(width)
-            numbers = (bundles // across * inner + columns)[columns < inner]
+        space = _SearchSpace(
+            lines=aligned_empty((length + 2 * steps.size) * width + vector, costs.dtype),
+            best=aligned_empty(length * width + vector, costs.dtype),
+        )
+        space.lines.fill(np.inf)
+        _search_windows(costs.ravel(), bundles, metric, steps, space, start, stop, failed, skips)
+
+        # The lines of the failed bundles take the envelope.
+        left_over = start + np.flatnonzero(failed[start:stop])[:, np.newaxis]
+        if left_over.size:
+            del space  # the envelope needs room of its own
+            columns = left_over % across * width + np.arange(width)
+            numbers = (left_over // across * inner + columns)[columns < inner]
             lower_envelopes(costs, None, axis, size, metric, numbers)
 
     # Many slabs, because their cost follows the content.
@@ -191,6 +245,7 @@ def _transform_axis(costs: Array, axis: int, size: float, metric: int, exact: bo
 
 
 def _finish(costs: Array, root: bool, scale: float) -> None:
+    """Turn costs into distances in place: take the `root` if asked, and multiply by `scale`."""
     flat = costs.ravel()
 
     def finish(start: int, stop: int) -> None:
@@ -246,6 +301,7 @@ def distances(labels: Array, metric: int, spacing: tuple[float, ...], dtype: np.
 
 @kernel
 def _as_costs(values: Array, sign: float, floor: float, costs: Array) -> None:
+    """Write ``sign * values - floor`` to `costs`, with infinity, which offers nothing, for NaN."""
     for p in range(values.size):
         cost = sign * values[p] - floor
         costs[p] = cost if cost < np.inf else np.inf
@@ -253,9 +309,13 @@ def _as_costs(values: Array, sign: float, floor: float, costs: Array) -> None:
 
 @kernel
 def _from_costs(values: Array, sign: float, floor: float, costs: Array, out: Array) -> None:
-    # A pixel whose cost has not fallen keeps its value, which subtracting the floor rounded.
+    """Undo `_as_costs` on the transformed `costs`, and write to `out`, which may be `costs`.
+
+    A pixel whose cost has not fallen keeps its value, which subtracting the floor rounded.
+    """
     for p in range(values.size):
-        own, offered = sign * values[p], costs[p] + floor
+        own = sign * values[p]
+        offered = costs[p] + floor
         keeps = (costs[p] >= own - floor) | (offered >= own)
         out[p] = values[p] if keeps else sign * offered + 0.0
 

@@ -1,10 +1,18 @@
 """Vectors of eight doubles, in which pixels of any dtype are added up."""
 
-from typing import Any
-
 from llvmlite import ir
 
 from .._core.deferred import intrinsic, types
+from .._core.ir_types import (
+    Builder,
+    Context,
+    NumbaType,
+    Overload,
+    Signature,
+    Typer,
+    Value,
+    Values,
+)
 from .._core.simd import VECTOR_BYTES, _address, _Vector
 
 #: The pixels in one vector.
@@ -12,10 +20,10 @@ LANES = VECTOR_BYTES // 8
 
 
 @intrinsic
-def load_as_doubles(typer: Any, array: Any, at: Any) -> Any:
+def load_as_doubles(typer: Typer, array: NumbaType, at: NumbaType) -> Overload:
     """Read and convert the `LANES` numbers that start at ``array[at]``."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def emit(context: Context, builder: Builder, signature: Signature, args: Values) -> Value:
         pointer = _address(context, builder, array, args[0], args[1], ir.IntType(64)(LANES))
         stored = ir.VectorType(context.get_value_type(array.dtype), LANES)
         values = builder.load(builder.bitcast(pointer, stored.as_pointer()), align=1)
@@ -31,10 +39,10 @@ def load_as_doubles(typer: Any, array: Any, at: Any) -> Any:
 
 
 @intrinsic
-def first_lanes(typer: Any, count: Any, chosen: Any, others: Any) -> Any:
+def first_lanes(typer: Typer, count: NumbaType, chosen: NumbaType, others: NumbaType) -> Overload:
     """Take the first `count` lanes from `chosen`, and the rest from `others`."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def emit(context: Context, builder: Builder, signature: Signature, args: Values) -> Value:
         integers = ir.VectorType(ir.IntType(64), LANES)
         blank = ir.Constant(integers, ir.Undefined)
         single = builder.insert_element(blank, args[0], ir.IntType(32)(0))
@@ -47,10 +55,10 @@ def first_lanes(typer: Any, count: Any, chosen: Any, others: Any) -> Any:
 
 
 @intrinsic
-def squared_difference(typer: Any, a: Any, b: Any) -> Any:
+def squared_difference(typer: Typer, a: NumbaType, b: NumbaType) -> Overload:
     """Give ``(a - b) ** 2`` in each lane."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def emit(context: Context, builder: Builder, signature: Signature, args: Values) -> Value:
         difference = builder.fsub(*args)
         return builder.fmul(difference, difference)
 

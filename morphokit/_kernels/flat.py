@@ -85,6 +85,7 @@ def _filter_tile(
     loaded = 0
     total = stop - start + height - 1
     while loaded < total:
+        # Copy a batch of slices, with their border, into table 0.
         batch = min(layout[BATCH], total - loaded)
         for i in range(batch):
             z = fold(start + layout[TOP] + loaded + i, depth, border)
@@ -101,6 +102,8 @@ def _filter_tile(
                     value = fill if columns[x] < 0 else image[source + columns[x]]
                     work[to + x + (x >= before) * inside] = value
 
+        # Derive the same slices of each later table. In a tall box, the phase chooses the ring's
+        # slot, and the pair of streams of the tables after it.
         phase = loaded % height if layout[TALL] else 0
         for t in range(1, result):
             to = cursor + tables[t, HEAD] + (t == ring) * phase * slot
@@ -115,6 +118,7 @@ def _filter_tile(
             to = cursor + tables[ring, HEAD] + (phase - 1) * slot
             combine_rows(work, to, -slot, work, to, -slot, starts, 0, 2, phase - 1, slot, operation)
 
+        # The last table goes straight to `out`, or by way of `work` if a row is under a vector.
         early = max(height - 1 - loaded, 0)  # slices at which no window ends
         first = tables[result, FIRST] + 2 * phase
         last = tables[result, STOP] + 2 * phase
@@ -137,6 +141,7 @@ def _filter_tile(
             for i in range(batch - early):
                 copy(out, to + i * plane, work, spare + i * slot, width)
 
+        # Move on; at the end of `work`, copy the histories back to its start.
         loaded += batch
         cursor += batch * slot
         if cursor - origin > layout[SLACK] and loaded < total:
@@ -238,8 +243,11 @@ def _prepare(
     border: int,
     fill: Scalar,
 ) -> FlatFilter:
+    """Do `prepare_filter` for a footprint in hashable form, as its `pixels` and `sides`."""
     is_mask = dtype.kind == "b"
     dtype = computable(np.empty(0, dtype)).dtype
+
+    # The smallest round footprints have a kernel of their own.
     reaches = REACHES.get(pixels)
     if (
         reaches is not None
@@ -254,6 +262,8 @@ def _prepare(
         task = functools.partial(filter_small, *columns, dtype.type(fill), largest)
         cost = shape[1] * dtype.itemsize * (reaches.middle + 1) / 8
         return FlatFilter(task, dtype, shape[0], cost, 4 * MAX_SLAB)
+
+    # A large mask under a costly footprint is packed, eight pixels to a byte.
     plan = make_plan(shape, dtype.itemsize, pixels, sides, center)
     plane = math.prod(shape[1:])
     if (
@@ -269,6 +279,7 @@ def _prepare(
         slices = max(_PACKED_SLAB // plane, 2 * BANDS * sides[0])
         task = functools.partial(_filter_mask, *arguments)
         return FlatFilter(task, dtype, shape[0], cost, int(slices * cost))
+
     operation = GREATEST if largest else LEAST
     task = functools.partial(_filter_slices, plan, border, dtype.type(fill), operation)
     return FlatFilter(task, dtype, plan.slices, plan.cost, plan.largest_slab)

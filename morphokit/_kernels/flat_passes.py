@@ -22,7 +22,7 @@ from .._core.checks import (
 )
 from .._core.gaps import NO_GAPS, Gaps
 from .._core.neighbors import check_footprint, unit_footprint
-from .._core.typing import Array, FootprintLike, Shape
+from .._core.typing import Array, FootprintLike, Scalar, Shape
 from .._core.warning import warn_caller
 from .flat import FlatFilter, flat_filter, prepare_filter
 
@@ -38,13 +38,15 @@ class Pass(NamedTuple):
     repetitions: int
 
     def mirrored(self) -> "Pass":
+        """Reflect the footprint through its centre."""
         sides = self.footprint.shape
         center = tuple([side - 1 - at for side, at in zip(sides, self.center, strict=True)])
         flipped = self.footprint[(slice(None, None, -1),) * len(sides)]
         return Pass(flipped, center, self.repetitions)
 
 
-def _is_decomposition(footprint: Any) -> bool:
+def _is_decomposition(footprint: object) -> bool:
+    """Tell ``(array, repetitions)`` pairs from a footprint that is written as nested lists."""
     return isinstance(footprint, Sequence) and any(
         isinstance(entry, Sequence) and len(entry) == 2 and np.ndim(entry[0]) > np.ndim(entry[1])
         for entry in footprint
@@ -54,6 +56,7 @@ def _is_decomposition(footprint: Any) -> bool:
 def _centered(
     footprint: Any, ndim: int, late_center: bool, allow_empty: bool
 ) -> tuple[Array, Shape]:
+    """Check one array of `parse_footprint`, and give it with its centre."""
     array = check_footprint(footprint, ndim)
     if not (allow_empty or np.count_nonzero(array)):
         raise ValueError("`footprint` must have a non-zero pixel, got only zeros")
@@ -89,7 +92,8 @@ def centered_footprint(footprint: Any, ndim: int, name: str = "footprint") -> Pa
     array = unit_footprint(ndim, 1) if footprint is None else check_footprint(footprint, ndim, name)
     if not array.any():
         raise ValueError(f"`{name}` must have a non-zero pixel, got only zeros")
-    array, center = array.copy(), tuple([(side - 1) // 2 for side in array.shape])
+    center = tuple([(side - 1) // 2 for side in array.shape])
+    array = array.copy()
     array[center] = True
     return Pass(array, center, 1)
 
@@ -135,7 +139,7 @@ def deliver_labels(labels: Array, out: Array | None) -> Array:
     return deliver(labels, out)
 
 
-def _outside_value(dtype: np.dtype[Any], largest: bool, mode: str, cval: Any) -> Any:
+def _outside_value(dtype: np.dtype[Any], largest: bool, mode: str, cval: Scalar) -> Scalar:
     """Give the value around the image, for the modes that have one."""
     if mode not in ("min", "max", "ignore"):
         return cval
@@ -143,7 +147,10 @@ def _outside_value(dtype: np.dtype[Any], largest: bool, mode: str, cval: Any) ->
     return low if mode == "min" or (mode == "ignore" and largest) else high
 
 
-def _one_pass(image: Array, step: Pass, largest: bool, mode: str, cval: Any, out: Any) -> Array:
+def _one_pass(
+    image: Array, step: Pass, largest: bool, mode: str, cval: Scalar, out: Array | None
+) -> Array:
+    """Filter once by the footprint of `step`. `out` is as `flat_filter` needs it."""
     footprint = step.footprint
     center = step.center
     border = REPEATING_MODES.get(mode, CONSTANT)
@@ -162,7 +169,7 @@ def _one_pass(image: Array, step: Pass, largest: bool, mode: str, cval: Any, out
     return out
 
 
-def _repeat_until_cycle(image: Array, step: Pass, largest: bool, mode: str, cval: Any) -> Array:
+def _repeat_until_cycle(image: Array, step: Pass, largest: bool, mode: str, cval: Scalar) -> Array:
     """Repeat a pass, leaving out the repetitions that change nothing or go round in a cycle.
 
     A footprint without its centre can move the image round and round. Brent's method finds that:
@@ -190,7 +197,7 @@ def run_passes(
     passes: list[Pass],
     largest: bool,
     mode: str = "ignore",
-    cval: Any = 0,
+    cval: Scalar = 0,
     out: Array | None = None,
 ) -> Array:
     """Filter a checked image, in C or Fortran order, by each pass in turn."""
@@ -306,7 +313,7 @@ class FlatCall:
         if out is not None:
             check_out(out, image.shape)
         self._mode = check_choice(mode, "mode", _MODES)
-        self._cval: Any = 0
+        self._cval: Scalar = 0
         if mode == "constant":
             cval = as_scalar(cval)
             is_nan = isinstance(cval, float | np.floating) and cval != cval

@@ -27,9 +27,14 @@ from .._core.threads import MAX_SLAB
 from .._core.typing import Array, Shape
 from .flat_program import TABLE_COST, make_program
 
-#: Columns of `Plan.tables`: where the batch starts, the elements of history before it, those at its
-#: end that nothing reads, and the range of the table's streams in `Plan.starts`.
-HEAD, HISTORY, UNUSED, FIRST, STOP = range(5)
+#: Columns of `Plan.tables`.
+(
+    HEAD,  # where the batch starts
+    HISTORY,  # elements that are kept before it
+    UNUSED,  # elements at its end that nothing reads
+    FIRST,  # the table's first stream in `Plan.starts`
+    STOP,  # one past its last
+) = range(5)
 #: Items of `Tile.layout`.
 (
     DEPTH,  # slices in the image
@@ -160,10 +165,13 @@ class _Schedule(NamedTuple):
 
 
 def _schedule(pixels: bytes, sides: Shape, paired: bool) -> _Schedule:
+    """Decompose a footprint, and work out what each stream reads and each table must keep."""
     tables, tall = make_program(np.frombuffer(pixels, bool).reshape(sides), paired)
     reaches = np.array([table.sides for table in tables]) - 1
     sources = [table.sources for table in tables]
     offsets = [table.corners for table in tables]
+    # A slice of a table is computed when the last slice of its box arrives, so along the first
+    # axis its streams look backwards from there.
     for table, reach in zip(tables, reaches, strict=True):
         table.corners[:, 0] += reaches[table.sources, 0] - reach[0]
     counts = [len(table.sources) for table in tables]
@@ -180,10 +188,14 @@ def _schedule(pixels: bytes, sides: Shape, paired: bool) -> _Schedule:
             offsets.append(np.pad(slot[:, np.newaxis], [(0, 0), (0, len(sides) - 1)]))
             counts.append(2)
         reaches = reaches[[*range(running), ring, ring]]
+
+    # Number the streams of all tables in one sequence.
     firsts = np.cumsum([0, *map(len, sources[:-1])]).tolist()
     streams = [range(first, first + count) for first, count in zip(firsts, counts, strict=True)]
     all_sources = np.concatenate(sources)
     all_offsets = np.concatenate(offsets)
+
+    # A table keeps as many slices as any stream looks back.
     histories = np.zeros(len(sources), np.int64)
     np.maximum.at(histories, all_sources, -all_offsets[:, 0])
     reaches[:, 0] = 0
@@ -217,7 +229,7 @@ def _lay_out(schedule: _Schedule, strides: list[int], batch: int) -> tuple[Array
     for t, history in enumerate(schedule.histories):
         head = end + history * slot
         end = head + batch * slot
-        if t == len(schedule.histories) - 3:
+        if t == len(schedule.histories) - 3:  # the ring, if the footprint is a tall box
             end += schedule.ring * slot
         streams = schedule.streams[t]
         lines.append((head, history * slot, unused[t], streams.start + 2, streams.stop + 2))
@@ -229,6 +241,7 @@ def _lay_out(schedule: _Schedule, strides: list[int], batch: int) -> tuple[Array
 
 
 def _build(shape: Shape, itemsize: int, pixels: bytes, sides: Shape, center: Shape) -> Plan:
+    """Do `make_plan`, without its cache."""
     is_small = len(pixels) <= REMEMBERED_PIXELS
     pixels, sides, corner = (_remembered_trimmed if is_small else _trimmed)(pixels, sides)
     low = [first - middle for first, middle in zip(corner, center, strict=True)]
@@ -250,6 +263,7 @@ def _build(shape: Shape, itemsize: int, pixels: bytes, sides: Shape, center: Sha
     halo[-1] *= unit
     low[-1] *= unit
 
+    # Choose the tables, then tiles for which they all fit into the cache, then their places.
     paired = math.prod(shape) * itemsize >= _PAIRED_BYTES
     schedule = (_remembered_schedule if is_small else _schedule)(pixels, sides, paired)
     count = len(schedule.histories)
@@ -265,6 +279,7 @@ def _build(shape: Shape, itemsize: int, pixels: bytes, sides: Shape, center: Sha
     batch = 1 if tall else max(min(_BATCH_BYTES, _RING_BYTES) // (slot * itemsize), 1)
     tables, starts = _lay_out(schedule, strides, batch)
 
+    # Estimate the work, and leave enough slack for copying the histories to be a small part of it.
     reads = sum(map(len, schedule.streams)) + TABLE_COST * count
     slack = min(history * _REWIND_SHARE // reads, history * _MAX_SLACK) // batch * batch * slot
     tiles = math.prod(-(-size // side) for size, side in zip(shape[1:], tile[1:], strict=True))
@@ -274,15 +289,15 @@ def _build(shape: Shape, itemsize: int, pixels: bytes, sides: Shape, center: Sha
         tables=tables,
         starts=starts,
         layout=[
-            shape[0],
-            low[0],
-            sides[0],
+            shape[0],  # DEPTH
+            low[0],  # TOP
+            sides[0],  # HEIGHT
             tall,
             slot,
             batch,
             slack,
-            tile[-1],
-            padded[-1],
+            tile[-1],  # WIDTH
+            padded[-1],  # PADDED
         ],
         unit=unit,
         workspace=(history + schedule.ring + count * batch) * slot + slack + 2 * lanes,

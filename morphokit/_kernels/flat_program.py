@@ -81,6 +81,7 @@ def _run_lengths(chords: Array) -> list[int]:
 
 
 def _add_table(tables: list[Table], sources: Array, corners: Array) -> None:
+    """Append the table that is the extremum of these streams."""
     sides = np.array([table.sides for table in tables])[sources]
     tables.append(Table(sources, corners, tuple((corners + sides).max(axis=0).tolist())))
 
@@ -103,6 +104,8 @@ def _cover_chords(tables: list[Table], footprint: Array) -> tuple[Array, Array]:
     lengths = _run_lengths(chords)
     for length in lengths[1:]:
         _add_run(tables, axis, length)
+
+    # Cover each chord with pieces of the longest run that fits; the last overlaps the one before.
     source = np.searchsorted(lengths, chords, "right") - 1
     run = np.array(lengths)[source]
     pieces = -(-chords // run)
@@ -153,6 +156,7 @@ def _add_result(tables: list[Table], sources: Array, corners: Array, paired: boo
 
 
 def _cost(tables: list[Table]) -> int:
+    """Estimate the time for these tables, in streams read."""
     return sum(len(table.sources) + TABLE_COST for table in tables)
 
 

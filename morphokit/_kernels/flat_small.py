@@ -5,15 +5,26 @@ cross, the squares, the diamond and the octagon. Whatever such a footprint sees 
 repeated border, it sees inside the image too. So those borders need no pixels of their own.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from llvmlite import ir
 
 from .._core.deferred import intrinsic
+from .._core.ir_types import (
+    Builder,
+    Context,
+    Intrinsic,
+    NumbaType,
+    Overload,
+    Signature,
+    Typer,
+    Value,
+    Values,
+)
 from .._core.jit import inline, kernel
 from .._core.simd import VECTOR_BYTES, lanes, load, nanmax, nanmin, splat, store
-from .._core.typing import Array, Scalar
+from .._core.typing import Array, Scalar, Vector
 
 #: The kernel takes no shorter rows.
 MIN_ROW_BYTES = 3 * VECTOR_BYTES
@@ -28,6 +39,7 @@ class Reaches(NamedTuple):
 
 
 def _pixels(reaches: Reaches) -> bytes:
+    """Give the bytes of the square boolean array of a footprint."""
     offsets = np.abs(np.arange(-reaches.middle, reaches.middle + 1))
     return bytes((offsets[:, np.newaxis] <= np.take(reaches, offsets)).tobytes())
 
@@ -37,9 +49,11 @@ _SHAPES = [(1, 0, -1), (1, 1, -1), (2, 1, 0), (2, 2, 1), (2, 2, 2)]
 REACHES = {_pixels(reaches): reaches for reaches in map(Reaches._make, _SHAPES)}
 
 
-def _window(offset: int) -> Any:
-    def window(typer: Any, before: Any, here: Any, after: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+def _window(offset: int) -> Intrinsic:
+    """Make the operation that reads a vector `offset` lanes away from the middle one of three."""
+
+    def window(typer: Typer, before: NumbaType, here: NumbaType, after: NumbaType) -> Overload:
+        def emit(context: Context, builder: Builder, signature: Signature, args: Values) -> Value:
             pair = args[:2] if offset < 0 else args[1:]
             first = offset % here.lanes
             order = ir.VectorType(ir.IntType(32), here.lanes)([*range(first, first + here.lanes)])
@@ -58,7 +72,8 @@ _two_right = _window(2)
 
 
 @inline
-def _best(a: Scalar, b: Scalar, c: Scalar, largest: bool) -> Scalar:
+def _best(a: Vector, b: Vector, c: Vector, largest: bool) -> Vector:
+    """Give the extremum of three vectors, lane by lane, skipping NaN."""
     return nanmax(nanmax(a, b), c) if largest else nanmin(nanmin(a, b), c)
 
 
@@ -93,6 +108,7 @@ def _filter_rows(
         ahead = 0
         writes_from = step
         while ahead <= width:
+            # Down the columns: the extrema of one, three or five rows, for the vector ahead.
             middle_after = near_after = far_after = outside
             if ahead < width:
                 one = load(image, row + ahead)
@@ -107,6 +123,8 @@ def _filter_rows(
                     middle_after = five
                     near_after = five if near_reach == 2 else three
                     far_after = one if far_reach == 0 else three if far_reach == 1 else five
+
+            # Along the row: combine each column of the current vector with those beside it.
             if ahead >= writes_from:
                 left = _one_left(near_before, near, near_after)
                 right = _one_right(near_before, near, near_after)
@@ -118,6 +136,8 @@ def _filter_rows(
                 if at_edge:
                     best = _best(best, outside, outside, largest)
                 store(out, row + ahead - step, best)
+
+            # Move on by one vector.
             middle = middle_after
             near_before = near
             near = near_after

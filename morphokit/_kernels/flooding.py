@@ -42,8 +42,19 @@ def _empty_batch(neighbors: int, key_dtype: np.dtype) -> _Batch:
     return _Batch(np.empty(count, np.int64), np.empty(room, np.int64), np.empty(room, key_dtype))
 
 
+# Columns of the table of a `torus`.
+_SIZE = 0
+_PADDED = 1  # the size with the border
+_STRIDE = 2
+IS_PERIODIC = 3
+_OFFSETS = 4  # from here on, the offset of each neighbour
+
+
 def torus(grid: Grid, periodic: tuple[bool, ...]) -> Array | None:
-    """Describe the axes that wrap around, for `neighbor`; None if there is none."""
+    """Describe the axes that wrap around, for `neighbor`; None if there is none.
+
+    The table has a row for each axis, with the columns that are named above.
+    """
     if not any(periodic):
         return None
     table = np.column_stack([grid.shape, grid.padded, grid.strides, periodic, grid.offsets.T])
@@ -55,9 +66,10 @@ def _wrapped(p: int, k: int, wrap: Array, origin: int) -> int:
     """Give neighbour `k` of a cell across periodic borders, or a border cell."""
     q = origin
     for axis in range(len(wrap)):
-        size, stride = wrap[axis, 0], wrap[axis, 2]
-        position = (p - origin) // stride % wrap[axis, 1] + wrap[axis, 4 + k]
-        if not (wrap[axis, 3] or 0 <= position < size):
+        size = wrap[axis, _SIZE]
+        stride = wrap[axis, _STRIDE]
+        position = (p - origin) // stride % wrap[axis, _PADDED] + wrap[axis, _OFFSETS + k]
+        if not (wrap[axis, IS_PERIODIC] or 0 <= position < size):
             return 0
         q += position % size * stride
     return q

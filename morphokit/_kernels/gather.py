@@ -12,6 +12,7 @@ from .._core.typing import Array
 
 @kernel
 def _gather(table: Array, indices: Array, out: Array, start: int, stop: int) -> None:
+    """Write ``table[indices[start:stop]]`` to the same part of `out`."""
     for i in range(start, stop):
         out[i] = table[indices[i]]
 

@@ -18,6 +18,16 @@ from llvmlite import ir
 
 from .._core.arrays import bits, readonly
 from .._core.deferred import cgutils, intrinsic, types
+from .._core.ir_types import (
+    Builder,
+    Context,
+    NumbaType,
+    Overload,
+    Signature,
+    Typer,
+    Value,
+    Values,
+)
 from .._core.jit import inline, kernel
 from .._core.simd import (
     VECTOR_BYTES,
@@ -51,7 +61,7 @@ _SLAB = 1 << 21  # small, because the cost of a slab follows its content
 _I64 = ir.IntType(64)
 
 
-def _call_llvm(builder: Any, name: str, result: Any, *args: Any) -> Any:
+def _call_llvm(builder: Builder, name: str, result: ir.Type, *args: Value) -> Value:
     """Call one of LLVM's own functions on vectors."""
     kind = args[0].type
     prototype = ir.FunctionType(result, [arg.type for arg in args])
@@ -60,7 +70,7 @@ def _call_llvm(builder: Any, name: str, result: Any, *args: Any) -> Any:
 
 
 @intrinsic
-def _add_clipped(typer: Any, a: Any, b: Any) -> Any:
+def _add_clipped(typer: Typer, a: NumbaType, b: NumbaType) -> Overload:
     """Add two unsigned vectors; a sum that does not fit becomes the greatest value."""
     return a(a, a), lambda _, builder, __, args: _call_llvm(
         builder, "uadd.sat", args[0].type, *args
@@ -68,32 +78,32 @@ def _add_clipped(typer: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
-def _add(typer: Any, a: Any, b: Any) -> Any:
+def _add(typer: Typer, a: NumbaType, b: NumbaType) -> Overload:
     """Add two vectors of integers."""
     return a(a, a), lambda _, builder, __, args: builder.add(*args)
 
 
 @intrinsic
-def _square(typer: Any, a: Any) -> Any:
+def _square(typer: Typer, a: NumbaType) -> Overload:
     """Square a vector of integers."""
     return a(a), lambda _, builder, __, args: builder.mul(args[0], args[0])
 
 
 @intrinsic
-def _least_lane(typer: Any, a: Any) -> Any:
+def _least_lane(typer: Typer, a: NumbaType) -> Overload:
     """Give the least lane of an unsigned vector."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def emit(context: Context, builder: Builder, signature: Signature, args: Values) -> Value:
         return _call_llvm(builder, "vector.reduce.umin", args[0].type.element, *args)
 
     return a.dtype(a), emit
 
 
 @intrinsic
-def _masked(typer: Any, vector: Any, mask: Any, at: Any) -> Any:
+def _masked(typer: Typer, vector: NumbaType, mask: NumbaType, at: NumbaType) -> Overload:
     """Clear the lanes of a vector at which the bytes from ``mask[at]`` on are zero."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def emit(context: Context, builder: Builder, signature: Signature, args: Values) -> Value:
         kind = ir.VectorType(ir.IntType(8), vector.lanes)
         pointer = _address(context, builder, mask, args[1], args[2], _I64(vector.lanes))
         pixels = builder.load(builder.bitcast(pointer, kind.as_pointer()), align=1)
@@ -104,10 +114,10 @@ def _masked(typer: Any, vector: Any, mask: Any, at: Any) -> Any:
 
 
 @intrinsic
-def _store_roots(typer: Any, out: Any, to: Any, squares: Any) -> Any:
+def _store_roots(typer: Typer, out: NumbaType, to: NumbaType, squares: NumbaType) -> Overload:
     """Write the roots of a vector of integers below 2**31 to floats, from ``out[to]`` on."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+    def emit(context: Context, builder: Builder, signature: Signature, args: Values) -> None:
         kind = ir.VectorType(context.get_value_type(out.dtype), squares.lanes)
         whole = builder.zext(args[2], ir.VectorType(ir.IntType(32), squares.lanes))
         roots = _call_llvm(builder, "sqrt", kind, builder.sitofp(whole, kind))

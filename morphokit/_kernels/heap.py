@@ -3,7 +3,9 @@
 The least priority comes out first, and equal ones in the order in which they
 went in. Floods whose level never falls are quicker with `radix_queue`.
 
-It is a heap with four children a node. Row 0 holds its counters.
+It is a heap with four children a node, in an array of floats with a row for
+each entry. Row 0 holds its counters and row 1 the root. The children of row
+``at`` start at row ``4 * at - 2``, and its parent is row ``(at + 2) >> 2``.
 """
 
 import numpy as np
@@ -11,8 +13,13 @@ import numpy as np
 from .._core.jit import inline, subroutine
 from .._core.typing import Array
 
-_PRIORITY, _TICKET, _ITEM = range(3)
-_COUNT, _ISSUED = range(2)
+# Columns of an entry.
+_PRIORITY = 0
+_TICKET = 1  # its place in the order of arrival, which breaks ties
+_ITEM = 2
+# Columns of row 0.
+_COUNT = 0  # of the entries
+_ISSUED = 1  # the last ticket
 
 
 def empty_heap(capacity: int) -> Array:
@@ -58,12 +65,15 @@ def heap_clear(heap: Array) -> None:
 
 @inline
 def _precedes(heap: Array, a: int, b: int) -> bool:
-    first, second = heap[a, _PRIORITY], heap[b, _PRIORITY]
+    """Tell, without a branch, whether the entry in row `a` comes out before that in row `b`."""
+    first = heap[a, _PRIORITY]
+    second = heap[b, _PRIORITY]
     return bool((first < second) | ((first == second) & (heap[a, _TICKET] < heap[b, _TICKET])))
 
 
 @inline
 def _move(heap: Array, to: int, source: int) -> None:
+    """Copy the entry in row `source` to row `to`."""
     for column in range(3):
         heap[to, column] = heap[source, column]
 
@@ -73,18 +83,25 @@ def heap_push(heap: Array, priority: float, item: int) -> None:
     """Add an entry. The caller sees to it that there is room."""
     heap[0, _COUNT] += 1
     heap[0, _ISSUED] += 1
+    # The new entry rises from the end. It has the latest ticket, so priorities alone decide.
     at = heap_size(heap)
     while at > 1 and priority < heap[(at + 2) >> 2, _PRIORITY]:
         _move(heap, at, (at + 2) >> 2)
         at = (at + 2) >> 2
-    heap[at, _PRIORITY], heap[at, _TICKET], heap[at, _ITEM] = priority, heap[0, _ISSUED], item
+    ticket = heap[0, _ISSUED]
+    heap[at, _PRIORITY] = priority
+    heap[at, _TICKET] = ticket
+    heap[at, _ITEM] = item
 
 
 @subroutine
 def heap_pop(heap: Array) -> tuple[float, int]:
     """Remove the first entry, and give its priority and item."""
-    priority, item, last = heap[1, _PRIORITY], int(heap[1, _ITEM]), heap_size(heap)
+    priority = heap[1, _PRIORITY]
+    item = int(heap[1, _ITEM])
+    last = heap_size(heap)
     heap[0, _COUNT] -= 1
+    # The gap at the root sinks until the last entry can fill it.
     at = 1
     while 4 * at - 2 < last:
         best = 4 * at - 2

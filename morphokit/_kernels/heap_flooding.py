@@ -61,6 +61,7 @@ def _push_markers(heap: Array, sources: Array | None, levels: Array, cells: Arra
 
 @inline
 def _fetch_neighbors(cells: Array, p: int, steps: Array) -> None:
+    """Start to load the neighbours of `p`, which arrive while the heap is put in order."""
     for k in range(steps.size):
         prefetch(cells, p + steps[k])
 
@@ -112,6 +113,7 @@ def flood_through_ties(
 
 @inline
 def _touches_rival(states: Array, p: int, steps: Array, label: int) -> bool:
+    """Tell whether a neighbour of `p` has a label other than `label`."""
     found = False
     for k in range(steps.size):
         state = states[p + steps[k]]

@@ -13,6 +13,7 @@ from .gather import gather
 
 @kernel
 def _count(labels: Array, counts: Array, start: int, stop: int) -> None:
+    """Add to `counts` the number of times that each label occurs in ``labels[start:stop]``."""
     # A run at a time: raising one count again and again would wait on memory.
     while start < stop:
         label = labels[start]

@@ -1,13 +1,11 @@
 """Scratch lines of doubles: rows of an image on their way through a linear filter."""
 
-from typing import Any
-
 import numpy as np
 
 from .._core.borders import fold
 from .._core.jit import inline, subroutine
 from .._core.simd import VECTOR_BYTES, splat, store
-from .._core.typing import Array
+from .._core.typing import Array, Vector
 from .doubles import LANES, load_widened, multiply, rounded, store_narrowed
 
 #: Doubles in one step of a vector loop, which may run this far past the end of a line.
@@ -63,7 +61,7 @@ def read_line(
 
 
 @inline
-def write_vector(target: Array, to: int, room: int, vector: Any, spare: Array) -> None:
+def write_vector(target: Array, to: int, room: int, vector: Vector, spare: Array) -> None:
     """Write at most `room` lanes from ``target[to]`` on; `spare` is scratch space for a vector."""
     if room >= LANES:
         store_narrowed(target, to, vector)
@@ -74,6 +72,7 @@ def write_vector(target: Array, to: int, room: int, vector: Any, spare: Array) -
 
 @subroutine
 def _write_lanes(target: Array, to: int, count: int, spare: Array) -> None:
+    """Copy the first `count` doubles of `spare`, less than a vector, to ``target[to]`` onwards."""
     for lane in range(min(count, LANES - 1)):
         target[to + lane] = spare[lane]
 

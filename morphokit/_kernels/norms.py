@@ -38,34 +38,55 @@ class Norm(NamedTuple):
 
 
 def _ratio(w: Any, a: Any) -> Any:
+    """Give the residual of the product: ``w / a``, but at most 1."""
     return np.where(w >= a, 1, w / np.where(w >= a, 1, a))
 
 
 def _add(a: Any, b: Any, undecided: float) -> Any:
+    """Add, with `undecided` as the sum of opposite infinities."""
     with np.errstate(invalid="ignore", over="ignore"):
         total = a + b
     return np.where(np.isnan(total), undecided, total)
 
 
 def _gap(w: Any, a: Any) -> Any:
+    """Give the residual of the sum."""
     return _add(w, -a, np.inf)
 
 
 def _slack(w: Any, a: Any) -> Any:
+    """Give the residual of Lukasiewicz's norm."""
     return np.minimum(w + (1 - a), 1)
 
 
 _NORMS = {
-    "min": Norm(np.minimum, lambda w, a: np.where(w >= a, 1, w), np.minimum, np.maximum),
-    "product": Norm(np.multiply, _ratio, _ratio, lambda a, b: a + b * (1 - a)),
+    "min": Norm(
+        times=np.minimum,
+        residual=lambda w, a: np.where(w >= a, 1, w),
+        least=np.minimum,
+        dual=np.maximum,
+    ),
+    "product": Norm(
+        times=np.multiply,
+        residual=_ratio,
+        least=_ratio,
+        dual=lambda a, b: a + b * (1 - a),
+    ),
     "lukasiewicz": Norm(
-        lambda a, b: np.maximum(a - (1 - b), 0), _slack, _slack, lambda a, b: np.minimum(a + b, 1)
+        times=lambda a, b: np.maximum(a - (1 - b), 0),
+        residual=_slack,
+        least=_slack,
+        dual=lambda a, b: np.minimum(a + b, 1),
     ),
     "sum": Norm(
-        lambda a, b: _add(a, b, -np.inf), _gap, _gap, lambda a, b: _add(a, b, np.inf),
-        -np.inf, np.inf,
+        times=lambda a, b: _add(a, b, -np.inf),
+        residual=_gap,
+        least=_gap,
+        dual=lambda a, b: _add(a, b, np.inf),
+        bottom=-np.inf,
+        top=np.inf,
     ),
-}  # fmt: skip
+}
 
 
 def check_norm(name: str, *, fuzzy: bool = False) -> Norm:

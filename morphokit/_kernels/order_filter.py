@@ -5,7 +5,6 @@ not empty. Costs are in nanoseconds per pixel, as timed with AVX2.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -21,19 +20,19 @@ from .sliding_histogram import Histogram, Walk, histogram_filter, level_of_rank,
 from .windows import Windows, count_runs
 
 _LARGEST_NETWORK = 400  # pixels of a footprint; the wires of a larger one overflow the L1 cache
-_BUILDING_COST = (
-    25_000  # of a network, for each exchange that it runs per pixel; half, as it is kept
-)
+# Of a network, for each exchange that it runs per pixel; half the true cost, as it is kept.
+_BUILDING_COST = 25_000
 
 
 @inline
 def _select(histogram: Histogram, ranks: Array, out: Array, at: int) -> None:
+    """Write to ``out[at]`` what `_select_ranks` gives for the window of one histogram."""
     rank = ranks[histogram.population]
     out[at] = histogram.values[level_of_rank(histogram, rank)] if rank >= 0 else 0
 
 
 @kernel
-def _select_ranks(tiles: Tiles, walk: Walk, ranks: Any, out: Array) -> None:
+def _select_ranks(tiles: Tiles, walk: Walk, ranks: Array, out: Array) -> None:
     """Write to `out` the value of rank ``ranks[population]`` in each window, or 0 for rank -1."""
     slide(_select, tiles, walk, ranks, out)
 

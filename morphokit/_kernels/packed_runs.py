@@ -6,12 +6,20 @@ Runs are numbered in raster order, and ``first[row]`` is the first of a row. So 
 of `starts` up to a pixel gives the number of its run, and no list of runs is needed.
 """
 
-from typing import Any
-
 import numpy as np
 from llvmlite import ir
 
 from .._core.deferred import intrinsic, types
+from .._core.ir_types import (
+    Builder,
+    Context,
+    NumbaType,
+    Overload,
+    Signature,
+    Typer,
+    Value,
+    Values,
+)
 from .._core.jit import inline, kernel
 from .._core.simd import _address, count_bits, differ, lanes, load, lowest_bit, splat, store
 from .._core.typing import Array, Scalar
@@ -139,23 +147,23 @@ def add_lengths(
 
 @intrinsic
 def _paint_group(
-    typer: Any,
-    out: Any,
-    to: Any,
-    palette: Any,
-    run: Any,
-    steps: Any,
-    at: Any,
-    inside: Any,
-    blank: Any,
-) -> Any:
+    typer: Typer,
+    out: NumbaType,
+    to: NumbaType,
+    palette: NumbaType,
+    run: NumbaType,
+    steps: NumbaType,
+    at: NumbaType,
+    inside: NumbaType,
+    blank: NumbaType,
+) -> Overload:
     """Set ``out[to + x]`` to ``palette[run + steps[at + x]]``, for each x below `GROUP`.
 
     Where bit x of `inside` is 0, set it to `blank`. The steps are below `GROUP`.
     """
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        def pointer(kind: Any, array: Any, position: Any) -> Any:
+    def emit(context: Context, builder: Builder, signature: Signature, args: Values) -> None:
+        def pointer(kind: NumbaType, array: Value, position: Value) -> Value:
             address = _address(context, builder, kind, array, position, ir.IntType(64)(GROUP))
             vector = ir.VectorType(context.get_value_type(kind.dtype), GROUP)
             return builder.bitcast(address, vector.as_pointer())

@@ -14,13 +14,16 @@ def join_across_borders(
     offsets = unit_offsets(labels.ndim, connectivity)
     for axis in np.flatnonzero(periodic):
         for offset in offsets[offsets[:, axis] == 1].tolist():
-            here, there = [], []
+            # Along each axis, list the positions on the last face, and those that they touch.
+            here = []
+            there = []
             for other, (size, step) in enumerate(zip(labels.shape, offset, strict=True)):
                 at = np.arange(size - 1 if other == axis else 0, size)
                 at = at if periodic[other] else at[(at + step >= 0) & (at + step < size)]
                 here.append(at)
                 there.append((at + step) % size)
-            first, second = labels[np.ix_(*here)], labels[np.ix_(*there)]
+            first = labels[np.ix_(*here)]
+            second = labels[np.ix_(*there)]
             touching = (first > 0) & (values[np.ix_(*here)] == values[np.ix_(*there)])
             unite_pairs(numbers, first[touching], second[touching])
     return number_sets(numbers, 0) - 1

@@ -17,7 +17,10 @@ from .streams import combine_streams
 def _flag_unbeaten(
     keys: Array, steps: Array, flags: Array, start: int, stop: int, block: Array
 ) -> None:
-    """Flag the cells that no neighbour exceeds: 1 if some equal them, else 2."""
+    """Write to `flags` 0 for a cell with a greater neighbour, else 1 if one equals it, else 2.
+
+    `block` is scratch space for the greatest neighbours of some cells.
+    """
     for at in range(start, stop, block.size):
         length = min(block.size, stop - at)
         combine_streams(block, 0, keys, steps, steps.size, at, max(length, lanes(keys)), True)
@@ -29,8 +32,11 @@ def _flag_unbeaten(
 def _drain_plateaus(
     keys: Array, steps: Array, flags: Array, stack: Array, p: int, top: int, stop: int
 ) -> tuple[int, int]:
-    """Unflag the plateaus that hold an unflagged cell; return where to resume."""
-    # The stack holds cells just unflagged. The scan waits at `p` until it is empty.
+    """Clear the `flags` of the plateaus that hold an unflagged cell, for a limited number of steps.
+
+    The first `top` entries of `stack` are cells just unflagged. The scan for the next such
+    plateau waits at the cell `p` until the stack is empty. Return the `p` and `top` to resume with.
+    """
     for _ in range(STEP_BUDGET):
         if top:
             top -= 1
@@ -38,7 +44,8 @@ def _drain_plateaus(
             for k in range(steps.size):
                 q = cell - steps[k]
                 if flags[q] and keys[q] == keys[cell]:
-                    flags[q], stack[top] = 0, q
+                    flags[q] = 0
+                    stack[top] = q
                     top += 1
             continue
         while p < stop and flags[p] != 1:
@@ -47,7 +54,9 @@ def _drain_plateaus(
             break
         for k in range(steps.size):
             if flags[p + steps[k]] == 0 and keys[p + steps[k]] == keys[p]:
-                flags[p], stack[0], top = 0, p, 1
+                flags[p] = 0
+                stack[0] = p
+                top = 1
                 break
         p += 1
     return p, top
@@ -101,7 +110,11 @@ def regional_maxima(
             edges[0] = edges[-1] = 0
         if gaps:
             pixels[_beside_gaps(grid, gaps)] = 0
-    stack, p, top = np.empty(image.size, index_dtype(grid.size)), grid.origin, 0
+
+    # A plateau is a maximum only if all its cells are still flagged.
+    stack = np.empty(image.size, index_dtype(grid.size))
+    p = grid.origin
+    top = 0
     while p < grid.stop or top:
         p, top = _drain_plateaus(keys, grid.steps, flags, stack, p, top, grid.stop)
     return np.asarray(pixels != 0)

@@ -11,12 +11,16 @@ from .regions import Regions
 
 SCORES = ("contrast", "liu-yang", "generalized")
 
-
-_SQUARES, _SPREAD, _CONTRAST, _BORDER = range(4)
+# Columns of the sums over each region. A pixel's error is its distance from the mean colour.
+_SQUARES = 0  # of the errors
+_SPREAD = 1  # the errors themselves
+_CONTRAST = 2  # at its border pixels, the distance to the furthest mean among the neighbours
+_BORDER = 3  # the number of those pixels
 
 
 @inline
 def _squared_error(colors: Array, p: int, means: Array, region: int) -> float:
+    """Give the squared distance from pixel `p` of the flat `colors` to the mean of a region."""
     total = 0.0
     for c in range(means.shape[1]):
         total += (colors[p * means.shape[1] + c] - means[region, c]) ** 2
@@ -34,19 +38,25 @@ def _add_errors(
     start: int,
     stop: int,
 ) -> int:
-    """Add up the terms of some cells, which hold regions or -1; `p` counts the pixels so far."""
+    """Add the terms of cells `start` to `stop` to the output `sums`.
+
+    A cell holds its region, or -1 on the border. `p` is the pixel of `colors` at the first of
+    these cells that holds one; return that for the next call.
+    """
     for cell in range(start, stop):
         own = cells[cell]
         if own < 0:
             continue
         furthest = error = _squared_error(colors, p, means, own)
-        is_border, has_own = False, False
+        is_border = False
+        has_own = False  # whether a neighbour lies in the same region
         for step in steps:
             other = cells[cell + step]
             has_own |= other == own
             if other >= 0 and other != own:
                 across = _squared_error(colors, p, means, other)
-                furthest, is_border = max(furthest, across) if is_border else across, True
+                furthest = max(furthest, across) if is_border else across
+                is_border = True
         sums[own, _SQUARES] += error
         sums[own, _SPREAD] += np.sqrt(error)
         if is_border:
@@ -62,17 +72,20 @@ def partition_score(image: Array, regions: Regions, score: str, connectivity: in
         return 0.0
     numbers, _, areas = regions
     grid = make_grid(numbers.shape, unit_offsets(numbers.ndim, connectivity))
-    cells, sums, done = grid.empty(numbers.dtype, -1), np.zeros((areas.size, 4)), 0
+    cells = grid.empty(numbers.dtype, -1)
     grid.pixels(cells)[...] = numbers
+    sums = np.zeros((areas.size, 4))
+    done = 0
     colors = readonly(computable(image != 0 if image.dtype == bool else image))
     arrays = colors, regions.means(image), cells, grid.steps, sums
     for start in range(grid.origin, grid.stop, STEP_BUDGET):
         done = _add_errors(*arrays, done, start, min(start + STEP_BUDGET, grid.stop))
+
     squares, spread, contrast, border = sums.T
     if score != "contrast":
-        return float(
-            areas.size**0.5 * (squares / areas**0.5 if score == "liu-yang" else squares).sum()
-        )
-    spread, contrast = spread / areas, contrast / np.maximum(border, 1)
+        terms = squares / areas**0.5 if score == "liu-yang" else squares
+        return float(areas.size**0.5 * terms.sum())
+    spread = spread / areas
+    contrast = contrast / np.maximum(border, 1)
     ratios = np.divide(spread, contrast, out=np.ones(areas.size), where=spread < contrast)
     return float(np.average(1 - ratios, weights=areas))

@@ -7,11 +7,14 @@ the last one popped.
 It is a radix heap of base 256. An entry waits in the bucket named by the
 highest byte in which its key differs from the current one, and moves down when
 that bucket is reached. So 8-bit keys never move, no key moves more often than
-it has bytes, and floats need no sorting. Buckets are chains of chunks.
+it has bytes, and floats need no sorting.
+
+Bucket ``256 * byte + value`` holds the keys that have `value` in that byte. It
+is a chain of chunks of slots, read at its head and written at its tail.
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -21,12 +24,19 @@ from .._core.neighbors import Pitches
 from .._core.simd import highest_bit, lowest_bit, prefetch
 from .._core.typing import Array, Scalar
 
-_CHUNK = 128
+_CHUNK = 128  # slots
 #: The entries by which fetching runs ahead of the work.
 LOOKAHEAD = 10
-# `state` holds these scalars, a bit per occupied bucket, then each bucket's head and tail.
-_COUNT, _CAPACITY, _CURRENT, _FREED, _UNUSED, _SUMMARY, _OCCUPIED = range(7)
-_ENDS = _OCCUPIED + 8 * 256 // 64
+
+# Places in `Buckets.state`.
+_COUNT = 0  # of the entries
+_CAPACITY = 1  # the count up to which the chunks are sure to suffice
+_CURRENT = 2  # the key that is being popped
+_FREED = 3  # the first chunk of the free list, or -1
+_UNUSED = 4  # the first chunk that has never been used
+_SUMMARY = 5  # a bit for each of the following words that is not 0
+_OCCUPIED = 6  # from here on, a bit for each occupied bucket
+_ENDS = _OCCUPIED + 8 * 256 // 64  # from here on, the head and the tail of each bucket
 
 
 class Buckets(NamedTuple):
@@ -38,14 +48,26 @@ class Buckets(NamedTuple):
     state: Array
 
 
+def _enlarged(array: Array, size: int, used: int) -> Array:
+    """Give a new array of `size` elements that starts with the `used` ones, if there are any."""
+    larger = np.empty(size, array.dtype)
+    if array.size:
+        larger[:used] = array[:used]
+    return larger
+
+
 class RadixQueue:
     """The owner of a queue's memory. Kernels return to it when they need more."""
 
     def __init__(self, key_dtype: DTypeLike, item_dtype: DTypeLike) -> None:
-        self._bucket_count = count = 256 * np.dtype(key_dtype).itemsize
+        count = 256 * np.dtype(key_dtype).itemsize
+        self._bucket_count = count
         state = np.zeros(_ENDS + 2 * count, np.int64)
+        # Each bucket starts empty, in a chunk of its own.
         state[_ENDS::2] = state[_ENDS + 1 :: 2] = np.arange(0, count * _CHUNK, _CHUNK)
-        state[_FREED], state[_UNUSED], state[_CAPACITY] = -1, count, -1
+        state[_FREED] = -1
+        state[_UNUSED] = count
+        state[_CAPACITY] = -1  # so that the first `reserve` allocates
         self._buckets = Buckets(np.empty(0, key_dtype), np.empty(0, item_dtype), state[:0], state)
 
     def __len__(self) -> int:
@@ -53,20 +75,23 @@ class RadixQueue:
 
     def reserve(self, room: int) -> Buckets:
         """Give the arrays, with space for at least `room` more entries."""
-        old, needed = self._buckets, len(self) + room
+        old = self._buckets
+        needed = len(self) + room
         if needed > old.state[_CAPACITY]:
-            # A bucket wastes less than a chunk at each end. Pages never used cost nothing.
-            old.state[_CAPACITY] = capacity = 4 * needed
-            chunks, used = capacity // _CHUNK + 2 * self._bucket_count + 2, old.state[_UNUSED]
-            grown = []
-            for array, width in (old.keys, _CHUNK), (old.items, _CHUNK), (old.links, 1):
-                grown.append(np.empty(chunks * width, array.dtype))
-                if array.size:
-                    grown[-1][: used * width] = array[: used * width]
-            self._buckets = Buckets(grown[0], grown[1], grown[2], old.state)
+            capacity = 4 * needed  # pages never used cost nothing
+            old.state[_CAPACITY] = capacity
+            # A bucket wastes less than a chunk at each end.
+            chunks = capacity // _CHUNK + 2 * self._bucket_count + 2
+            used = old.state[_UNUSED]
+            self._buckets = Buckets(
+                keys=_enlarged(old.keys, chunks * _CHUNK, used * _CHUNK),
+                items=_enlarged(old.items, chunks * _CHUNK, used * _CHUNK),
+                links=_enlarged(old.links, chunks, used),
+                state=old.state,
+            )
         return self._buckets
 
-    def drain(self, flood: Callable[..., None], room: int, *args: Any) -> None:
+    def drain(self, flood: Callable[..., None], room: int, *args: object) -> None:
         """Call ``flood(buckets, *args)``, which pops while `can_pop`, until nothing is left."""
         while len(self):
             flood(self.reserve(room + len(self) // 4), *args)
@@ -80,15 +105,19 @@ def can_pop(queue: Buckets, room: int) -> bool:
 
 @inline
 def _append(queue: Buckets, key: Scalar, item: int) -> None:
+    """Put an entry at the tail of its bucket, without counting it."""
     keys, items, links, state = queue
     word = np.int64(key)
-    shift = highest_bit((word ^ state[_CURRENT]) | 1) & 56
+    shift = highest_bit((word ^ state[_CURRENT]) | 1) & 56  # to the highest byte that differs
     bucket = 32 * shift + ((word >> shift) & 255)
     state[_OCCUPIED + (bucket >> 6)] |= 1 << (bucket & 63)
     state[_SUMMARY] |= 1 << (bucket >> 6)
     tail = state[_ENDS + 2 * bucket + 1]
-    keys[tail], items[tail] = key, item
+    keys[tail] = key
+    items[tail] = item
     tail += 1
+
+    # A full chunk is linked to a freed one, or else to a new one.
     if tail & (_CHUNK - 1) == 0:
         chunk = state[_FREED]
         if chunk < 0:
@@ -123,6 +152,7 @@ def _after(queue: Buckets, slot: int, release: bool) -> int:
 
 @inline
 def _vacate(state: Array, bucket: int) -> None:
+    """Clear the bit of a bucket, and that of its word if no other is left there."""
     word = state[_OCCUPIED + (bucket >> 6)] & ~(1 << (bucket & 63))
     state[_OCCUPIED + (bucket >> 6)] = word
     state[_SUMMARY] &= ~(np.int64(word == 0) << (bucket >> 6))
@@ -142,21 +172,29 @@ def fetch_around(cells: Array, item: int, pitches: Pitches) -> None:
 def _advance(queue: Buckets, cells: Array, pitches: Pitches) -> None:
     """Make the least key current, once the current key has no more entries."""
     keys, items, _, state = queue
+    # The first occupied bucket holds the least key. One of the lowest byte holds no other.
     _vacate(state, state[_CURRENT] & 255)
     word = lowest_bit(state[_SUMMARY])
     bucket = 64 * word + lowest_bit(state[_OCCUPIED + word])
     if bucket < 256:
         state[_CURRENT] = (state[_CURRENT] & ~255) | bucket
         return
+
+    # Empty the bucket, and find its least key.
     _vacate(state, bucket)
-    head, tail = state[_ENDS + 2 * bucket], state[_ENDS + 2 * bucket + 1]
+    head = state[_ENDS + 2 * bucket]
+    tail = state[_ENDS + 2 * bucket + 1]
     state[_ENDS + 2 * bucket] = tail
-    slot, least, count = head, keys[head], 0
+    slot = head
+    least = keys[head]
+    count = 0
     while slot != tail:
         least = min(least, keys[slot])
         slot = _after(queue, slot, False)
         count += 1
     state[_CURRENT] = np.int64(least)
+
+    # Its entries now belong in lower buckets. If they are few, all of them will be popped soon.
     while head != tail:
         if count <= _CHUNK:
             fetch_around(cells, items[head], pitches)

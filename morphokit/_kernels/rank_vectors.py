@@ -1,11 +1,20 @@
 """The vector operations that only the rank filters need. They extend `_core.simd`."""
 
-from typing import Any
-
 import numpy as np
 from llvmlite import ir
 
 from .._core.deferred import intrinsic, types
+from .._core.ir_types import (
+    Builder,
+    Context,
+    Intrinsic,
+    NumbaType,
+    Overload,
+    Signature,
+    Typer,
+    Value,
+    Values,
+)
 from .._core.simd import _address, _compare, _Vector
 from .sorting_networks import selection_network
 
@@ -20,11 +29,11 @@ _I64 = ir.IntType(64)
 
 
 @intrinsic
-def load_bins(typer: Any, counts: Any, at: Any) -> Any:
+def load_bins(typer: Typer, counts: NumbaType, at: NumbaType) -> Overload:
     """Read the `BINS` counts that start at ``counts[at]``."""
     vector = _Vector(counts.dtype, BINS)
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def emit(context: Context, builder: Builder, signature: Signature, args: Values) -> Value:
         pointer = _address(context, builder, counts, args[0], args[1], _I64(BINS))
         kind = context.get_value_type(vector)
         return builder.load(builder.bitcast(pointer, kind.as_pointer()), align=1)
@@ -33,10 +42,10 @@ def load_bins(typer: Any, counts: Any, at: Any) -> Any:
 
 
 @intrinsic
-def count_at_most(typer: Any, vector: Any, limit: Any) -> Any:
+def count_at_most(typer: Typer, vector: NumbaType, limit: NumbaType) -> Overload:
     """Count the lanes that do not exceed a number, which is converted to their type."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def emit(context: Context, builder: Builder, signature: Signature, args: Values) -> Value:
         first = builder.insert_element(args[0], args[1], _I32(0))
         limits = _shuffle(builder, first, [0] * vector.lanes)
         flags = _compare(builder, vector.dtype, "<=", args[0], limits)
@@ -46,18 +55,18 @@ def count_at_most(typer: Any, vector: Any, limit: Any) -> Any:
 
 
 @intrinsic
-def plus(typer: Any, a: Any, b: Any) -> Any:
+def plus(typer: Typer, a: NumbaType, b: NumbaType) -> Overload:
     """Add two vectors of integers."""
     return a(a, a), lambda context, builder, signature, args: builder.add(*args)
 
 
 @intrinsic
-def minus(typer: Any, a: Any, b: Any) -> Any:
+def minus(typer: Typer, a: NumbaType, b: NumbaType) -> Overload:
     """Subtract two vectors of integers."""
     return a(a, a), lambda context, builder, signature, args: builder.sub(*args)
 
 
-def _shuffle(builder: Any, vector: Any, sources: list[int]) -> Any:
+def _shuffle(builder: Builder, vector: Value, sources: list[int]) -> Value:
     """Rearrange the lanes of a vector; a negative source gives zero."""
     count = len(sources)
     order = ir.Constant(ir.VectorType(_I32, count), [k if k >= 0 else count for k in sources])
@@ -65,10 +74,10 @@ def _shuffle(builder: Any, vector: Any, sources: list[int]) -> Any:
 
 
 @intrinsic
-def running_totals(typer: Any, vector: Any) -> Any:
+def running_totals(typer: Typer, vector: NumbaType) -> Overload:
     """Replace each integer lane by the sum of the lanes up to and including it."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def emit(context: Context, builder: Builder, signature: Signature, args: Values) -> Value:
         totals = args[0]
         for power in range(vector.lanes.bit_length() - 1):
             # In each group of lanes, the upper half receives the total of the lower half.
@@ -81,10 +90,10 @@ def running_totals(typer: Any, vector: Any) -> Any:
 
 
 @intrinsic
-def total(typer: Any, vector: Any) -> Any:
+def total(typer: Typer, vector: NumbaType) -> Overload:
     """Add up the integer lanes of a vector."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def emit(context: Context, builder: Builder, signature: Signature, args: Values) -> Value:
         kind = ir.FunctionType(args[0].type.element, [args[0].type])
         name = f"llvm.vector.reduce.add.v{vector.lanes}i{vector.dtype.bitwidth}"
         function = builder.module.globals.get(name) or ir.Function(builder.module, kind, name)
@@ -93,7 +102,7 @@ def total(typer: Any, vector: Any) -> Any:
     return vector.dtype(vector), emit
 
 
-def unrolled_median(side: int, windows: int) -> Any:
+def unrolled_median(side: int, windows: int) -> Intrinsic:
     """Make the operation that runs the network of a square's median in registers.
 
     It takes ``(source, source_rows, out, out_rows, column)``. The arrays of rows hold the starts of
@@ -101,13 +110,20 @@ def unrolled_median(side: int, windows: int) -> Any:
     last, so it prevails if several starts are equal.
     """
 
-    def median(typer: Any, source: Any, source_rows: Any, out: Any, out_rows: Any, at: Any) -> Any:
+    def median(
+        typer: Typer,
+        source: NumbaType,
+        source_rows: NumbaType,
+        out: NumbaType,
+        out_rows: NumbaType,
+        at: NumbaType,
+    ) -> Overload:
         count = 8 * UNROLLED_BYTES // source.dtype.bitwidth
 
-        def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        def emit(context: Context, builder: Builder, signature: Signature, args: Values) -> None:
             vector = ir.VectorType(context.get_value_type(source.dtype), count)
 
-            def pointer(argument: int, row: int, shift: int) -> Any:
+            def pointer(argument: int, row: int, shift: int) -> Value:
                 kind, rows_kind = signature.args[argument : argument + 2]
                 array, rows = args[argument : argument + 2]
                 start = builder.load(
@@ -118,9 +134,9 @@ def unrolled_median(side: int, windows: int) -> Any:
                 return builder.bitcast(address, vector.as_pointer())
 
             network = selection_network(np.ones((side, side), bool), side * side // 2, windows)
-            wires: dict[int, Any] = {}
+            wires: dict[int, Value] = {}
 
-            def read(wire: int) -> Any:
+            def read(wire: int) -> Value:
                 if wire not in wires:
                     wires[wire] = builder.load(pointer(0, *network.pixels[wire]), align=1)
                 return wires[wire]

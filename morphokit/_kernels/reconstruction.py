@@ -30,16 +30,18 @@ from .._core.simd import (
     store,
 )
 from .._core.threads import STEP_BUDGET, run_blocks, run_tasks, slab_bounds
-from .._core.typing import Array, Scalar
+from .._core.typing import Array, Vector
 from .radix_queue import Buckets, RadixQueue, can_pop, pop, push
 
 # Sweeps go on while they change a cell in this many bytes; below that, the queue is cheaper.
 # Timed from 30 to 1600 on photographs and noise of 1 to 8 bytes a pixel; the optimum is broad.
-_BYTES_PER_CHANGE, _MAX_SWEEP_PAIRS = 100, 8
+_BYTES_PER_CHANGE = 100
+_MAX_SWEEP_PAIRS = 8  # each forwards and backwards
 
 
 @inline
-def _least_neighbor(level: Array, pulls: Array, at: int) -> Scalar:
+def _least_neighbor(level: Array, pulls: Array, at: int) -> Vector:
+    """Give the least of each cell and its neighbours at `pulls`, for the vector from `at` on."""
     least = load(level, at)
     for k in range(pulls.size):
         least = minimum(least, load(level, at + pulls[k]))
@@ -50,18 +52,23 @@ def _least_neighbor(level: Array, pulls: Array, at: int) -> Scalar:
 def _sweep(
     level: Array, floor: Array, pulls: Array, direction: int, chained: bool, start: int, stop: int
 ) -> int:
-    """Pass over at least a vector of cells, forwards or backwards; count those that fall."""
-    # Each cell takes from its neighbours at `pulls` and, if `chained`, from the cell before it.
-    n, changed = lanes(level), 0
-    for done in range(0, stop - start, n):
-        at = min(start + done, stop - n) if direction > 0 else max(stop - done - n, start)
-        least, bound = _least_neighbor(level, pulls, at), load(floor, at)
+    """Lower cells `start` to `stop` of `level`, forwards or backwards; count those that fall.
+
+    Each cell takes from its neighbours at `pulls` and, if `chained`, from the cell before it.
+    There must be at least a vector of cells; the last vector overlaps the one before it.
+    """
+    vector = lanes(level)
+    changed = 0
+    for done in range(0, stop - start, vector):
+        at = min(start + done, stop - vector) if direction > 0 else max(stop - done - vector, start)
+        least = _least_neighbor(level, pulls, at)
+        bound = load(floor, at)
         if not chained:
             lowered = maximum(least, bound)
         elif direction > 0:
             lowered = clamp_forwards(splat(level, level[at - 1]), least, bound)
         else:
-            lowered = clamp_backwards(splat(level, level[at + n]), least, bound)
+            lowered = clamp_backwards(splat(level, level[at + vector]), least, bound)
         changed += count_bits(differ(lowered, load(level, at)))
         store(level, at, lowered)
     return changed
@@ -71,13 +78,18 @@ def _sweep(
 def _enqueue_unstable(
     queue: Buckets, level: Array, floor: Array, pulls: Array, start: int, stop: int, block: Array
 ) -> None:
-    """Lower each cell to its neighbours; only those that fall can lower others."""
+    """Lower cells `start` to `stop` of `level` to their neighbours, and queue those that fall.
+
+    Only those can lower others. `block` is scratch space for one vector.
+    """
     for at in range(start, stop, lanes(level)):
         lowered = maximum(_least_neighbor(level, pulls, at), load(floor, at))
-        falling = exceed(load(level, at), lowered) & ~(-2 << min(stop - at, 64) - 1)
+        before_stop = ~(-2 << min(stop - at, 64) - 1)  # a bit for each such lane
+        falling = exceed(load(level, at), lowered) & before_stop
         store(block, 0, lowered)
         while falling:
-            x, falling = lowest_bit(falling), falling & falling - 1
+            x = lowest_bit(falling)
+            falling &= falling - 1
             level[at + x] = block[x]
             push(queue, block[x], at + x)
 
@@ -92,7 +104,10 @@ def _flood(
     start: int,
     stop: int,
 ) -> None:
-    # Lowest first, so a cell that is lowered here is final: spirals cost no more.
+    """Spread a limited number of queued cells of `level`, within cells `start` to `stop`.
+
+    The lowest go first, so a cell that is lowered here is final: spirals cost no more.
+    """
     for _ in range(STEP_BUDGET):
         if not can_pop(queue, steps.size):
             break
@@ -108,10 +123,14 @@ def _flood(
 
 
 def _settle(grid: Grid, level: Array, floor: Array) -> None:
-    steps, pulls, vector = grid.steps, -grid.steps, VECTOR_BYTES // level.itemsize
+    """Lower `level` in place, until no cell can lower a neighbour."""
+    steps = grid.steps  # to the cells that a cell can lower
+    pulls = -steps  # to those that can lower it
+    vector = VECTOR_BYTES // level.itemsize
     bounds = [grid.origin + cut for cut in slab_bounds(grid.stop - grid.origin, 2, 1 << 27)]
 
     def flood_from(ranges: list[tuple[int, int]], start: int, stop: int) -> None:
+        """Settle cells `start` to `stop`, given that the unstable ones lie in `ranges`."""
         queue = RadixQueue(level.dtype, index_dtype(grid.size))
         block = np.empty(vector, level.dtype)
         for first, last in ranges:
@@ -122,6 +141,7 @@ def _settle(grid: Grid, level: Array, floor: Array) -> None:
 
     def settle_slab(number: int) -> None:
         start, stop = bounds[number : number + 2]
+        # A sweep pulls from the cells behind it, and chains the adjacent one if that is among them.
         sweeps = [(pulls[steps * way > 1], way, way in steps) for way in (1, -1)]
         for _ in range(_MAX_SWEEP_PAIRS if stop - start >= vector else 0):
             changed = [_sweep(level, floor, *sweep, start, stop) for sweep in sweeps]

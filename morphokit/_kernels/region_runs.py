@@ -69,6 +69,7 @@ def _changes(image: Array, at: int, count: int) -> int:
 
 @inline
 def _set_run(runs: Array, index: int, plane: int, row: int, begin: int, end: int) -> None:
+    """Write row `index` of a table of runs."""
     runs[index, PLANE] = plane
     runs[index, ROW] = row
     runs[index, BEGIN] = begin

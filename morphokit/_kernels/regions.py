@@ -56,7 +56,8 @@ def group_pairs(first: Array, second: Array, count: int) -> tuple[Array, Array]:
 
 def distinct_edges(edges: Edges, count: int, mean: bool = False) -> Edges:
     """Keep each pair once, the lower number first, with its least or its mean weight."""
-    low, high = np.minimum(edges.first, edges.second), np.maximum(edges.first, edges.second)
+    low = np.minimum(edges.first, edges.second)
+    high = np.maximum(edges.first, edges.second)
     order, starts = group_pairs(low, high, count)
     weights = gather(edges.weights, order)
     if mean:

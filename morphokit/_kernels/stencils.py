@@ -12,7 +12,7 @@ from .._core.borders import fold
 from .._core.jit import inline, kernel
 from .._core.simd import add, load, prefetch, splat
 from .._core.threads import run_slabs
-from .._core.typing import Array, Shape
+from .._core.typing import Array, Shape, Vector
 from .doubles import LANES, divide, multiply, rounded, square_root
 from .lines import STEP, blank_lines, extend_line, line_pitch, read_line, steps, write_vector
 
@@ -27,7 +27,7 @@ class _Terms(NamedTuple):
 
 
 @inline
-def _weigh(lines: Array, taps: Array, weights: Array, which: int, x: int) -> tuple[Any, Any]:
+def _weigh(lines: Array, taps: Array, weights: Array, which: int, x: int) -> tuple[Vector, Vector]:
     """Sum one step of the lines at ``taps[which]`` times their weights, from zero and in order."""
     low = splat(lines, 0.0)
     high = low
@@ -39,7 +39,7 @@ def _weigh(lines: Array, taps: Array, weights: Array, which: int, x: int) -> tup
 
 
 @inline
-def _add_square(total: Any, response: Any, target: Array) -> Any:
+def _add_square(total: Vector, response: Vector, target: Array) -> Vector:
     """Give ``total + response**2`` in the precision of `target`."""
     value = rounded(target, response)
     return rounded(target, add(total, rounded(target, multiply(value, value))))

@@ -1,10 +1,18 @@
 """The extremum of several shifted stretches of one array: the inner loop of flat filters."""
 
-from typing import Any
-
 from llvmlite import ir
 
 from .._core.deferred import intrinsic, types
+from .._core.ir_types import (
+    Builder,
+    Context,
+    NumbaType,
+    Overload,
+    Signature,
+    Typer,
+    Value,
+    Values,
+)
 from .._core.jit import inline, subroutine
 from .._core.simd import VECTOR_BYTES, lanes, load, maximum, minimum, nanmax, nanmin, store
 from .._core.typing import Array
@@ -16,10 +24,10 @@ _I64 = ir.IntType(64)
 
 
 @intrinsic
-def first_aligned(typer: Any, array: Any) -> Any:
+def first_aligned(typer: Typer, array: NumbaType) -> Overload:
     """Give the first position in an array at which a vector lies within one cache line."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def emit(context: Context, builder: Builder, signature: Signature, args: Values) -> Value:
         data = context.make_array(array)(context, builder, args[0]).data
         gap = builder.and_(builder.neg(builder.ptrtoint(data, _I64)), _I64(VECTOR_BYTES - 1))
         return builder.udiv(gap, _I64(array.dtype.bitwidth // 8))
@@ -28,10 +36,10 @@ def first_aligned(typer: Any, array: Any) -> Any:
 
 
 @intrinsic
-def _has_nan(typer: Any, a: Any, b: Any) -> Any:
+def _has_nan(typer: Typer, a: NumbaType, b: NumbaType) -> Overload:
     """Tell whether a lane of either vector is NaN."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def emit(context: Context, builder: Builder, signature: Signature, args: Values) -> Value:
         if not isinstance(a.dtype, types.Float):
             return ir.IntType(1)(0)
         flags = builder.bitcast(builder.fcmp_unordered("uno", *args), ir.IntType(a.lanes))
@@ -41,10 +49,10 @@ def _has_nan(typer: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
-def common_bits(typer: Any, a: Any, b: Any) -> Any:
+def common_bits(typer: Typer, a: NumbaType, b: NumbaType) -> Overload:
     """Give the AND of two vectors of bytes; other vectors never get here."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def emit(context: Context, builder: Builder, signature: Signature, args: Values) -> Value:
         return builder.and_(*args) if a.dtype.bitwidth == 8 else args[0]
 
     return a(a, a), emit

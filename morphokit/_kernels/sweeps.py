@@ -5,12 +5,12 @@ turns the ring into a few middle lines, which the filter along the rows reads wh
 in the cache. The lines of the ring are interleaved step by step, so that it is read in one stream.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .._core.borders import fold
 from .._core.jit import inline, kernel, subroutine
 from .._core.simd import add, load, prefetch, splat, store
-from .._core.typing import Array
+from .._core.typing import Array, Vector
 from .doubles import LANES, divide, multiply, rounded, subtract
 from .lines import STEP, extend_line, read_line, steps, write_vector
 
@@ -55,7 +55,7 @@ class Tile(NamedTuple):
 @inline
 def _weigh_pairs(
     lines: Array, taps: Array, first: int, shift: int, weights: Array, kind: int
-) -> tuple[Any, Any]:
+) -> tuple[Vector, Vector]:
     """Give one step of the correlation with an even or odd kernel, as two vectors.
 
     `weights` is the first half of the kernel, centre included, and tap k starts at
@@ -83,7 +83,7 @@ def _weigh_pairs(
 
 
 @inline
-def _slide_down(lines: Array, taps: Array, row: int, shift: int, size: int, sums: int) -> Any:
+def _slide_down(lines: Array, taps: Array, row: int, shift: int, size: int, sums: int) -> Vector:
     """Move a vector of running sums to the window whose first tap is `row`; give the means."""
     if row == 0:
         total = splat(lines, 0.0)
