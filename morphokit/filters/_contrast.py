@@ -27,19 +27,20 @@ def alternating_sequential_filter(
     start: str = "opening",
     by_reconstruction: bool = False,
 ) -> Array:
-    """Open and close with ever larger footprints, to remove bright and dark noise together.
+    """Apply an alternating sequential filter (ASF), which removes bright and dark noise together.
 
-    Going up step by step keeps dense noise from clotting, as it does under one large filter. It
-    costs four flat filters per footprint. NaN is skipped, and so is the outside.
+    It opens and closes with ever larger footprints. Going up step by step keeps dense noise from
+    clotting, as it does under one large filter. It costs four erosions or dilations per footprint.
+    NaN is skipped, and so is what lies outside the image.
 
     Parameters
     ----------
     image : array_like
         Boolean, integer or float image.
     footprints : list
-        From small to large.
+        The footprints, from small to large, such as ``[disk(1), disk(2), disk(3)]``.
     start : {"opening", "closing"}, optional
-        Which comes first for each.
+        Which of the two comes first for each footprint.
     by_reconstruction : bool, optional
         Use `morphokit.morphology.opening_by_reconstruction` and its dual, which move no outline
         but refuse NaN.
@@ -49,19 +50,23 @@ def alternating_sequential_filter(
     filtered : ndarray
         Same shape and dtype as `image`.
 
+    See Also
+    --------
+    morphological_center : Smooths without favouring bright or dark.
+    morphokit.morphology.opening, morphokit.morphology.closing
+
     Examples
     --------
     >>> alternating_sequential_filter([5, 5, 5, 9, 5, 5, 0, 5, 5, 5], [[1, 1], [1, 1, 1]])
     array([5, 5, 5, 5, 5, 5, 5, 5, 5, 5])
     """
-    first = check_choice(start, "start", ("opening", "closing")) == "closing"
+    closes_first = check_choice(start, "start", ("opening", "closing")) == "closing"
     result = image
     for footprint in check_footprints(footprints):
-        for closing in first, not first:
+        for closing in closes_first, not closes_first:
             if by_reconstruction:
-                result = (closing_by_reconstruction if closing else opening_by_reconstruction)(
-                    result, footprint
-                )
+                step = closing_by_reconstruction if closing else opening_by_reconstruction
+                result = step(result, footprint)
             else:
                 plain_filter = _flat.closing if closing else _flat.opening
                 result = plain_filter(result, footprint, mode="ignore")
@@ -69,17 +74,19 @@ def alternating_sequential_filter(
 
 
 def morphological_center(image: ArrayLike, footprint: FootprintLike | None = None) -> Array:
-    """Smooth without favouring bright or dark: change a pixel only as far as both ways agree.
+    """Compute the morphological centre, which smooths without favouring bright or dark.
 
-    This is the median of the image, its open-close-open and its close-open-close. It costs twelve
-    flat filters. NaN is skipped, and so is the outside.
+    It is the median of the image, its open-close-open and its close-open-close, so a pixel changes
+    only as far as both agree. It costs twelve erosions or dilations. NaN is skipped, and so is what
+    lies outside the image.
 
     Parameters
     ----------
     image : array_like
         Boolean, integer or float image.
     footprint : array_like or sequence, optional
-        As for `morphokit.morphology.erosion`. The filter is self-dual if it is symmetric.
+        The neighbourhood, as an array or as ``(array, repetitions)`` pairs; by default the cross.
+        The filter is self-dual if it is symmetric.
 
     Returns
     -------
@@ -102,6 +109,7 @@ def morphological_center(image: ArrayLike, footprint: FootprintLike | None = Non
 def _extremes(
     image: ArrayLike, gaps: Gaps, footprint: ArrayLike | None
 ) -> tuple[Array, Array, Array]:
+    """Give the erosion, the checked image and the dilation."""
     image = check_image(image)
     passes = [centered_footprint(footprint, image.ndim)]
     low = run_between_gaps(image, gaps, passes, False)
@@ -112,10 +120,11 @@ def _extremes(
 def toggle_contrast(
     image: ArrayLike, footprint: ArrayLike | None = None, *, max_num_iter: int = 1
 ) -> Array:
-    """Sharpen: move each pixel to the least or the greatest value around it, whichever is nearer.
+    """Sharpen edges with the toggle contrast operator.
 
-    A pixel just halfway stays, and so does NaN. No new value appears, and nothing overshoots. Each
-    round costs two flat filters.
+    Each pixel moves to the least or the greatest value around it, whichever is nearer. A pixel just
+    halfway stays, and so does NaN. No new value appears, and nothing overshoots. Each round costs
+    an erosion and a dilation.
 
     Parameters
     ----------
@@ -139,7 +148,8 @@ def toggle_contrast(
     result, gaps = split_gaps(image)
     for _ in range(check_integer(max_num_iter, "max_num_iter", minimum=1)):
         low, before, high = _extremes(result, gaps, footprint)
-        down, up = gap(before, low), gap(high, before)
+        down = gap(before, low)
+        up = gap(high, before)
         result = np.where(down < up, low, np.where(up < down, high, before))
         if np.array_equal(result, before, equal_nan=True):
             break
@@ -147,15 +157,17 @@ def toggle_contrast(
 
 
 def morphological_laplace(image: ArrayLike, footprint: ArrayLike | None = None) -> Array:
-    """Give the dilation plus the erosion minus twice the image.
+    """Compute the morphological Laplacian: the dilation plus the erosion minus twice the image.
 
-    It is 0 on ramps, negative on ridges and the bright side of edges, and positive in valleys. It
-    costs two flat filters. NaN around a pixel is skipped.
+    It is 0 on ramps, negative on ridges and the bright side of edges, and positive in valleys.
+    NaN around a pixel is skipped.
 
     Parameters
     ----------
-    image, footprint
-        As for `toggle_contrast`.
+    image : array_like
+        Boolean, integer or float image.
+    footprint : array_like, optional
+        The neighbourhood; its centre always counts. By default the cross.
 
     Returns
     -------
@@ -169,11 +181,12 @@ def morphological_laplace(image: ArrayLike, footprint: ArrayLike | None = None) 
     """
     image, gaps = split_gaps(image)
     low, image, high = _extremes(image, gaps, footprint)
-    up, down = gap(high, image), gap(image, low)
-    dtype = np.promote_types(up.dtype, np.int8)
-    return gaps.blank(
-        np.subtract(up, down, out=np.zeros(up.shape, dtype), where=up != down, dtype=dtype)
-    )
+    up = gap(high, image)
+    down = gap(image, low)
+    laplace = np.zeros(up.shape, np.promote_types(up.dtype, np.int8))
+    # Equal terms are left out, so that two infinite ones give 0.
+    np.subtract(up, down, out=laplace, where=up != down, dtype=laplace.dtype)
+    return gaps.blank(laplace)
 
 
 def detail_map(
@@ -184,10 +197,10 @@ def detail_map(
     high: float = 0,
     min_area: int = 1,
 ) -> Array:
-    """Give the contrast of the thin details, bright or dark, that stand out from the noise.
+    """Map the thin details, bright or dark, that stand out from the noise.
 
-    This is the greater of the two top-hats, each cleaned first (Section 2.3 of [1]_). The time is
-    near-linear.
+    Their contrast is the greater of the white and the black top-hat, each first cleaned by a
+    hysteresis threshold and an area filter (Section 2.3 of [1]_). The time is near-linear.
 
     Parameters
     ----------
@@ -215,15 +228,12 @@ def detail_map(
     >>> detail_map([5.0, 5, 5, 9, 5, 5, 5, 6, 5, 5, 5, 0, 5, 5, 5], high=2)[3::4]
     array([4., 0., 5.])
     """
-    image, low = check_image(image), check_number(low, "low", minimum=0)
-    high, min_area = (
-        check_number(high, "high", minimum=0),
-        check_integer(min_area, "min_area", minimum=0),
-    )
-    call, details = (
-        FlatCall(image, np.ones((3,) * image.ndim) if footprint is None else footprint),
-        [],
-    )
+    image = check_image(image)
+    low = check_number(low, "low", minimum=0)
+    high = check_number(high, "high", minimum=0)
+    min_area = check_integer(min_area, "min_area", minimum=0)
+    call = FlatCall(image, np.ones((3,) * image.ndim) if footprint is None else footprint)
+    details = []
     for closing in False, True:
         tophat = gap(image, call.compose(closing))
         parts = find_components(tophat > np.float64(low), image.ndim)

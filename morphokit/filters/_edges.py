@@ -1,4 +1,4 @@
-"""Edge detectors that ignore isolated noise. Both are reviewed in chapter 3 of Lin's thesis."""
+"""Edge detectors that ignore isolated noise. Chapter 3 of Lin's thesis (2000) reviews both."""
 
 import math
 
@@ -26,10 +26,11 @@ _MAX_WINDOW = 1 << 14
 
 
 def _trimmed_mean(image: Array, size: int, dropped: int) -> Array:
-    window, out = size**image.ndim, np.empty(image.shape)
-    views = np.lib.stride_tricks.sliding_window_view(
-        np.pad(image, size // 2, "edge"), (size,) * image.ndim
-    )
+    """Average each box of side `size`, without its `dropped` lowest and highest values."""
+    window = size**image.ndim
+    padded = np.pad(image, size // 2, "edge")
+    views = np.lib.stride_tricks.sliding_window_view(padded, (size,) * image.ndim)
+    out = np.empty(image.shape)
 
     def blur(start: int, stop: int) -> None:
         values = views[np.unravel_index(np.arange(start, stop), image.shape)].reshape(-1, window)
@@ -41,11 +42,12 @@ def _trimmed_mean(image: Array, size: int, dropped: int) -> Array:
 
 
 def blur_minimum_edges(image: ArrayLike, size: int = 3, *, trim: float = 0) -> Array:
-    """Blur, then give the lesser of the internal and the external gradient.
+    """Detect edges with the blur-minimum operator, which ignores isolated noise.
 
-    Only a slope has both, and blurring turns a step into one but a speck into a plateau.
-    This is the detector of Lee, Haralick and Shapiro (eq. 3.3 of [1]_). The time is linear,
-    and with `trim` grows with the window.
+    It blurs, and then gives the lesser of the internal and the external gradient. Only a slope has
+    both, and blurring turns a step into one but a speck into a plateau. This is the detector of
+    Lee, Haralick and Shapiro (eq. 3.3 of [1]_). The time is linear, and with `trim` grows with the
+    window.
 
     Parameters
     ----------
@@ -73,37 +75,45 @@ def blur_minimum_edges(image: ArrayLike, size: int = 3, *, trim: float = 0) -> A
     array([0., 0., 3., 3., 0., 0.])
     """
     image = check_finite(check_ordered(image), "image", limit=1e100)
-    size, trim = (
-        check_integer(size, "size", minimum=1),
-        check_number(trim, "trim", minimum=0, maximum=0.5),
-    )
+    size = check_integer(size, "size", minimum=1)
+    trim = check_number(trim, "trim", minimum=0, maximum=0.5)
     if size % 2 == 0 or size ** (image.ndim if trim else 1) > _MAX_WINDOW:
         raise ValueError(
             f"`size` must be odd and at most {_MAX_WINDOW}, "
             f"with `trim` for the whole box; got {size}"
         )
-    dtype, dropped = float_result(image.dtype), math.floor(trim * size**image.ndim)
+    dtype = float_result(image.dtype)
     if image.size == 0:
         return image.astype(dtype)
+
+    # Integers start from 0, so that large ones keep their differences as floats.
+    dropped = math.floor(trim * size**image.ndim)
     values = image if image.dtype.kind == "f" else gap(image, image.min())
     if dropped:
         blurred = _trimmed_mean(values, size, dropped)
     else:
         blurred = ndi.uniform_filter(values.astype(float), size, mode="nearest")
-    low, high = (run_passes(blurred, box_passes(image.ndim, size), side) for side in (False, True))
+    box = box_passes(image.ndim, size)
+    low = run_passes(blurred, box, largest=False)
+    high = run_passes(blurred, box, largest=True)
     return np.asarray(np.minimum(blurred - low, high - blurred), dtype)
 
 
 def _residue_edges(image: Array, radius: int, largest: bool) -> Array:
+    """Give one scale of `multiscale_edges`: by dilations if `largest`, and else by erosions."""
+
+    def extremum(footprint: Array) -> Array:
+        return run_passes(image, [Pass(footprint, (radius, radius), 1)], largest)
+
     rows, columns = np.abs(np.indices((2 * radius + 1,) * 2) - radius)
-    steps, diagonal = rows + columns, np.eye(2 * radius + 1, dtype=bool)
-    shapes = steps <= radius, (steps > radius) | (steps == 0), steps == rows, steps == columns
-    rod, corners, upright, level, falling, rising = (
-        run_passes(image, [Pass(footprint, (radius, radius), 1)], largest)
-        for footprint in (*shapes, diagonal, diagonal[::-1])
-    )
-    directed = np.maximum(gap(upright, level), gap(falling, rising))
-    return np.asarray(np.minimum(np.minimum(gap(rod, image), gap(corners, image)), directed))
+    steps = rows + columns  # from the centre
+    diagonal = np.eye(2 * radius + 1, dtype=bool)
+    by_diamond = gap(extremum(steps <= radius), image)
+    by_corners = gap(extremum((steps > radius) | (steps == 0)), image)
+    by_axes = gap(extremum(columns == 0), extremum(rows == 0))
+    by_diagonals = gap(extremum(diagonal), extremum(diagonal[::-1]))
+    by_lines = np.maximum(by_axes, by_diagonals)
+    return np.asarray(np.minimum(np.minimum(by_diamond, by_corners), by_lines))
 
 
 def multiscale_edges(
@@ -113,12 +123,12 @@ def multiscale_edges(
     weights: ArrayLike | None = None,
     kind: str = "external",
 ) -> Array:
-    """Find the edges that a diamond, the corners of a square and a pair of lines all see.
+    """Detect edges at several scales, with Chanda's morphological detector.
 
-    An isolated pixel gives nothing, and a step its height over as many pixels as the scale.
-    This is Chanda's detector (eqs. 3.4 to 3.10 of Lin's thesis). The figure with its lines
-    is lost; we compare the upright with the level one, and the two diagonals. It costs six
-    flat filters per scale.
+    It keeps what a diamond, the corners of a square and a pair of lines all see (eqs. 3.4 to 3.10
+    of [1]_). An isolated pixel gives nothing, and a step its height over as many pixels as the
+    scale. The figure that shows the lines was not available to us; we compare the vertical with
+    the horizontal one, and the two diagonals. It costs six erosions or dilations per scale.
 
     Parameters
     ----------
@@ -136,6 +146,11 @@ def multiscale_edges(
     edges : ndarray
         float32 for float16 and float32 images, and else float64.
 
+    References
+    ----------
+    .. [1] W.-C. Lin, "Mathematical morphology and its applications on image
+           segmentation", National Taiwan University, 2000.
+
     Examples
     --------
     >>> multiscale_edges([[0, 0, 0, 8, 8]] * 3)[1]
@@ -145,11 +160,10 @@ def multiscale_edges(
     radii = [
         check_integer(n, "scales", minimum=1, maximum=256) for n in check_image(scales, "scales")
     ]
-    shares = (
-        np.full(len(radii), 1 / max(len(radii), 1))
-        if weights is None
-        else as_numbers(weights, "weights")
-    )
+    if weights is None:
+        shares = np.full(len(radii), 1 / max(len(radii), 1))
+    else:
+        shares = as_numbers(weights, "weights")
     if not radii or check_finite(shares, "weights").shape != (len(radii),):
         raise ValueError(
             f"`scales` and `weights` must be equally long, got {scales!r} and {weights!r}"
@@ -157,11 +171,9 @@ def multiscale_edges(
     check_choice(kind, "kind", ("external", "internal", "both"))
     total = np.zeros(image.shape, float_result(image.dtype))
     for radius, share in zip(radii, shares.tolist(), strict=True):
+        if share == 0:  # which would turn an infinite edge into NaN
+            continue
         for largest in {"external": [True], "internal": [False], "both": [True, False]}[kind]:
             with np.errstate(over="ignore"):
-                total += (
-                    _residue_edges(image, radius, largest).astype(total.dtype) * share
-                    if share
-                    else 0
-                )
+                total += _residue_edges(image, radius, largest).astype(total.dtype) * share
     return total

@@ -37,6 +37,7 @@ _Gradient = Callable[[Array, Gaps, _Distance], Array]
 def _combined(
     image: ArrayLike, channel_axis: int | None, combine: str, gradient: _Gradient
 ) -> Array:
+    """Check the arguments, and apply a gradient to a grey or a multichannel image."""
     image, gaps = split_gaps(image)
     pixels = check_channels(image, channel_axis, allow_nan=True)
     check_choice(combine, "combine", ("max", "mean", *ORDERS))
@@ -47,6 +48,7 @@ def _combined(
 
 
 def _of_colors(pixels: Array, gaps: Gaps, combine: str, gradient: _Gradient) -> Array:
+    """Apply a gradient to the ranks of the colours, or to each channel; the channels are last."""
     if combine in ORDERS:
         refuse_nan(pixels, "image")
         colors = rank_colors(pixels, combine == "interleaved")
@@ -67,7 +69,8 @@ def _along(direction: ArrayLike, shape: tuple[int, ...]) -> Pass:
     if step.shape != (len(shape),) or step.dtype.kind not in "iu" or not step.any():
         raise ValueError(f"`direction` must be {len(shape)} integers, not all 0; got {direction!r}")
     reach = np.array([min(abs(int(at)), size) for at, size in zip(step, shape, strict=True)])
-    footprint, step = np.zeros(2 * reach + 1, bool), np.where(step < 0, -reach, reach)
+    step = np.where(step < 0, -reach, reach)  # no longer than the image
+    footprint = np.zeros(2 * reach + 1, bool)
     footprint[tuple(np.array([reach - step, reach, reach + step]).T)] = True
     return centered_footprint(footprint, len(shape))
 
@@ -81,20 +84,21 @@ def morphological_gradient(
     channel_axis: int | None = None,
     combine: str = "max",
 ) -> Array:
-    """Give the range of the values around each pixel: the dilation minus the erosion.
+    """Compute the morphological gradient: the dilation minus the erosion.
 
-    Beucher's papers halve it. NaN is skipped, and so is what lies outside the image. It
-    costs two flat filters.
+    It is the range of the values around each pixel, so it is high on edges, and is the usual relief
+    for a watershed. Beucher [1]_ halves it. NaN is skipped, and so is what lies outside the image.
 
     Parameters
     ----------
     image : array_like
         Boolean, integer or float image.
     footprint : array_like or sequence, optional
-        As for `morphokit.morphology.erosion`. The pixel itself always counts.
+        The neighbourhood, as an array or as ``(array, repetitions)`` pairs; by default the
+        cross. The pixel itself always counts.
     kind : {"both", "internal", "external"}, optional
-        Or only the image minus its erosion, on the bright side of an edge; or only the
-        dilation minus the image, on the dark side.
+        "internal" is only the image minus its erosion, on the bright side of an edge, and
+        "external" only the dilation minus the image, on the dark side.
     direction : sequence of int, optional
         Instead of a footprint, look only at this offset and its opposite.
     channel_axis : int, optional
@@ -109,6 +113,16 @@ def morphological_gradient(
         Of the image's dtype, but unsigned for integers and at least float32 for floats, so
         it always fits. Floats unless channels are combined by "max".
 
+    See Also
+    --------
+    multiscale_gradient : Resists noise, and sees blurred edges.
+    sobel : The gradient by linear differences.
+    morphokit.segmentation.watershed
+
+    References
+    ----------
+    .. [1] S. Beucher, "Mathematical morphology and functions", 1984.
+
     Examples
     --------
     >>> morphological_gradient([1.0, 1.0, 5.0, 5.0])
@@ -119,11 +133,10 @@ def morphological_gradient(
         raise ValueError("give `footprint` or `direction`, not both")
 
     def gradient(grey: Array, gaps: Gaps, distance: _Distance) -> Array:
-        passes = (
-            parse_footprint(footprint, grey.ndim)
-            if direction is None
-            else [_along(direction, grey.shape)]
-        )
+        if direction is None:
+            passes = parse_footprint(footprint, grey.ndim)
+        else:
+            passes = [_along(direction, grey.shape)]
         low = high = grey
         if kind != "external":
             low = np.fmin(run_between_gaps(grey, gaps, passes, False), grey)
@@ -143,14 +156,14 @@ def multiscale_gradient(
     channel_axis: int | None = None,
     combine: str = "max",
 ) -> Array:
-    """Average gradients of several widths, to resist noise and to see blurred edges.
+    """Compute a multiscale morphological gradient, which resists noise and sees blurred edges.
 
-    It costs a few flat filters per scale.
+    It is the mean of gradients of several widths, and costs a few erosions and dilations for each.
 
     Parameters
     ----------
-    image, channel_axis, combine
-        As for `morphological_gradient`.
+    image : array_like
+        Boolean, integer or float image.
     n_scales : int, optional
         The greatest radius, at most 256.
     method : {"eroded", "opened"}, optional
@@ -158,6 +171,10 @@ def multiscale_gradient(
         stay thin (Wang's, as eq. 3.11 of [1]_). "opened" first opens the image by each disk,
         and adds to the gradient its own top-hat [2]_, which doubles narrow edges. That
         paper's sum has one term too many; this is the mean of `n_scales`.
+    channel_axis : int, optional
+        The axis of the channels, which the result has not.
+    combine : {"max", "mean", "lexicographic", "interleaved"}, optional
+        How channels are combined; see `morphological_gradient`.
 
     Returns
     -------
@@ -196,7 +213,8 @@ def multiscale_gradient(
                 wide = distance(dilate(grey, disk), erode(grey, disk))
                 terms = [wide, gap(wide, dilate(erode(wide, disk), disk))]
             else:
-                box, inner = (box_passes(grey.ndim, 2 * radius + k) for k in (1, -1))
+                box = box_passes(grey.ndim, 2 * radius + 1)
+                inner = box_passes(grey.ndim, 2 * radius - 1)
                 wide = distance(dilate(grey, box), erode(grey, box))
                 terms = [erode(wide, inner)]
             with np.errstate(over="ignore"):
@@ -219,7 +237,7 @@ def di_zenzo_gradient(
     spacing: ArrayLike | None = None,
     channel_axis: int | None = None,
 ) -> Array:
-    """Give the fastest rate at which the colour changes, in any direction.
+    """Compute Di Zenzo's colour gradient: the fastest rate of change, in any direction.
 
     It comes from the eigenvalues of the summed outer products of the channels' central
     differences, so it does not depend on the axes of colour space. For a grey image it is
@@ -254,22 +272,27 @@ def di_zenzo_gradient(
            [5., 5.]])
     """
     pixels = check_finite(check_channels(image, channel_axis), "image", limit=1e50)
-    sizes, shape = check_spacing(spacing, pixels.ndim - 1), pixels.shape[:-1]
+    sizes = check_spacing(spacing, pixels.ndim - 1)
+    shape = pixels.shape[:-1]
     by_lead = check_choice(kind, "kind", ("largest", "difference")) == "difference"
     dtype = float_result(pixels.dtype)
-    values = (
-        gap(pixels, pixels.min()) if pixels.size and pixels.dtype.kind in "iu" else pixels
-    ).astype(float)
+
+    if pixels.size and pixels.dtype.kind in "iu":
+        pixels = gap(pixels, pixels.min())  # so that large integers keep their differences
+    values = pixels.astype(float)
     slopes = [
         np.gradient(values, size, axis=axis) for axis, size in enumerate(sizes) if shape[axis] > 1
     ]
     slopes += [np.zeros_like(values)] * (2 - len(slopes))
+
     if len(slopes) == 2:
-        a, b, c = (
-            np.einsum("...k,...k", slopes[i], slopes[j]) for i, j in ((0, 0), (0, 1), (1, 1))
-        )
-        lead = np.hypot(a - c, 2 * b)
-        strength = lead if by_lead else (a + c + lead) / 2
+        # The eigenvalues of a 2x2 matrix have a closed form.
+        down, across = slopes
+        down_squared = np.einsum("...k,...k", down, down)
+        across_squared = np.einsum("...k,...k", across, across)
+        mixed = np.einsum("...k,...k", down, across)
+        lead = np.hypot(down_squared - across_squared, 2 * mixed)
+        strength = lead if by_lead else (down_squared + across_squared + lead) / 2
     else:
         jacobian = np.stack(slopes, axis=-2)
         rates = np.linalg.eigvalsh(jacobian @ jacobian.swapaxes(-1, -2))

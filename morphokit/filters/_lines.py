@@ -21,7 +21,7 @@ def line_response(
     angles: ArrayLike | None = None,
     return_orientation: bool = False,
 ) -> Any:
-    """Find roads or vessels: structures that are both long and narrow.
+    """Detect lines such as roads or vessels: structures that are both long and narrow.
 
     Small dark spots are filled, what holds no long line goes, and then what is too wide (Section
     2.1 of [1]_). It costs one opening per angle.
@@ -64,23 +64,25 @@ def line_response(
     width = min(check_integer(max_width, "max_width", minimum=1), 8 * max(*image.shape, 1))
     if check_choice(structures, "structures", ("bright", "dark")) == "dark":
         image = -image if image.dtype.kind == "f" else ~image
-    spot, wide = (
-        np.ones(np.minimum(side, 2 * np.array(image.shape) + 1), bool)
-        for side in (max(width // 4, 1), width)
-    )
+    largest_sides = 2 * np.array(image.shape) + 1  # of a footprint that can still matter
+    spot = np.ones(np.minimum(max(width // 4, 1), largest_sides), bool)
+    wide = np.ones(np.minimum(width, largest_sides), bool)
+
     filled = closing_by_reconstruction(image, spot)
     lines = line_opening(filled, min_length, angles=angles, return_orientation=return_orientation)
-    closed = FlatCall(lines[0] if return_orientation else lines, spot).compose(True)
-    response = FlatCall(gap(closed, FlatCall(closed, wide).compose(False)), spot).compose(True)
+    closed = FlatCall(lines[0] if return_orientation else lines, spot).compose(closing=True)
+    narrow = gap(closed, FlatCall(closed, wide).compose(closing=False))  # a white top-hat
+    response = FlatCall(narrow, spot).compose(closing=True)
     return (response, lines[1]) if return_orientation else response
 
 
 def local_minimal_path(image: ArrayLike, length: int) -> Array:
-    """Give the least mean along a short path from each pixel, which shows dark cracks in noise.
+    """Apply the local minimal path filter, which shows dark cracks in noise.
 
-    A path runs up, down, left or right, and each step may stray by one pixel. This is Vincent's
-    filter, as Algorithm 1 of [1]_ means it. Unlike `morphokit.morphology.path_closing`, it blurs.
-    The time follows the pixels times the length.
+    Each pixel gets the least mean along a path that starts there. A path runs up, down, left or
+    right, and each step may stray by one pixel. This is Vincent's filter, as Algorithm 1 of [1]_
+    means it. Unlike `morphokit.morphology.path_closing`, it blurs. The time follows the pixels
+    times the length.
 
     Parameters
     ----------
@@ -103,15 +105,15 @@ def local_minimal_path(image: ArrayLike, length: int) -> Array:
     >>> local_minimal_path([[8, 2, 8, 8], [0, 8, 4, 8]], 3)[1]
     array([2.        , 6.66666667, 2.        , 4.66666667])
     """
-    image = check_finite(check_planar(check_ordered(image)), "image", limit=1e100).astype(
-        np.float64
-    )
+    image = check_finite(check_planar(check_ordered(image)), "image", limit=1e100)
+    image = image.astype(np.float64)
     length = check_integer(length, "length", minimum=1)
     best = np.full(image.shape, np.inf)
     for turns in range(4):
-        ahead, total = np.zeros((3, 3), bool), image
+        ahead = np.zeros((3, 3), bool)  # the three pixels to which a path can step
         np.rot90(ahead, turns)[0] = True
         if length <= image.shape[turns % 2]:
+            total = image  # of the cheapest path from each pixel, which grows by one each round
             for _ in range(length - 1):
                 total = run_passes(total, [Pass(ahead, (1, 1), 1)], False, "max") + image
             np.minimum(best, total, out=best)

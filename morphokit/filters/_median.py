@@ -52,6 +52,11 @@ def median(
     filtered : ndarray
         Array of the shape and dtype of `image`.
 
+    See Also
+    --------
+    morphokit.filters.rank.median : Takes a mask, and leaves out what lies beyond the edges.
+    gaussian : Smooths more evenly, but blurs edges.
+
     Notes
     -----
     The methods and their cost are those of `morphokit.ndimage.median_filter`.

@@ -60,7 +60,8 @@ def motion_filter(
     References
     ----------
     .. [1] P. Salembier, A. Oliveras and L. Garrido, "Antiextensive connected
-           operators for image and sequence processing", 1998.
+           operators for image and sequence processing", IEEE Trans. Image
+           Processing 7(4), 555-570, 1998.
 
     Examples
     --------
@@ -73,9 +74,11 @@ def motion_filter(
     threshold = check_number(threshold, "threshold", minimum=0, maximum=1e300)
     memory = check_number(memory, "memory", minimum=0, maximum=1)
     check_choice(rule, "rule", RULES)
-    sources, out = motion_sources(shift, frames.shape[1:]), frames.copy()
+    sources = motion_sources(shift, frames.shape[1:])
+    out = frames.copy()
     for t in range(1, len(frames) if frames.size else 0):
         tree = structure_tree(frames[t], structures, connectivity, {})[0]
+        # Compare the frame with the original one before it, and with the filtered one.
         errors = sum(
             weight * displaced_difference(frames[t], before[t - 1], sources, footprint)
             for weight, before in ((1 - memory, frames), (memory, out))

@@ -70,6 +70,11 @@ def gaussian(
         The array that `skimage.filters.gaussian` gives: float32 for a float16 or float32 image,
         otherwise float64.
 
+    See Also
+    --------
+    median : Removes impulse noise, and keeps edges.
+    morphokit.ndimage.gaussian_filter : Keeps the dtype, and can take derivatives.
+
     Examples
     --------
     >>> gaussian(np.array([[0, 0, 255, 0, 0]], np.uint8)).round(2)

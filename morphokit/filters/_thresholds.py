@@ -55,6 +55,11 @@ def threshold_otsu(
         The value that `skimage.filters.threshold_otsu` gives. The foreground is
         ``image > threshold``.
 
+    See Also
+    --------
+    threshold_local : A threshold for each pixel, for uneven illumination.
+    apply_hysteresis_threshold : Keeps faint pixels only where they join bright ones.
+
     References
     ----------
     .. [1] N. Otsu, "A threshold selection method from gray-level histograms", IEEE Trans.

@@ -1,5 +1,7 @@
 """Folding, and the operators on folded images."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import ndimage as ndi
@@ -13,9 +15,11 @@ from ..._core.typing import Array
 from ..._kernels.flat_passes import centered_footprint, run_passes
 
 _TIES = ("mode", "crease", "keep")
+_TALLIED_CELLS = 512  # at a time
 
 
 def _crease(image: Array, crease: float | None) -> float:
+    """Check a crease, or give the middle of the range of the image's dtype."""
     if crease is not None:
         return float(check_number(crease, "crease", minimum=-1e100, maximum=1e100))
     if image.dtype.kind == "f" or image.itemsize == 8:
@@ -26,7 +30,7 @@ def _crease(image: Array, crease: float | None) -> float:
 
 
 def fold(image: ArrayLike, *, crease: float | None = None) -> tuple[Array, Array]:
-    """Mirror the values above a crease to below it, and note which were.
+    """Fold the grey scale: mirror the values above a crease to below it, and note which were.
 
     Parameters
     ----------
@@ -49,7 +53,8 @@ def fold(image: ArrayLike, *, crease: float | None = None) -> tuple[Array, Array
     (array([0., 5., 2.]), array([ 1,  0, -1], dtype=int8))
     """
     image = check_ordered(image)
-    middle, values = _crease(image, crease), image.astype(np.float64)
+    middle = _crease(image, crease)
+    values = image.astype(np.float64)
     return np.minimum(values, 2 * middle - values), np.sign(middle - values).astype(np.int8)
 
 
@@ -86,22 +91,28 @@ def unfold(values: ArrayLike, signs: ArrayLike, crease: float) -> Array:
     return np.where(signs > 0, values, np.where(signs < 0, 2 * middle - values, middle))
 
 
+class _Ballot(NamedTuple):
+    """A folded image on the cells of a grid."""
+
+    values: Array  # NaN on the border, which so never votes
+    signs: Array
+    extrema: Array  # of the values under the footprint
+    steps: Array  # to the pixels of the footprint
+
+
 @kernel
-def _vote(
-    values: Array,
-    signs: Array,
-    steps: Array,
-    extrema: Array,
-    by_mode: bool,
-    out: Array,
-    tally: Array,
-    start: int,
-    stop: int,
-) -> None:
-    """Give each cell the sign of the neighbours that have its extremum."""
+def _vote(ballot: _Ballot, by_mode: bool, out: Array, tally: Array, start: int, stop: int) -> None:
+    """Write to `out` the sign of the neighbours that have each cell's extremum.
+
+    That is their commonest sign if `by_mode`, and else the one on which they all agree; without
+    one, it is 0. `tally` is scratch space, with three counts for each cell of a batch.
+    """
+    values, signs, extrema, steps = ballot
     for at in range(start, stop, tally.shape[1]):
         length = min(tally.shape[1], stop - at)
-        ties, total, signed = tally[0], tally[1], tally[2]
+        ties = tally[0]  # the neighbours that have the extremum
+        total = tally[1]  # the sum of their signs
+        signed = tally[2]  # those of them whose sign is not 0
         for x in range(length):
             ties[x] = total[x] = signed[x] = 0
         for step in steps:
@@ -112,7 +123,8 @@ def _vote(
                 total[x] += sign
                 signed[x] += sign & 1
         for x in range(length):
-            below, above = (signed[x] + total[x]) // 2, (signed[x] - total[x]) // 2
+            below = (signed[x] + total[x]) // 2
+            above = (signed[x] - total[x]) // 2
             neither = ties[x] - signed[x]
             if by_mode:
                 out[at + x] = int(below > max(above, neither)) - int(above > max(below, neither))
@@ -123,6 +135,7 @@ def _vote(
 def _extremum(
     values: ArrayLike, signs: ArrayLike, footprint: ArrayLike | None, ties: str, dilate: bool
 ) -> tuple[Array, Array]:
+    """Do `erosion` or `dilation`: filter the values, and then let the neighbours vote on signs."""
     values, signs = _check_folded(values, signs)
     step = centered_footprint(footprint, values.ndim)
     step = step.mirrored() if dilate else step
@@ -130,29 +143,29 @@ def _extremum(
     if check_choice(ties, "ties", _TIES) == "keep" or values.size == 0:
         return extrema, signs
     grid = make_grid(values.shape, np.argwhere(step.footprint) - step.center)
-    cells, votes, goals = (
-        grid.empty(np.float64, np.nan),
-        grid.empty(np.int8, 0),
-        grid.empty(np.float64, np.nan),
+    ballot = _Ballot(
+        values=grid.empty(np.float64, np.nan),
+        signs=grid.empty(np.int8, 0),
+        extrema=grid.empty(np.float64, np.nan),
+        steps=grid.steps,
     )
-    grid.pixels(cells)[...], grid.pixels(votes)[...], grid.pixels(goals)[...] = (
-        values,
-        signs,
-        extrema,
-    )
-    arrays = cells, votes, grid.steps, goals, ties == "mode", (out := np.empty_like(votes))
-    run_slabs(
-        lambda a, b: _vote(*arrays, np.empty((3, 512), np.int32), grid.origin + a, grid.origin + b),
-        grid.stop - grid.origin,
-        grid.steps.size,
-    )
+    grid.pixels(ballot.values)[...] = values
+    grid.pixels(ballot.signs)[...] = signs
+    grid.pixels(ballot.extrema)[...] = extrema
+    out = np.empty_like(ballot.signs)
+
+    def vote(start: int, stop: int) -> None:
+        tally = np.empty((3, _TALLIED_CELLS), np.int32)
+        _vote(ballot, ties == "mode", out, tally, grid.origin + start, grid.origin + stop)
+
+    run_slabs(vote, grid.stop - grid.origin, grid.steps.size)
     return extrema, grid.pixels(out).copy()
 
 
 def erosion(
     values: ArrayLike, signs: ArrayLike, footprint: ArrayLike | None = None, *, ties: str = "mode"
 ) -> tuple[Array, Array]:
-    """Give each pixel of a folded image the value around it that is furthest from the crease.
+    """Erode a folded image: give each pixel the value around it that is furthest from the crease.
 
     The time follows the pixels of the footprint. What lies outside the image is ignored.
 
@@ -164,12 +177,16 @@ def erosion(
         The neighbourhood; its centre always counts. By default the cross.
     ties : {"mode", "crease", "keep"}, optional
         The sign that goes with it: the commonest among the pixels with that value, or their sign if
-        they all agree, and else 0. Or the pixel's own. These are the paper's types 3, 2 and 1.
+        they all agree, and else 0. Or the pixel's own. These are types 3, 2 and 1 of [1]_.
 
     Returns
     -------
     values, signs : ndarray
         Still folded.
+
+    References
+    ----------
+    .. [1] A. J. H. Mehnert and P. T. Jackway, "Folding induced self-dual filters", ISMM 2000.
 
     Examples
     --------
@@ -182,7 +199,7 @@ def erosion(
 def dilation(
     values: ArrayLike, signs: ArrayLike, footprint: ArrayLike | None = None, *, ties: str = "mode"
 ) -> tuple[Array, Array]:
-    """Give each pixel of a folded image the value around it that is nearest to the crease.
+    """Dilate a folded image: give each pixel the value around it that is nearest to the crease.
 
     Parameters
     ----------
@@ -208,23 +225,22 @@ def _compose(
     ties: str,
     crease: float | None,
     undecided: str,
-    first: bool,
+    dilate_first: bool,
 ) -> Array:
+    """Fold, close or open, and unfold."""
     image = check_ordered(image)
     check_choice(undecided, "undecided", ("crease", "median"))
     values, signs = fold(image, crease=crease)
-    for dilate in first, not first:
+    for dilate in dilate_first, not dilate_first:
         values, signs = _extremum(values, signs, footprint, ties, dilate)
     result = unfold(values, signs, _crease(image, crease))
     if undecided == "median" and (signs == 0).any():
-        window, plain = (
-            centered_footprint(footprint, image.ndim).footprint,
-            image.astype(np.float64),
-        )
+        # An even window has two middle values, and to choose one would favour a side.
+        window = centered_footprint(footprint, image.ndim).footprint
+        plain = image.astype(np.float64)
         count = int(window.sum())
-        low, high = (
-            ndi.rank_filter(plain, k, footprint=window) for k in ((count - 1) // 2, count // 2)
-        )
+        low = ndi.rank_filter(plain, (count - 1) // 2, footprint=window)
+        high = ndi.rank_filter(plain, count // 2, footprint=window)
         np.copyto(result, low, where=(signs == 0) & (low == high))
     return result
 
@@ -237,17 +253,22 @@ def closing(
     crease: float | None = None,
     undecided: str = "crease",
 ) -> Array:
-    """Remove salt and pepper alike, even where they cover most pixels.
+    """Remove dense salt-and-pepper noise with a folded closing, which treats both alike.
 
-    The image is folded, closed and unfolded, so filtering its negative gives the negative result.
-    Only with ``ties="keep"`` is it idempotent, but then no pixel crosses the crease.
+    The image is folded, closed and unfolded [1]_, so filtering its negative gives the negative
+    result. Only with ``ties="keep"`` is it idempotent, but then no pixel crosses the crease.
 
     Parameters
     ----------
-    image, crease
-        As for `fold`.
-    footprint, ties
-        As for `erosion`.
+    image : array_like
+        Grey image without NaN.
+    footprint : array_like, optional
+        The neighbourhood; its centre always counts. By default the cross.
+    ties : {"mode", "crease", "keep"}, optional
+        The side of the crease to which a pixel returns; see `erosion`.
+    crease : float, optional
+        The middle of the grey scale. By default that of the dtype, such as 127.5; floats and 64-bit
+        integers need it.
     undecided : {"crease", "median"}, optional
         What a pixel with the sign 0 becomes: the crease, or the image's median under the footprint
         if that is one value.
@@ -256,6 +277,14 @@ def closing(
     -------
     filtered : ndarray of float64
         Since the crease may lie between two integers, and rounding would favour one side.
+
+    See Also
+    --------
+    morphokit.filters.median : The usual filter for sparser noise.
+
+    References
+    ----------
+    .. [1] A. J. H. Mehnert and P. T. Jackway, "Folding induced self-dual filters", ISMM 2000.
 
     Examples
     --------
@@ -273,7 +302,7 @@ def opening(
     crease: float | None = None,
     undecided: str = "crease",
 ) -> Array:
-    """Remove the small details that are nearer to mid-grey than what surrounds them.
+    """Apply a folded opening, which removes small details nearer to mid-grey than their surround.
 
     Parameters
     ----------

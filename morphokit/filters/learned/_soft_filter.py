@@ -1,8 +1,17 @@
-"""The genetic search for a soft morphological filter."""
+"""The genetic search for a soft morphological filter.
+
+A candidate is a row of integer genes. The window is symmetric, so they describe only its first
+`half` pixels, which end with the centre. In order, the genes are:
+
+* the role of each of those pixels;
+* the weight of each, in steps up to the greatest;
+* the rank, as a share of the soft pixels, in ``2 * half`` steps;
+* the operation in each of the `_SLOTS`.
+"""
 
 import math
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,15 +21,67 @@ from ..._core.estimator import Estimator, check_examples, with_progress
 from ..._core.typing import Array
 from ...morphology.soft._operators import make_system, run_system
 
-_SLOTS, _ELITE, _WEIGHT_STEPS, _MAX_WINDOW = 4, 2, 8, 1024
+_SLOTS = 4  # operations in a filter
+_ELITE = 2  # the best candidates, which pass unchanged into the next generation
+_WEIGHT_STEPS = 8
+_MAX_WINDOW = 1024
+
+# The roles of a pixel in the window.
 _ABSENT, _SOFT, _HARD = range(3)
-_NAMES = "", "erosion", "dilation"
+# The operations in a slot.
+_NOTHING, _EROSION, _DILATION = range(3)
+_NAMES = {_EROSION: "erosion", _DILATION: "dilation"}
+
+
+class _Candidate(NamedTuple):
+    """A filter, as the attributes of `SoftFilter` describe it."""
+
+    footprint: Array
+    core: Array
+    rank: int
+    weights: Array
+    steps: tuple[str, ...]
+
+    def apply(self, image: Array) -> Array:
+        """Filter a checked image."""
+        system = make_system(self.footprint, self.core, self.rank, self.weights)
+        return run_system(image, system, [step == "dilation" for step in self.steps])
+
+
+def _random_genes(rng: np.random.Generator, size: int, half: int) -> Array:
+    """Draw `size` candidates. Few pixels are hard, but the centre mostly is."""
+    choices = [2] * half + [_WEIGHT_STEPS] * half + [2 * half] + [3] * _SLOTS
+    genes = rng.integers(0, choices, (size, len(choices)))
+    roles = genes[:, :half]
+    roles[rng.random((size, half)) < 0.5 / half] = _HARD
+    roles[:, -1] = rng.choice([_SOFT, _HARD], size, p=[0.25, 0.75])
+    return genes
+
+
+def _first_generation(rng: np.random.Generator, size: int, half: int) -> Array:
+    """Draw candidates, half of them flat closings and openings, which do little harm."""
+    pool = _random_genes(rng, size, half)
+    pool[::2, half : 2 * half] = 0
+    pool[::4, -_SLOTS:] = _DILATION, _EROSION, _NOTHING, _NOTHING
+    pool[2::4, -_SLOTS:] = _EROSION, _DILATION, _NOTHING, _NOTHING
+    return pool
+
+
+def _offspring(rng: np.random.Generator, pool: Array, half: int) -> Array:
+    """Breed as many candidates as there are in `pool`, which is sorted with the best first."""
+    size = len(pool)
+    # Each parent wins a tournament of three.
+    first, second = pool[rng.integers(0, size, (3, 2, size)).min(axis=0)]
+    children = np.where(rng.random(pool.shape) < 0.5, first, second)
+    mutation_rates = [1 / half] * (2 * half) + [0.2] + [0.05] * _SLOTS
+    mutates = rng.random(pool.shape) < mutation_rates
+    return np.where(mutates, _random_genes(rng, size, half), children)
 
 
 class SoftFilter(Estimator):
-    """A soft morphological filter that is bred to restore images, such as film with dirt.
+    """A soft morphological filter, optimised by a genetic algorithm to restore film or images.
 
-    A genetic search chooses the footprint, its core, the weights, the rank, and up to four
+    The search chooses the footprint, its core, the weights, the rank, and up to four soft
     erosions or dilations [1]_. The paper leaves the search open. Ours keeps the two best of each
     generation, breeds the rest by tournaments, crossover and mutation, and keeps the structuring
     function symmetric about its centre. Each candidate filters all the examples once.
@@ -72,24 +133,29 @@ class SoftFilter(Estimator):
         rng: Any = 0,
         progress: bool = False,
     ) -> None:
-        self.shape, self.max_weight, self.rng = shape, max_weight, rng
-        self.population, self.n_generations, self.progress = population, n_generations, progress
+        self.shape = shape
+        self.max_weight = max_weight
+        self.population = population
+        self.n_generations = n_generations
+        self.rng = rng
+        self.progress = progress
 
-    def _decode(self, genes: Array) -> tuple[Array, Array, int, Array, tuple[str, ...]]:
-        """Read the roles and the weights of half the window, then the rank and the steps."""
+    def _decode(self, genes: Array) -> _Candidate:
+        """Give the filter that a row of genes stands for."""
+
+        def mirrored(part: Array) -> Array:
+            return np.append(part, part[-2::-1]).reshape(self.shape)
+
         half = (genes.size - 1 - _SLOTS) // 2
-        roles, levels = (
-            np.append(part, part[-2::-1]).reshape(self.shape)
-            for part in genes[: 2 * half].reshape(2, -1)
-        )
-        rank = 1 + int(genes[2 * half] * (roles == _SOFT).sum() // (2 * half))
-        weights = levels * self.max_weight / (_WEIGHT_STEPS - 1) * (roles != _ABSENT)
-        return (
-            roles != _ABSENT,
-            roles == _HARD,
-            rank,
-            weights,
-            tuple(_NAMES[k] for k in genes[-_SLOTS:] if k),
+        roles = mirrored(genes[:half])
+        levels = mirrored(genes[half : 2 * half])
+        footprint = roles != _ABSENT
+        return _Candidate(
+            footprint=footprint,
+            core=roles == _HARD,
+            rank=1 + int(genes[2 * half] * (roles == _SOFT).sum() // (2 * half)),
+            weights=levels * self.max_weight / (_WEIGHT_STEPS - 1) * footprint,
+            steps=tuple(_NAMES[slot] for slot in genes[-_SLOTS:] if slot != _NOTHING),
         )
 
     def fit(self, images: Any, targets: Any) -> Self:
@@ -105,60 +171,37 @@ class SoftFilter(Estimator):
         self : SoftFilter
         """
         sides = [check_integer(side, "shape", minimum=1) for side in np.atleast_1d(self.shape)]
-        if (
-            not all(side % 2 for side in sides)
-            or not 0 < len(sides) <= math.prod(sides) <= _MAX_WINDOW
-        ):
+        is_odd = all(side % 2 for side in sides)
+        if not (is_odd and 0 < len(sides) <= math.prod(sides) <= _MAX_WINDOW):
             raise ValueError(
                 f"`shape` must have odd sides and at most {_MAX_WINDOW} pixels, got {self.shape}"
             )
         check_number(self.max_weight, "max_weight", minimum=0, maximum=1e12)
-        size, rng = (
-            check_integer(self.population, "population", minimum=4),
-            np.random.default_rng(self.rng),
-        )
+        size = check_integer(self.population, "population", minimum=4)
+        rng = np.random.default_rng(self.rng)
         generations = range(check_integer(self.n_generations, "n_generations", minimum=1))
         pairs = [
             (check_finite(image, "images"), check_finite(target, "targets").astype(np.float64))
             for image, target in check_examples(images, targets, len(sides))
         ]
-        half, known = math.prod(sides) // 2 + 1, {}
+        pixels = sum(image.size for image, _ in pairs)
+        known: dict[bytes, float] = {}  # many candidates recur
 
         def error(genes: Array) -> float:
-            if genes.tobytes() not in known:
-                footprint, core, rank, weights, steps = self._decode(genes)
-                system = make_system(footprint, core, rank, weights)
-                dilations = [step == "dilation" for step in steps]
-                total = sum(np.abs(run_system(x, system, dilations) - y).sum() for x, y in pairs)
-                known[genes.tobytes()] = total / sum(x.size for x, _ in pairs)
-            return float(known[genes.tobytes()])
+            key = genes.tobytes()
+            if key not in known:
+                candidate = self._decode(genes)
+                total = sum(np.abs(candidate.apply(image) - clean).sum() for image, clean in pairs)
+                known[key] = float(total / pixels)
+            return known[key]
 
-        def random_genes() -> Array:
-            genes = rng.integers(
-                0,
-                [2] * half + [_WEIGHT_STEPS] * half + [2 * half] + [3] * _SLOTS,
-                (size, 2 * half + 5),
-            )
-            genes[:, :half][rng.random((size, half)) < 0.5 / half] = _HARD
-            genes[:, half - 1] = rng.choice([_SOFT, _HARD], size, p=[0.25, 0.75])
-            return genes
-
-        # Flat openings and closings do little harm, so half of the first generation are such.
-        pool, errors = random_genes(), []
-        pool[::2, half : 2 * half], pool[::4, -_SLOTS:], pool[2::4, -_SLOTS:] = (
-            0,
-            (2, 1, 0, 0),
-            (1, 2, 0, 0),
-        )
+        half = math.prod(sides) // 2 + 1
+        pool = _first_generation(rng, size, half)
+        errors = []
         for _ in with_progress(generations, self.progress, "generations"):
             pool = pool[np.argsort([error(genes) for genes in pool], kind="stable")]
             errors.append(error(pool[0]))
-            first, second = pool[rng.integers(0, size, (3, 2, size)).min(axis=0)]
-            children = np.where(rng.random(pool.shape) < 0.5, first, second)
-            rates = np.append(np.full(2 * half, 1 / half), [0.2] + [0.05] * _SLOTS)
-            pool[_ELITE:] = np.where(rng.random(pool.shape) < rates, random_genes(), children)[
-                _ELITE:
-            ]
+            pool[_ELITE:] = _offspring(rng, pool, half)[_ELITE:]
         self.footprint_, self.core_, self.rank_, self.weights_, self.steps_ = self._decode(pool[0])
         self.errors_ = np.array(errors)
         return self
@@ -182,5 +225,5 @@ class SoftFilter(Estimator):
             raise ValueError(
                 f"`image` must have {self.footprint_.ndim} dimensions, got shape {image.shape}"
             )
-        system = make_system(self.footprint_, self.core_, self.rank_, self.weights_)
-        return run_system(image, system, [step == "dilation" for step in self.steps_])
+        best = _Candidate(self.footprint_, self.core_, self.rank_, self.weights_, self.steps_)
+        return best.apply(image)

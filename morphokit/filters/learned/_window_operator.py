@@ -4,7 +4,8 @@ A pattern is a word with a bit for each pixel of the window. An interval is a pa
 bits that it fixes, and their values.
 """
 
-from typing import Any, Self
+import functools
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,23 +19,37 @@ from ..._core.threads import run_slabs
 from ..._core.typing import Array
 from ..._kernels.regions import group_pairs
 
-_FIXED, _VALUE, _START, _STOP = range(4)
-_BATCH = 4096
+# Columns of a table of intervals.
+_FIXED = 0
+_VALUE = 1
+_START = 2  # while they are split: the range of the positive patterns that each owns
+_STOP = 3
+_RESULT = 2  # in a table of rules, in place of that range
+
+_BATCH = 4096  # negative patterns in one call of the kernel
+
+
+class _Verdicts(NamedTuple):
+    """The distinct patterns of the examples."""
+
+    patterns: Array
+    classes: Array  # the commonest target of each
+    counts: Array  # how often it had that target
 
 
 def _patterns(mask: Array, window: Array) -> Array:
+    """Give the pattern at each pixel, in a flat array."""
     padded = np.pad(mask != 0, [((side - 1) // 2, side // 2) for side in window.shape])
     words = np.zeros(mask.shape, np.int64)
     for bit, corner in enumerate(np.argwhere(window)):
-        part = padded[
-            tuple(slice(at, at + size) for at, size in zip(corner, mask.shape, strict=True))
-        ]
-        words |= np.left_shift(part, bit, dtype=np.int64)
+        shifted = tuple(slice(at, at + size) for at, size in zip(corner, mask.shape, strict=True))
+        words |= np.left_shift(padded[shifted], bit, dtype=np.int64)
     return words.ravel()
 
 
 @kernel
 def _first_match(patterns: Array, intervals: Array, out: Array, start: int, stop: int) -> None:
+    """Write the result of `_match` for ``patterns[start:stop]`` to the same part of `out`."""
     for i in range(start, stop):
         k = 0
         while k < len(intervals) and patterns[i] & intervals[k, _FIXED] != intervals[k, _VALUE]:
@@ -44,30 +59,29 @@ def _first_match(patterns: Array, intervals: Array, out: Array, start: int, stop
 
 def _match(patterns: Array, intervals: Array) -> Array:
     """Give the first interval that holds each pattern, or their number if none does."""
-    out, table = np.empty(patterns.size, np.int64), np.ascontiguousarray(intervals[:, :2], np.int64)
-    run_slabs(
-        lambda start, stop: _first_match(patterns, table, out, start, stop),
-        out.size,
-        len(table) + 1,
-    )
+    out = np.empty(patterns.size, np.int64)
+    table = np.ascontiguousarray(intervals[:, :2], np.int64)
+    run_slabs(functools.partial(_first_match, patterns, table, out), out.size, len(table) + 1)
     return out
 
 
 @kernel
 def _exclude(negatives: Array, positives: Array, table: Array, count: int, votes: Array) -> int:
-    """Split the `count` intervals until none holds a negative; give their new number."""
-    # Each interval owns a range of `positives`, and is replaced by as few halves as it takes to
-    # hold them, greedily. A half fixes one more bit, against the negative's.
+    """Split the `count` intervals of `table` until none holds a negative; give their new number.
+
+    Each interval owns a range of `positives`, which are reordered. It is replaced by as few halves
+    as it takes to hold them, chosen greedily. A half fixes one more bit, against the negative's.
+    `votes` is scratch space, with a count for each bit.
+    """
     for negative in negatives:
         for k in range(count):
-            fixed, value, start, stop = (
-                table[k, _FIXED],
-                table[k, _VALUE],
-                table[k, _START],
-                table[k, _STOP],
-            )
-            row = k
+            fixed = table[k, _FIXED]
+            value = table[k, _VALUE]
+            start = table[k, _START]
+            stop = table[k, _STOP]
+            row = k  # the first half replaces the interval, and the others are appended
             while negative & fixed == value and start < stop:
+                # Find the bit in which most of the remaining positives differ from the negative.
                 for bit in range(votes.size):
                     votes[bit] = 0
                 for i in range(start, stop):
@@ -78,64 +92,87 @@ def _exclude(negatives: Array, positives: Array, table: Array, count: int, votes
                 best = 0
                 for bit in range(votes.size):
                     best = bit if votes[bit] > votes[best] else best
-                table[row, _FIXED], table[row, _VALUE] = (
-                    fixed | 1 << best,
-                    value | ~negative & 1 << best,
-                )
+
+                # That half takes those positives, which move to the front of the range.
+                table[row, _FIXED] = fixed | (1 << best)
+                table[row, _VALUE] = value | (~negative & (1 << best))
                 table[row, _START] = start
                 for i in range(start, stop):
                     if (positives[i] ^ negative) >> best & 1:
                         positives[i], positives[start] = positives[start], positives[i]
                         start += 1
-                table[row, _STOP], row = start, count
+                table[row, _STOP] = start
+                row = count
                 count += start < stop
     return count
 
 
+def _split(intervals: Array, positives: Array, negatives: Array) -> Array:
+    """Narrow some intervals, so that they still hold all `positives` but none of `negatives`."""
+    owners = _match(positives, intervals)
+    positives = positives[np.argsort(owners, kind="stable")]
+    used, sizes = np.unique(owners, return_counts=True)
+    stops = np.cumsum(sizes)
+    table = np.empty((positives.size, 4), np.int64)  # every interval owns a positive
+    count = used.size
+    table[:count] = np.column_stack([intervals[used], stops - sizes, stops])
+    votes = np.empty(64, np.int64)
+    for start in range(0, negatives.size, _BATCH):
+        count = _exclude(negatives[start : start + _BATCH], positives, table, count, votes)
+    return table[:count, :2]
+
+
+def _vote(patterns: Array, targets: Array) -> _Verdicts:
+    """Give each distinct pattern its commonest target, the least of equals."""
+    words, word_numbers = np.unique(patterns, return_inverse=True)
+    classes, class_numbers = np.unique(targets, return_inverse=True)
+    # Count each pair of a pattern and a class.
+    order, starts = group_pairs(word_numbers, class_numbers, classes.size)
+    pair_words = word_numbers[order[starts]]
+    pair_classes = class_numbers[order[starts]]
+    counts = np.diff(starts, append=order.size)
+    by_count = np.lexsort([-counts, pair_words])
+    winners = by_count[np.unique(pair_words[by_count], return_index=True)[1]]
+    return _Verdicts(words, classes[pair_classes[winners]], counts[winners])
+
+
 def _learn(patterns: Array, targets: Array, show: bool) -> Array:
-    """Give rows of an interval and its class; the first that holds a pattern decides."""
-    (words, word), (classes, kind) = (
-        np.unique(x, return_inverse=True) for x in (patterns, targets)
-    )
-    order, starts = group_pairs(word, kind, classes.size)
-    word, kind, counts = (
-        word[order[starts]],
-        kind[order[starts]],
-        np.diff(starts, append=order.size),
-    )
-    by_count = np.lexsort([-counts, word])
-    winners = by_count[np.unique(word[by_count], return_index=True)[1]]
-    verdicts, weights = classes[kind[winners]], counts[winners]
-    ranking = classes[np.argsort(-np.bincount(kind, counts), kind="stable")]
-    intervals, rules = np.zeros((1, 2), np.int64), [np.zeros((0, 3), np.int64)]
-    is_left, dropped = np.ones(words.size, bool), 0
+    """Give rows of an interval and its class; the first that holds a pattern decides.
+
+    The classes are shed one at a time: first 0, and then from the rarest on. Each time, the
+    intervals narrow to the patterns that are left, and become rules for the next class to be shed.
+    The later, narrower rules come first in the result.
+    """
+    verdicts = _vote(patterns, targets)
+    classes, frequencies = np.unique(targets, return_counts=True)
+    ranking = classes[np.argsort(-frequencies, kind="stable")]
+
+    intervals = np.zeros((1, 2), np.int64)  # fixes no bit, so it holds every pattern
+    rules = [np.zeros((0, 3), np.int64)]
+    is_left = np.ones(verdicts.patterns.size, bool)
+    shed = 0
     for label in with_progress(ranking[ranking != 0][::-1].tolist(), show, "classes"):
-        is_dropped = verdicts == dropped
-        is_left &= ~is_dropped
-        owners = _match(words[is_left], intervals)
-        used, sizes = np.unique(owners, return_counts=True)
-        positives = words[is_left][np.argsort(owners, kind="stable")]
-        table, count = np.empty((positives.size, 4), np.int64), used.size
-        table[:count] = np.column_stack(
-            [intervals[used], np.cumsum(sizes) - sizes, np.cumsum(sizes)]
-        )
-        negatives = words[is_dropped][np.argsort(-weights[is_dropped], kind="stable")]
-        for start in range(0, negatives.size, _BATCH):
-            count = _exclude(
-                negatives[start : start + _BATCH], positives, table, count, np.empty(64, np.int64)
-            )
-        intervals, dropped = table[:count, :2], label
-        rules.append(np.column_stack([intervals, np.full(count, label)]))
+        is_shed = verdicts.classes == shed
+        is_left &= ~is_shed
+        commonest_first = np.argsort(-verdicts.counts[is_shed], kind="stable")
+        negatives = verdicts.patterns[is_shed][commonest_first]
+        intervals = _split(intervals, verdicts.patterns[is_left], negatives)
+        rules.append(np.column_stack([intervals, np.full(len(intervals), label)]))
+        shed = label
     return np.concatenate(rules[::-1])
 
 
 def _apply(rules: Array, mask: Array, window: Array) -> Array:
+    """Give each pixel the result of the first rule that holds its pattern, or else 0."""
     words, inverse = np.unique(_patterns(mask, window), return_inverse=True)
-    return np.asarray(np.append(rules[:, 2], 0)[_match(words, rules)][inverse].reshape(mask.shape))
+    results = np.append(rules[:, _RESULT], 0)[_match(words, rules)]
+    return np.asarray(results[inverse].reshape(mask.shape))
 
 
 class WindowOperator(Estimator):
-    """An operator on masks that learns from pairs of images, such as to clean or to classify them.
+    """A binary window operator (W-operator), which learns from pairs of images.
+
+    It can clean masks, or classify their pixels.
 
     Each pattern in the window gets its commonest target, which makes the least error on the
     examples. Patterns never seen are decided by the intervals that hold the others [1]_: starting
@@ -171,7 +208,9 @@ class WindowOperator(Estimator):
     """
 
     def __init__(self, footprint: ArrayLike, *, n_stages: int = 1, progress: bool = False) -> None:
-        self.footprint, self.n_stages, self.progress = footprint, n_stages, progress
+        self.footprint = footprint
+        self.n_stages = n_stages
+        self.progress = progress
 
     def fit(self, images: Any, targets: Any) -> Self:
         """Learn to turn masks into their targets.
@@ -186,10 +225,8 @@ class WindowOperator(Estimator):
         self : WindowOperator
         """
         ndim = as_numbers(self.footprint, "footprint").ndim
-        window, pairs = (
-            check_footprint(self.footprint, ndim).copy(),
-            check_examples(images, targets, ndim),
-        )
+        window = check_footprint(self.footprint, ndim).copy()
+        pairs = check_examples(images, targets, ndim)
         if not 0 < window.sum() < 64:
             raise ValueError(f"`footprint` must have 1 to 63 pixels, got {window.sum()}")
         goals = np.concatenate([check_labels(target, "targets").ravel() for _, target in pairs])
@@ -202,7 +239,8 @@ class WindowOperator(Estimator):
             masks = [_apply(rules[-1], mask, window) for mask in masks] if stage else masks
             patterns = np.concatenate([_patterns(mask, window) for mask in masks])
             rules.append(_learn(patterns, goals.astype(np.int64), self.progress))
-        self.rules_, self._learnt = rules, (window, goals.dtype.str)
+        self.rules_ = rules
+        self._learnt = window, goals.dtype.str
         return self
 
     def predict(self, image: ArrayLike) -> Array:
@@ -219,7 +257,8 @@ class WindowOperator(Estimator):
             Of the dtype of the targets.
         """
         self._check_fitted()
-        result, (window, dtype) = check_binary(image), self._learnt
+        window, dtype = self._learnt
+        result = check_binary(image)
         check_footprint(window, result.ndim)
         for rules in self.rules_:
             result = _apply(rules, result, window)

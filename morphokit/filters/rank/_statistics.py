@@ -1,6 +1,8 @@
 """The statistics that need the whole histogram of a window, as kernels of `histogram_filter`.
 
-Sums of floats run over the levels in increasing order, which decides their last bit.
+Each kernel slides a histogram over the image, and has an inline function write the statistic of
+one window to ``out[at]``. Sums of floats run over the levels in increasing order, which decides
+their last bit.
 """
 
 import math
@@ -28,7 +30,10 @@ from ..._kernels.sliding_histogram import (
 from ._request import Request
 
 #: What to report of the pixels in a range of levels.
-COUNT, SUM, MEAN, MEAN_OR_MINUS_ONE = range(4)
+COUNT = 0
+SUM = 1
+MEAN = 2  # 0 if there are none
+MEAN_OR_MINUS_ONE = 3
 
 _LOG_2 = math.log(2)
 
@@ -70,6 +75,7 @@ class Band(NamedTuple):
 
 @inline
 def _band(histogram: Histogram, band: Band, out: Array, at: int) -> None:
+    """Find the range of levels between two percentiles, and write its summary."""
     population = histogram.population
     start = 0
     stop = 0
@@ -97,6 +103,7 @@ class Similarity(NamedTuple):
 
 @inline
 def _similar(histogram: Histogram, similarity: Similarity, out: Array, at: int) -> None:
+    """Find the range of levels around the window's own pixel, and write its summary."""
     pixel = np.int64(similarity.pixels[at])
     start = first_level_from(histogram, pixel - similarity.below + 1)
     stop = first_level_from(histogram, pixel + similarity.above)
@@ -118,6 +125,7 @@ class Scale(NamedTuple):
 
 @inline
 def _equalized(histogram: Histogram, scale: Scale, out: Array, at: int) -> None:
+    """Write the cumulative histogram at the window's own pixel, scaled to white."""
     brighter = first_level_from(histogram, np.int64(scale.pixels[at]) + 1)
     out[at] = scale.white * count_below(histogram, brighter) / max(histogram.population, 1)
 
@@ -130,6 +138,7 @@ def equalize_windows(tiles: Tiles, walk: Walk, scale: Scale, out: Array) -> None
 
 @inline
 def _isolation(histogram: Histogram, scale: Scale, out: Array, at: int) -> None:
+    """Write the distance from a pixel to the nearer of the values that enclose it."""
     pixel = np.int64(scale.pixels[at])
     darker = count_below(histogram, first_level_from(histogram, pixel))
     below = 0
@@ -149,6 +158,7 @@ def measure_isolation(tiles: Tiles, walk: Walk, scale: Scale, out: Array) -> Non
 
 @inline
 def _mode(histogram: Histogram, settings: None, out: Array, at: int) -> None:
+    """Find the greatest count, and then, a vector of bins at a time, its first level."""
     counts = histogram.counts
     most = np.int32(0)
     for level in range(histogram.used):
@@ -175,6 +185,7 @@ class EntropyTerms(NamedTuple):
 
 @inline
 def _entropy(histogram: Histogram, known: EntropyTerms, out: Array, at: int) -> None:
+    """Write the entropy; a logarithm is taken only for a term that is not yet `known`."""
     entropy = 0.0
     for k in range(list_levels(histogram)):
         count = histogram.counts[histogram.listed[k]]
@@ -194,6 +205,7 @@ def measure_entropy(tiles: Tiles, walk: Walk, known: EntropyTerms, out: Array) -
 
 @inline
 def _geometric_mean(histogram: Histogram, logarithms: Array, out: Array, at: int) -> None:
+    """Write the geometric mean of the values plus one, less one and rounded."""
     total = 0.0
     for k in range(list_levels(histogram)):
         level = histogram.listed[k]
@@ -209,6 +221,7 @@ def find_geometric_means(tiles: Tiles, walk: Walk, logarithms: Array, out: Array
 
 @inline
 def _otsu(histogram: Histogram, settings: None, out: Array, at: int) -> None:
+    """Try each value as the last of the dark class, and write the first that is best."""
     levels = list_levels(histogram)
     total = 0
     for k in range(levels):
@@ -239,6 +252,7 @@ def find_otsu_thresholds(tiles: Tiles, walk: Walk, settings: None, out: Array) -
 
 @inline
 def _shares(histogram: Histogram, bins: int, out: Array, at: int) -> None:
+    """Write the shares of the values that occur to row `at` of `out`, which is `bins` wide."""
     for k in range(list_levels(histogram)):
         level = histogram.listed[k]
         value = histogram.values[level]

@@ -1,9 +1,10 @@
 """The public running filters."""
 
-from typing import Any
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from ..._core.checks import check_axis, check_choice, check_integer, check_ordered
 from ..._core.keys import from_keys, to_keys
@@ -29,9 +30,17 @@ def _in_blocks(lines: Array, size: int, lead: int) -> Array:
     return padded
 
 
-def _results(padded: Array, size: int, dtype: Any = np.uint64) -> Array:
+def _results(padded: Array, size: int, dtype: DTypeLike = np.uint64) -> Array:
     """Allocate one entry for each window of padded lines."""
     return np.empty((*padded.shape[:-1], padded.shape[-1] - size + 1), dtype)
+
+
+class _Maxima(NamedTuple):
+    """The result of a running maximum, with a row for each line."""
+
+    keys: Array
+    runs: Array  # the number of the monotone run in which each lies
+    comparisons: int
 
 
 class _Signal:
@@ -40,22 +49,27 @@ class _Signal:
     def __init__(self, image: ArrayLike, size: int, axis: int, reverse: bool) -> None:
         image = check_ordered(image)
         self.size = check_integer(size, "size", minimum=1)
-        self._axis, self._dtype = check_axis(axis, "axis", image.ndim), image.dtype
+        self._axis = check_axis(axis, "axis", image.ndim)
+        self._dtype = image.dtype
+        self._reverse = reverse
         moved = np.moveaxis(image, self._axis, -1)
-        self._outer, self.length = moved.shape[:-1], moved.shape[-1]
+        self._outer = moved.shape[:-1]
+        self.length = moved.shape[-1]
         self.windows = max(self.length - self.size + 1, 0)
         self.is_trivial = self.size == 1 or self.windows == 0 or image.size == 0
-        keys = to_keys(moved, reverse).reshape(int(np.prod(self._outer)), self.length)
-        self.keys, self._reverse = keys.astype(np.uint64), reverse
+        keys = to_keys(moved, reverse).reshape(math.prod(self._outer), self.length)
+        self.keys = keys.astype(np.uint64)
 
     def restore(self, keys: Array) -> Array:
+        """Turn rows of keys back into an image."""
         values = from_keys(np.array(keys), self._dtype, self._reverse)
         return np.moveaxis(values.reshape(*self._outer, keys.shape[-1]), -1, self._axis)
 
-    def maxima(self, keys: Array, method: int, lead: int = 1) -> tuple[Array, Array, int]:
-        """Give the maximum of each window, its monotone run, and the comparisons."""
+    def maxima(self, keys: Array, method: int, lead: int = 1) -> _Maxima:
+        """Filter rows of keys, whose first block starts `lead` samples before them."""
         lines = _in_blocks(keys, self.size, lead)
-        out, runs = _results(lines, self.size), _results(lines, self.size, np.int64)
+        out = _results(lines, self.size)
+        runs = _results(lines, self.size, np.int64)
 
         def run(start: int, stop: int) -> int:
             prefix, suffix = np.empty((2, lines.shape[1]), np.uint64)
@@ -65,15 +79,18 @@ class _Signal:
             )
 
         cost = sum(run_slabs(run, len(lines), lines.shape[1]))
-        return out[:, lead : lead + self.windows], runs[:, lead : lead + self.windows], cost
+        inside = slice(lead, lead + self.windows)
+        return _Maxima(out[:, inside], runs[:, inside], cost)
 
 
 def _extremum(
     image: ArrayLike, size: int, axis: int, method: str, rng: Any, counted: bool, reverse: bool
 ) -> Any:
+    """Do `maximum`, or with `reverse` do `minimum`."""
     signal = _Signal(image, size, axis, reverse)
     code = _METHODS[check_choice(method, "method", _METHODS)]
-    keys, cost = signal.keys[:, : signal.windows], 0
+    keys = signal.keys[:, : signal.windows]
+    cost = 0
     if not signal.is_trivial:
         lead = 1 if rng is None else 1 + int(np.random.default_rng(rng).integers(signal.size))
         keys, _, cost = signal.maxima(signal.keys, code, lead)
@@ -89,7 +106,7 @@ def maximum(
     rng: Any = None,
     return_comparisons: bool = False,
 ) -> Any:
-    """Give the maximum of each window of `size` consecutive samples.
+    """Compute the running maximum over windows of `size` consecutive samples.
 
     Parameters
     ----------
@@ -140,7 +157,7 @@ def minimum(
     rng: Any = None,
     return_comparisons: bool = False,
 ) -> Any:
-    """Give the minimum of each window of `size` consecutive samples.
+    """Compute the running minimum over windows of `size` consecutive samples.
 
     Parameters
     ----------
@@ -165,10 +182,10 @@ def minimum(
 def extrema(
     image: ArrayLike, size: int, *, axis: int = -1, return_comparisons: bool = False
 ) -> Any:
-    """Give the `minimum` and the `maximum` together.
+    """Compute the running `minimum` and `maximum` together.
 
     On independent samples the comparisons tend to 2 per sample for both, as the
-    window grows (Theorem 3 of Gil and Kimmel).
+    window grows (Theorem 3 of [1]_).
 
     Parameters
     ----------
@@ -181,6 +198,11 @@ def extrema(
         Entry i covers samples i to ``i + size - 1``.
     comparisons : int
         Only if `return_comparisons`.
+
+    References
+    ----------
+    .. [1] J. Gil and R. Kimmel, "Efficient dilation, erosion, opening and
+           closing algorithms", ISMM 2000.
 
     Examples
     --------
@@ -197,31 +219,42 @@ def extrema(
 
         def run(start: int, stop: int) -> int:
             prefix, suffix = np.empty((2, *lines.shape[1:]), np.uint64)
-            scratch = prefix, suffix, np.empty((2, 2), np.int64), np.empty(out.shape[-1], np.int64)
-            return running_extrema(lines[start:stop], signal.size, *scratch, out[start:stop])
+            records = np.empty((2, 2), np.int64)
+            runs = np.empty(out.shape[-1], np.int64)
+            rows = slice(start, stop)
+            return running_extrema(
+                lines[rows], signal.size, prefix, suffix, records, runs, out[rows]
+            )
 
         cost = sum(run_slabs(run, len(lines), lines[0].size))
-        lows, highs = ~out[:, 1, 1 : 1 + signal.windows], out[:, 0, 1 : 1 + signal.windows]
+        highs = out[:, 0, 1 : 1 + signal.windows]
+        lows = ~out[:, 1, 1 : 1 + signal.windows]
     both = signal.restore(lows), signal.restore(highs)
     return (*both, cost) if return_comparisons else both
 
 
 def _composition(image: ArrayLike, size: int, axis: int, counted: bool, closing: bool) -> Any:
+    """Do `opening`; a closing is the opening of the reversed keys."""
     signal = _Signal(image, size, axis, reverse=closing)
-    keys, cost, p = signal.keys, 0, signal.size
+    size = signal.size
+    keys = signal.keys
+    cost = 0
     if signal.windows == 0 and keys.size:
         keys = np.broadcast_to(keys.min(axis=1, keepdims=True), keys.shape)
     elif not signal.is_trivial:
-        eroded, runs, cost = signal.maxima(~keys, EARLY_STOP)
-        behind = (0, 0), (0, p - 1)
-        lines = _in_blocks(np.pad(~eroded, behind), p, p)
-        known, out = _in_blocks(np.pad(runs, behind), p, p), _results(lines, p)
+        complement, runs, cost = signal.maxima(~keys, EARLY_STOP)
+        # Dilate the erosion, between margins of the least key, with the help of its runs.
+        behind = (0, 0), (0, size - 1)
+        lines = _in_blocks(np.pad(~complement, behind), size, lead=size)
+        known = _in_blocks(np.pad(runs, behind), size, lead=size)
+        out = _results(lines, size)
 
         def run(start: int, stop: int) -> int:
             prefix, suffix = np.empty((2, lines.shape[1]), np.uint64)
-            rows, unused = slice(start, stop), np.empty(out.shape[1], np.int64)
+            unused_runs = np.empty(out.shape[1], np.int64)
+            rows = slice(start, stop)
             return running_maxima_of_runs(
-                lines[rows], p, known[rows], prefix, suffix, unused, out[rows]
+                lines[rows], size, known[rows], prefix, suffix, unused_runs, out[rows]
             )
 
         cost += sum(run_slabs(run, len(lines), lines.shape[1]))
@@ -232,11 +265,12 @@ def _composition(image: ArrayLike, size: int, axis: int, counted: bool, closing:
 def opening(
     image: ArrayLike, size: int, *, axis: int = -1, return_comparisons: bool = False
 ) -> Any:
-    """Give each sample the greatest minimum of the windows that hold it.
+    """Compute the opening by a line of `size` samples.
 
-    The minima come in long monotone runs, so the second filter adds only
-    O(lg(p)**2 / p) comparisons per sample (Theorem 4 of Gil and Kimmel). The
-    paper swaps the names opening and closing; these are the usual ones.
+    Each sample gets the greatest minimum of the windows that hold it. The minima
+    come in long monotone runs, so the second filter adds only O(lg(p)**2 / p)
+    comparisons per sample, for a `size` of p (Theorem 4 of [1]_). The paper swaps
+    the names opening and closing; these are the usual ones.
 
     Parameters
     ----------
@@ -251,6 +285,11 @@ def opening(
     comparisons : int
         Only if `return_comparisons`.
 
+    References
+    ----------
+    .. [1] J. Gil and R. Kimmel, "Efficient dilation, erosion, opening and
+           closing algorithms", ISMM 2000.
+
     Examples
     --------
     >>> opening([0, 9, 0, 5, 6, 5, 0], 3)
@@ -262,7 +301,9 @@ def opening(
 def closing(
     image: ArrayLike, size: int, *, axis: int = -1, return_comparisons: bool = False
 ) -> Any:
-    """Give each sample the least maximum of the windows that hold it.
+    """Compute the closing by a line of `size` samples.
+
+    Each sample gets the least maximum of the windows that hold it.
 
     Parameters
     ----------
