@@ -41,7 +41,10 @@ def _pop_into(queue, items):
 
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint32, np.uint64])
 def test_radix_queue_equals_a_heap(dtype, rng):
-    queue, heap, level, pushed = radix_queue.RadixQueue(dtype, np.int32), [], 0, 0
+    queue = radix_queue.RadixQueue(dtype, np.int32)
+    heap = []
+    level = 0
+    pushed = 0
     top = np.iinfo(dtype).max
     for _ in range(60):
         ceiling = min(level + (top >> int(rng.integers(8 * dtype().itemsize))), top)

@@ -7,7 +7,8 @@ from morphokit._core import threads
 
 
 def test_set_workers_nests_and_belongs_to_its_thread():
-    cores, seen = threads.worker_count(), []
+    cores = threads.worker_count()
+    seen = []
     with morphokit.set_workers(5):
         with morphokit.set_workers(-1):
             assert threads.worker_count() == cores
@@ -31,7 +32,8 @@ def test_tasks_really_run_side_by_side():
 
 
 def test_an_error_on_any_thread_reaches_the_caller():
-    barrier, caller = threading.Barrier(2, timeout=30), threading.current_thread()
+    barrier = threading.Barrier(2, timeout=30)
+    caller = threading.current_thread()
 
     def task(_):
         barrier.wait()

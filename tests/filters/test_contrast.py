@@ -32,7 +32,8 @@ def test_compositions_match_scipy(rng):
         )
         three = [image, opened(closed(opened(image))), closed(opened(closed(image)))]
         assert_same(filters.morphological_center(image, BOX), np.sort(three, 0)[1])
-        low, high = ndi.minimum_filter(image, 3), ndi.maximum_filter(image, 3)
+        low = ndi.minimum_filter(image, 3)
+        high = ndi.maximum_filter(image, 3)
         laplace = low.astype(np.int16) + high - image - image
         assert_same(filters.morphological_laplace(image, BOX), laplace)
         expected = np.select([laplace > 0, laplace < 0], [low, high], image)
@@ -52,7 +53,9 @@ def test_filtering_by_reconstruction_makes_no_new_edge(rng):
 
 def test_detail_map_drops_the_faint_and_the_small():
     image = np.zeros((12, 12), np.uint8)
-    image[2, 2:6], image[5, 2:6], image[9, 9] = [2, 5, 20, 5], 5, 20
+    image[2, 2:6] = [2, 5, 20, 5]
+    image[5, 2:6] = 5
+    image[9, 9] = 20
     found = filters.detail_map(image, low=3, high=10, min_area=2)
     assert np.argwhere(found).tolist() == [[2, 3], [2, 4], [2, 5]]
 

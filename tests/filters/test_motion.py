@@ -9,7 +9,8 @@ def test_each_frame_follows_equation_10():
     frames = data.moving_objects(4, background=np.full((40, 40), 50), positions=3, noise=2)[0]
     out = filters.motion_filter(frames, 6, (0, 1), memory=0.25, footprint=[[1], [1]])
     for t in 1, 2, 3:
-        tree, model = graph.max_tree(frames[t]), {"shift": (0, 1), "footprint": [[1], [1]]}
+        tree = graph.max_tree(frames[t])
+        model = {"shift": (0, 1), "footprint": [[1], [1]]}
         motion = 0.75 * tree.attribute("motion", previous=frames[t - 1], **model)
         motion += 0.25 * tree.attribute("motion", previous=out[t - 1], **model)
         assert_same(out[t], tree.filter(motion <= 6, rule="viterbi", weights=abs(motion - 6)))

@@ -14,7 +14,8 @@ def test_every_variant_equals_brute_force(dtype, regime, rng):
     for size in [*range(1, 13), 31, 40]:
         image = pick(rng, [extreme_image, random_image])(rng, (40, 5), dtype)
         windows = sliding_window_view(image, size, axis=0)
-        lows, highs = windows.min(axis=-1), windows.max(axis=-1)
+        lows = windows.min(axis=-1)
+        highs = windows.max(axis=-1)
         for method in "gil-werman", "gil-kimmel", "early-stop":
             assert_same(running.maximum(image, size, axis=0, method=method), highs)
             assert_same(running.minimum(image, size, axis=0, method=method, rng=rng), lows)
@@ -39,7 +40,9 @@ def per_sample(function, signal, size, **options):
 
 @pytest.mark.parametrize("p", [16, 128, 1024])
 def test_comparisons_follow_the_theorems(p, rng):
-    noise, ramp, extra = rng.random(1 << 20), np.arange(1 << 20), np.log2(p) / p
+    noise = rng.random(1 << 20)
+    ramp = np.arange(1 << 20)
+    extra = np.log2(p) / p
     assert per_sample(running.maximum, noise, p, method="gil-werman") == pytest.approx(
         3 - 4 / p, abs=0.01
     )
