@@ -1,71 +1,130 @@
 """
-A shape as its maximal elements
-===============================
+The morphological skeleton
+==========================
 
-Chapters 1 to 4 of R. Kresch, "Morphological image representation for coding applications" (1995).
-The skeleton holds the place and size of each square that lies in no larger one. Without the small
-ones, it rebuilds an opening.
+How can a shape be stored as a few points, from which it comes back exactly? Keep the centre and
+size of each *maximal* disk or square: one that fits in the shape, and lies in no larger one that
+does. This page follows Chapters 1, 2 and 4 of R. Kresch, "Morphological image representation for
+coding applications" (1995). Figure numbers are the thesis's; the images are ours.
 """
 
+# sphinx_gallery_thumbnail_number = 2
 import matplotlib.pyplot as plt
 import numpy as np
-from skimage import data
+from matplotlib.colors import ListedColormap
+from scipy import ndimage as ndi
+from skimage import data, draw
 
 from morphokit import morphology, viz
-from morphokit.morphology import skeleton_decomposition, skeletons
+from morphokit.morphology import skeleton_decomposition
+
+# Pictures of indices: the background, a shape, a part of it, and points.
+STYLE = {"cmap": ListedColormap(["white", "0.82", "tab:blue", "red"]), "vmin": 0, "vmax": 3}
 
 horse = ~data.horse()[::2, ::2]
 skeleton = skeleton_decomposition(horse)
-partial = {f"orders from {k}": skeleton.reconstruct(min_order=k) for k in (0, 4, 12)}
-viz.panels({"Fig. 1.4: skeleton": horse + 2 * (skeleton.to_image() > 0), **partial})
+is_point = skeleton.to_image() > 0
 
 # %%
-# Elements can grow by any steps, or in several ways at once. A cross is just two rectangles.
+# Three definitions
+# -----------------
+# A fire lit on the outline meets itself on the skeleton. The skeleton is also the ridge of the
+# distance to the background, and the set of the centres of the maximal elements. On a grid, with
+# squares for disks, all three give the same pixels.
 
-square, cross, dot = np.ones((3, 3)), morphology.diamond(1), np.pad([[True]], 9)
-families = {"Fig. 3.1: squares": [square] * 8, "doubling": [np.ones((n, n)) for n in (3, 3, 5, 9)]}
-families["Fig. 3.4: octagons"] = [square, cross] * 4
-viz.panels(
+distance = morphology.distance_transform(np.pad(horse, 1), metric="chessboard")[1:-1, 1:-1]
+assert np.array_equal(is_point, horse & (distance == ndi.maximum_filter(distance, 3)))
+fronts = np.where(distance % 4 == 1, 2, horse)
+axes = viz.panels(
     {
-        title: sum(
-            morphology.dilation(dot, [(x, 1) for x in steps[: n + 1]]) for n in range(len(steps))
-        )
-        for title, steps in families.items()
+        "Fig. 1.1: fronts of a grass fire": np.where(is_point, 3, fronts),
+        "Fig. 1.3: the distance and its ridge": np.where(is_point, 3, 0),
     },
-    width=7,
+    **STYLE,
 )
-plus = np.zeros((40, 50), bool)
-plus[14:23, 3:47] = plus[3:37, 18:31] = True
-both = skeletons.multiparameter(plus, [np.ones((2, 1)), np.ones((1, 2))])
-shown = {"squares": skeleton_decomposition(plus), "Fig. 3.6: rectangles, by a corner": both}
-viz.panels(
-    {f"{name}: {len(x)} points": plus + 2 * (x.to_image() > 0) for name, x in shown.items()},
-    width=8,
+axes[1].imshow(np.ma.masked_where(is_point | ~horse, distance), cmap="Blues", vmin=-5)
+
+minimal = skeleton.reduce("minimal")
+(ax,) = viz.panels(
+    {f"Fig. 1.2: {len(skeleton)} centres, and some of their squares": horse + 2 * is_point},
+    width=6,
+    **STYLE,
 )
+for (row, column), (order,) in zip(minimal.points[::-7], minimal.orders[::-7], strict=True):
+    corner = column - order - 0.5, row - order - 0.5
+    ax.add_patch(plt.Rectangle(corner, 2 * order + 1, 2 * order + 1, fill=False, color="tab:blue"))
 
 # %%
-# In a grey image, each order holds the bright details of one width.
+# Partial reconstruction
+# ----------------------
+# The *order* of a point is the radius of its square. Without the low orders, the skeleton rebuilds
+# an opening: the legs go first, and the body stays.
+
+panels = {}
+for order in 0, 4, 12:
+    count = np.count_nonzero(skeleton.orders >= order)
+    rebuilt = skeleton.reconstruct(min_order=order)
+    box = np.ones((2 * order + 1,) * 2)
+    assert np.array_equal(rebuilt, morphology.opening(horse, box, mode="constant"))
+    panels[f"Fig. 1.4: orders from {order}, {count} points"] = 1 * horse + rebuilt
+viz.panels(panels, **STYLE)
+
+# %%
+# The operators behind it
+# -----------------------
+# Blue is the result, over the grey shape. Dilation and closing fill the notch; erosion and opening
+# remove the spike. The skeleton's points of order n are the corners of the n-th erosion: what an
+# opening takes from it.
+
+shape = np.zeros((90, 110), bool)
+shape[draw.polygon([20, 20, 72, 72], [18, 70, 92, 18])] = True
+shape[6:20, 40:45] = True
+shape[52:73, 50:55] = False
+panels = {}
+for letter, name in zip("abcd", ["dilation", "erosion", "opening", "closing"], strict=True):
+    result = getattr(morphology, name)(shape, morphology.disk(5))
+    panels[f"Fig. 2.2{letter}: {name}"] = np.where(result, 2, shape)
+for ax in viz.panels(panels, **STYLE):
+    ax.contour(shape, [0.5], colors="k", linewidths=0.8)
+
+# %%
+# Grey images
+# -----------
+# A grey image is the solid below its graph, its *umbra*, and the same operators apply to that.
 
 image = data.camera()[60:260, 150:350]
-four = "erosion", "dilation", "opening", "closing"
-viz.panels({f"Fig. 2.6: {x}": getattr(morphology, x)(image, np.ones((7, 7))) for x in four})
-grey = skeleton_decomposition(image, residue="difference")
-panels = {
-    f"Fig. 4.1: erosion {n}": morphology.erosion(image, np.ones((2 * n + 1,) * 2)) for n in range(3)
-}
-for n in range(3):
-    panels[f"subset {n}"] = (part := grey[grey.orders[:, 0] == n]).to_image(part.values).clip(0, 60)
-viz.panels(panels, ncols=3, width=8)
+panels = {"Fig. 2.6a: original": image}
+for letter, name in zip("bcde", ["dilation", "erosion", "closing", "opening"], strict=True):
+    panels[f"{letter}: {name}"] = getattr(morphology, name)(image, np.ones((7, 7)))
+viz.panels(panels, ncols=5, vmin=0, vmax=255)
 
-signal = [0, 1, 3, 3, 3, 5, 3, 2, 2, 0]
-_, axes = plt.subplots(1, 2, figsize=(9, 2.8), layout="constrained")
-for ax, residue in zip(axes, ["difference", "umbra"], strict=True):
+# %%
+# Each subset of a grey skeleton holds the bright details of one width: hair and glints in subset 0,
+# and the collar in subsets 1 and 2. They are shown four times as bright.
+
+grey = skeleton_decomposition(image, residue="difference")
+assert np.array_equal(grey.reconstruct(), image)
+panels = {}
+for order in range(3):
+    box = np.ones((2 * order + 1,) * 2)
+    panels[f"Fig. 4.1: erosion {order}"] = morphology.erosion(image, box)
+for order in range(3):
+    subset = grey[grey.orders[:, 0] == order]
+    panels[f"subset {order}"] = 4.0 * subset.to_image(subset.values)
+viz.panels(panels, ncols=3, width=9, vmin=0, vmax=255)
+
+# %%
+# There are two grey skeletons, with the same points. In the umbra approach a point has the height
+# of its element, and the signal is the maximum of the elements. In the sup-inf approach it has
+# only what the element adds to the wider ones, which is ``residue="difference"`` here.
+
+signal = np.array([0, 2, 4, 4, 4, 2, 0, 1, 3, 6, 3, 1, 0, 5, 0])
+figure, axes = plt.subplots(2, 3, figsize=(10, 4.5), sharex=True, sharey=True, layout="constrained")
+for row, residue, letters in zip(axes, ["umbra", "difference"], ["bcd", "efg"], strict=True):
     found = skeleton_decomposition(signal, residue=residue)
-    ax.bar(range(10), signal, 1, color="0.85")
-    ax.stem(found.points, found.values)
-    for x, y, order in zip(found.points[:, 0], found.values, found.orders[:, 0], strict=True):
-        ax.annotate(
-            f" {order}", (x, y), (2 if order % 3 else -16, -4 - order), textcoords="offset points"
-        )
-    ax.set_title(f"Fig. 4.2: {residue}, with each point's order")
+    for order, ax in enumerate(row):
+        subset = found[found.orders[:, 0] == order]
+        ax.bar(range(signal.size), signal, 1, color="0.85")
+        ax.stem(subset.points[:, 0], subset.values, linefmt="r", basefmt=" ")
+        ax.set_title(f"Fig. 4.2{letters[order]}: {residue}, order {order}", fontsize=10)
 plt.show()
