@@ -18,10 +18,11 @@ def assign_regions(
     threshold: float = 0.5,
     mode: str = "constant",
 ) -> Array:
-    """Snap rough objects to a fine partition: each region joins the object that covers it.
+    """Assign each superpixel or region to the object that covers most of it.
 
-    No region is split, so the outlines are those of the partition. With the objects of
-    the frame before as the reference, this tracks them [1]_. The time is linear.
+    This snaps rough masks to a fine partition: no region is split, so the outlines are
+    those of the partition. With the objects of the frame before as the reference, it
+    tracks them [1]_. The time is linear.
 
     Parameters
     ----------
@@ -62,17 +63,27 @@ def assign_regions(
     threshold = check_number(threshold, "threshold", minimum=0, maximum=1)
     mode = check_choice(mode, "mode", ("constant", "nearest"))
     objects = check_regions(reference, "reference", shape)
-    before = objects.numbers[motion_sources(shift, shape)]
-    counts = (objects.labels != 0)[before]
+
+    # Each pixel votes for the object that it came from, unless that is the background.
+    source_object = objects.numbers[motion_sources(shift, shape)]
+    votes = (objects.labels != 0)[source_object]
     if mode == "constant":
-        counts &= source_inside(shift, shape)
-    region, found = regions.numbers[counts], before[counts]
-    order, starts = group_pairs(region, found, objects.areas.size)
-    region, found = region[order[starts]], found[order[starts]]
-    overlap, best = np.diff(starts, append=order.size), np.zeros(regions.areas.size, np.int64)
-    np.maximum.at(best, region, overlap)
-    wins = (overlap == best[region]) & (overlap / regions.areas[region] >= threshold)
-    winners, firsts = np.unique(region[wins], return_index=True)
-    names = np.zeros(regions.areas.size, objects.labels.dtype)
-    names[winners] = objects.labels[found[wins][firsts]]
-    return gather(names, regions.numbers)
+        votes &= source_inside(shift, shape)
+    voting_region = regions.numbers[votes]
+    voted_object = source_object[votes]
+
+    # Count the votes of each (region, object) pair. The pairs come out sorted.
+    order, starts = group_pairs(voting_region, voted_object, objects.areas.size)
+    pair_region = voting_region[order[starts]]
+    pair_object = voted_object[order[starts]]
+    overlap = np.diff(starts, append=order.size)
+
+    # A region goes to the first object with the greatest overlap, if that is large enough.
+    greatest = np.zeros(regions.areas.size, np.int64)
+    np.maximum.at(greatest, pair_region, overlap)
+    wins = overlap == greatest[pair_region]
+    wins &= overlap / regions.areas[pair_region] >= threshold
+    assigned, first_win = np.unique(pair_region[wins], return_index=True)
+    new_labels = np.zeros(regions.areas.size, objects.labels.dtype)
+    new_labels[assigned] = objects.labels[pair_object[wins][first_win]]
+    return gather(new_labels, regions.numbers)

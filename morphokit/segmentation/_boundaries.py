@@ -28,7 +28,8 @@ def _between_pixels(labels: Array, extremum: np.ufunc) -> Array:
         shape = list(labels.shape)
         shape[axis] = max(2 * shape[axis] - 1, 0)
         finer = np.empty(shape, labels.dtype)
-        source, target = labels.swapaxes(0, axis), finer.swapaxes(0, axis)
+        source = labels.swapaxes(0, axis)
+        target = finer.swapaxes(0, axis)
         target[::2] = source
         extremum(source[1:], source[:-1], out=target[1::2])
         labels = finer
@@ -38,9 +39,9 @@ def _between_pixels(labels: Array, extremum: np.ufunc) -> Array:
 def find_boundaries(
     label_img: ArrayLike, connectivity: int = 1, mode: str = "thick", background: float = 0
 ) -> Array:
-    """Mark the pixels that have a neighbour with another label.
+    """Find the boundaries between labelled regions, as a mask of outlines.
 
-    It costs a few flat filters.
+    A boundary pixel has a neighbour with another label. It costs a few flat filters.
 
     Parameters
     ----------
@@ -59,6 +60,11 @@ def find_boundaries(
     -------
     boundaries : ndarray of bool
         Same shape as `label_img`; for "subpixel", ``2 * n - 1`` along each axis.
+
+    See Also
+    --------
+    clear_border : Remove the objects that touch the edge of the image.
+    morphokit.measure.find_contours : Outlines as lists of coordinates.
 
     Examples
     --------
@@ -82,7 +88,9 @@ def find_boundaries(
     if mode == "inner":
         boundaries &= labels != background
     elif mode == "outer":
-        is_background, box = labels == background, unit_footprint(labels.ndim, labels.ndim)
+        # Two objects touch where the greatest and the least object label nearby differ.
+        is_background = labels == background
+        box = unit_footprint(labels.ndim, labels.ndim)
         high = labels.dtype.type(dtype_range(labels.dtype)[1])
         least_object = erosion(np.where(is_background, high, for_erosion), box)
         boundaries &= is_background | (dilation(for_dilation, box) != least_object)
@@ -103,10 +111,10 @@ def clear_border(
     *,
     out: Array | None = None,
 ) -> Array:
-    """Remove the objects that touch the edge of the image.
+    """Clear the objects that touch the border of the image.
 
-    Objects are the regions that `morphokit.measure.label` finds, and the cost is
-    about the same.
+    Use it before measuring, to exclude objects that the frame cuts. Objects are the
+    regions that `morphokit.measure.label` finds, and the cost is about the same.
 
     Parameters
     ----------
@@ -127,6 +135,10 @@ def clear_border(
     -------
     cleared : ndarray
         Same shape and dtype as `labels`.
+
+    See Also
+    --------
+    morphokit.morphology.remove_small_objects : Remove objects by their size.
 
     Examples
     --------
@@ -151,20 +163,19 @@ def clear_border(
         warn_if_all_border(image.shape, "labels")
         if gaps:
             mask = _well_inside(~gaps.absent, margin)
+
+    # Flag the components to clear; number 0 is the background.
     objects, values = value_components(image, image.ndim, 0)
     if mask is None:
         doomed = objects.at_border(margin)
-        inner = values[(slice(margin, -margin),) * image.ndim]
         if fill != 0 or image.dtype.kind == "f":  # else the background would stay as it is
-            doomed[0] = values.size - np.count_nonzero(values) > inner.size - np.count_nonzero(
-                inner
-            )
+            inner = values[(slice(margin, -margin),) * image.ndim]
+            all_background = values.size - np.count_nonzero(values)
+            inner_background = inner.size - np.count_nonzero(inner)
+            doomed[0] = all_background > inner_background
     else:
         doomed = np.zeros(objects.total + 1, bool)
-        doomed[
-            objects.paint(np.arange(doomed.size, dtype=objects.labels.dtype))[
-                gaps.fill(~mask, False)
-            ]
-        ] = True
+        numbers = objects.paint(np.arange(doomed.size, dtype=objects.labels.dtype))
+        doomed[numbers[gaps.fill(~mask, False)]] = True
     cleared = np.where(objects.paint(doomed), fill, image)
     return deliver_labels(gaps.restore(cleared), out)

@@ -1,4 +1,8 @@
-"""Change detection by the directions of level lines. Sets of directions are words of bits."""
+"""Change detection by the directions of level lines.
+
+A set of directions is a 32-bit word with one bit for each. A pixel has two words: the directions
+in which level lines leave it with their bright side on the left, and those with it on the right.
+"""
 
 from collections import deque
 from typing import Any
@@ -18,47 +22,74 @@ _PICKLE_VERSION = 1
 
 @kernel
 def _tally(words: Array, change: int, threshold: int, counts: Array, known: Array) -> None:
+    """Add a frame's directions to the history (`change` is 1), or take them out (-1).
+
+    `words` is input. `counts` and `known` are updated: ``counts[i, bit]`` is the number of frames
+    that had this direction, and the bit is set in ``known[i]`` while that exceeds `threshold`.
+    """
     for i in range(words.size):
-        word = np.int64(words[i])
-        while word:
-            bit, word = lowest_bit(word), word & (word - 1)
+        remaining = np.int64(words[i])
+        while remaining:
+            bit = lowest_bit(remaining)
+            remaining &= remaining - 1
             counts[i, bit] += change
             known[i] = known[i] | 1 << bit if counts[i, bit] > threshold else known[i] & ~(1 << bit)
 
 
 @inline
 def _cross(left: int, right: int, known_left: int, known_right: int) -> bool:
-    """Tell whether a pair of the half-tangents has the known ones of each kind on either side."""
+    """Tell whether a new level line crosses all the known ones at a pixel.
+
+    One direction from `left` and one from `right` make a line, which cuts the circle of directions
+    into two arcs. It crosses if `known_left` lies wholly in one arc and `known_right` in the other.
+    """
     while left:
-        a, left, rest = lowest_bit(left), left & (left - 1), right
-        while rest:
-            b, rest = lowest_bit(rest), rest & (rest - 1)
-            inside = (1 << max(a, b)) - (1 << min(a, b))
-            if (known_left & inside == 0 and known_right & ~inside == 0) or (
-                known_left & ~inside == 0 and known_right & inside == 0
-            ):
+        left_bit = lowest_bit(left)
+        left &= left - 1
+        remaining = right
+        while remaining:
+            right_bit = lowest_bit(remaining)
+            remaining &= remaining - 1
+            arc = (1 << max(left_bit, right_bit)) - (1 << min(left_bit, right_bit))
+            if known_left & arc == 0 and known_right & ~arc == 0:
+                return True
+            if known_left & ~arc == 0 and known_right & arc == 0:
                 return True
     return False
 
 
 @kernel
 def _find_conflicts(new: Array, known: Array, out: Array) -> None:
-    for p in range(out.size):
-        left, right = int(new[2 * p]), int(new[2 * p + 1])
-        known_left, known_right = int(known[2 * p]), int(known[2 * p + 1])
+    """Mark the strong detections: new lines that cross the known ones or run against them.
+
+    `new` and `known` are input, two words a pixel. `out` has one flag a pixel, and starts false.
+    """
+    for pixel in range(out.size):
+        left = int(new[2 * pixel])
+        right = int(new[2 * pixel + 1])
+        known_left = int(known[2 * pixel])
+        known_right = int(known[2 * pixel + 1])
         if known_left and known_right:
             is_reversed = left & known_right != 0 and right & known_left != 0
-            out[p] = is_reversed or _cross(left, right, known_left, known_right)
+            out[pixel] = is_reversed or _cross(left, right, known_left, known_right)
+
+
+def _widen(words: Array, n_directions: int) -> Array:
+    """Add to each set of directions the two neighbours of every member, around the circle."""
+    last = n_directions - 1
+    turned_up = (words << 1) | (words >> last)
+    turned_down = (words >> 1) | (words << last)
+    return np.asarray((words | turned_up | turned_down) & (2**n_directions - 1))
 
 
 class LevelLineChangeDetector:
-    """Find what is new in the view of a fixed camera, whatever the light does.
+    """Detect changes and moving objects in the view of a fixed camera, under changing light.
 
-    A change of lighting removes level lines or brings them back, but never moves them. So
+    A global change of contrast removes level lines or brings them back, but never moves them. So
     the background is the set of `morphokit.measure.contours.level_line_directions` that each point
-    has often had, and other directions are changes [1]_. Each call takes linear time. The
-    detector holds 256 bytes a pixel, and 8 more for each frame of its history. It can be
-    pickled.
+    has often had, and other directions are changes [1]_. A new shadow is a change too. Each call
+    takes linear time. The detector holds 256 bytes a pixel, and 8 more for each frame of its
+    history. It can be pickled.
 
     Parameters
     ----------
@@ -68,13 +99,21 @@ class LevelLineChangeDetector:
         A direction is background if more than this many of them had it. So an object that
         stops is detected for this many frames.
     min_lines : int, optional
-        A new direction needs this many level lines. Only with 1 does contrast not count at all.
+        A new direction needs this many level lines, so that an edge fainter than
+        ``min_lines * step`` is ignored. The default is the paper's, and suits clean frames.
+        Sensor noise and compression draw level lines of their own: if detections are scattered
+        over the still background, raise it. Try 6 for ordinary 8-bit video. Only with 1 does
+        contrast not count at all.
     min_size : int, optional
         Smaller groups of detected pixels are dropped.
     tolerance : int, optional
         Directions this many bins apart count as the same.
-    n_directions, min_length, step
-        As for `morphokit.measure.contours.level_line_directions`, with at most 32 directions.
+    n_directions : int, optional
+        The number of bins for directions, at most 32.
+    min_length : int, optional
+        A level line gives a direction only where it runs straight for this many steps.
+    step : float, optional
+        The difference in grey level from one level line to the next.
 
     References
     ----------
@@ -105,7 +144,8 @@ class LevelLineChangeDetector:
     ) -> None:
         history = check_integer(history, "history", minimum=1, maximum=2**31 - 1)
         check_integer(n_directions, "n_directions", maximum=32)
-        self._tracing = n, length, step = check_tracing(n_directions, min_length, step)
+        self._tracing = check_tracing(n_directions, min_length, step)
+        n_directions, min_length, step = self._tracing
         self._options: dict[str, Any] = {
             "history": history,
             "min_occurrence": check_integer(
@@ -113,13 +153,17 @@ class LevelLineChangeDetector:
             ),
             "min_lines": check_integer(min_lines, "min_lines", minimum=1, maximum=65535),
             "min_size": check_integer(min_size, "min_size", minimum=0),
-            "tolerance": check_integer(tolerance, "tolerance", minimum=0, maximum=n // 4),
-            "n_directions": n,
-            "min_length": length,
+            "tolerance": check_integer(
+                tolerance, "tolerance", minimum=0, maximum=n_directions // 4
+            ),
+            "n_directions": n_directions,
+            "min_length": min_length,
             "step": step,
         }
-        self._past: deque[Array] = deque()
-        self._counts, self._known = np.zeros((0, 32), np.int32), np.zeros((0, 0, 2), np.uint32)
+        self._past: deque[Array] = deque()  # the words of each frame, oldest first
+        # The first frame gives these their size; `_tally` says what they hold.
+        self._counts = np.zeros((0, 32), np.int32)
+        self._known = np.zeros((0, 0, 2), np.uint32)
 
     def __getstate__(self) -> dict[str, Any]:
         return {"version": _PICKLE_VERSION, "options": self._options, "past": list(self._past)}
@@ -135,6 +179,7 @@ class LevelLineChangeDetector:
             self._remember(check_image(words, "past", shape=shape).astype(np.uint32))
 
     def _directions(self, frame: ArrayLike, min_lines: int) -> Array:
+        """Give the two words of each pixel, of the directions with `min_lines` lines or more."""
         shape = self._known.shape[:2] if self._past else None
         image = check_planar(check_ordered(frame, "frame", shape=shape), "frame")
         octets = np.zeros((*image.shape, 2, 4), np.uint8)
@@ -147,12 +192,15 @@ class LevelLineChangeDetector:
         return octets.view("<u4")[..., 0].astype(np.uint32)
 
     def _remember(self, words: Array) -> None:
+        """Count a frame's words in the history, in place of the oldest if that is full."""
         if not self._past:
-            self._counts, self._known = np.zeros((words.size, 32), np.int32), np.zeros_like(words)
-        tally = self._options["min_occurrence"], self._counts, self._known.ravel()
+            self._counts = np.zeros((words.size, 32), np.int32)
+            self._known = np.zeros_like(words)
+        threshold = self._options["min_occurrence"]
+        known = self._known.ravel()
         if len(self._past) == self._options["history"]:
-            _tally(self._past.popleft().ravel(), -1, *tally)
-        _tally(words.ravel(), 1, *tally)
+            _tally(self._past.popleft().ravel(), -1, threshold, self._counts, known)
+        _tally(words.ravel(), 1, threshold, self._counts, known)
         self._past.append(words)
 
     def update(self, frame: ArrayLike) -> None:
@@ -163,9 +211,9 @@ class LevelLineChangeDetector:
         frame : array_like
             A grey 2-D image with finite values, of the shape of those before.
         """
-        words, n = self._directions(frame, 1), self._tracing[0]
+        words = self._directions(frame, 1)
         for _ in range(self._options["tolerance"]):
-            words = (words | words << 1 | words >> 1 | words << n - 1 | words >> n - 1) & 2**n - 1
+            words = _widen(words, self._options["n_directions"])
         self._remember(words)
 
     @property
@@ -179,10 +227,11 @@ class LevelLineChangeDetector:
         Parameters
         ----------
         frame : array_like
-            As for `update`, which must have been called before.
+            A grey 2-D image, of the shape of those that `update` has been given.
         kind : {"weak", "strong"}, optional
             Any new direction; or only new lines that cross all known ones or run against
-            them. No lighting can cause the latter, but they need a textured background.
+            them. No global change of contrast can cause the latter, but they need a
+            textured background.
 
         Returns
         -------
@@ -193,9 +242,11 @@ class LevelLineChangeDetector:
         if not self._past:
             raise ValueError("the detector has no background yet; pass a `frame` to update first")
         new = self._directions(frame, self._options["min_lines"]) & ~self._known
-        changed: Any = np.zeros(new.shape[:2], bool) if kind == "strong" else new.any(axis=-1)
         if kind == "strong":
+            changed = np.zeros(new.shape[:2], bool)
             _find_conflicts(new.ravel(), self._known.ravel(), changed.ravel())
+        else:
+            changed = np.asarray(new.any(axis=-1))
         groups = find_components(changed, 2)
         keep = groups.areas() >= self._options["min_size"]
         keep[0] = False

@@ -17,20 +17,25 @@ def profile_characteristic(
     contrast: float = 0,
     connectivity: int = 1,
 ) -> Array:
-    """Classify each pixel by the scale at which it changes most, and as bright or dark.
+    """Segment by the derivative of the morphological profile (DMP).
 
-    No gradient is needed, so thin and nested structures keep their outlines [1]_.
+    Each pixel is classed as part of a bright or a dark structure, and by the scale at which it
+    changes most. No gradient is needed, so thin and nested structures keep their outlines [1]_.
     `morphokit.measure.label` turns the classes into regions. The cost is that of
     `morphokit.morphology.morphological_profile`.
 
     Parameters
     ----------
-    image, footprints, connectivity
-        As for `morphokit.morphology.morphological_profile`.
+    image : array_like
+        Boolean, integer or float image without NaN.
+    footprints : list
+        Footprints of growing size, each of which should hold the one before.
     contrast : float, optional
         A pixel whose greatest change is no more than this counts as flat. Equation
-        10 of the paper asks that of the lesser change too, which would leave many
+        10 of [1]_ asks that of the lesser change too, which would leave many
         pixels without a class.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes.
 
     Returns
     -------
@@ -50,11 +55,14 @@ def profile_characteristic(
     """
     contrast = check_number(contrast, "contrast", minimum=0)
     changes = morphological_profile(image, footprints, derivative=True, connectivity=connectivity)
-    count, classes = len(changes) // 2, np.zeros((2, *changes.shape[1:]), np.int32)
-    dark, bright = greatest = np.zeros_like(changes[:2])
-    for k in range(1, count + 1):
-        pair = changes[[count - k, count + k - 1]]
-        np.copyto(classes, k, where=pair > greatest)
+    n_scales = len(changes) // 2
+    # Plane 0 of these two follows the closings, and plane 1 the openings.
+    best_scale = np.zeros((2, *changes.shape[1:]), np.int32)
+    greatest = np.zeros_like(changes[:2])
+    for scale in range(1, n_scales + 1):
+        pair = changes[[n_scales - scale, n_scales + scale - 1]]
+        np.copyto(best_scale, scale, where=pair > greatest)
         np.maximum(greatest, pair, out=greatest)
-    counts = (dark != bright) & (np.maximum(dark, bright) > contrast)
-    return np.asarray(np.where(bright > dark, classes[1], -classes[0]) * counts)
+    dark, bright = greatest
+    has_class = (dark != bright) & (np.maximum(dark, bright) > contrast)
+    return np.asarray(np.where(bright > dark, best_scale[1], -best_scale[0]) * has_class)

@@ -61,19 +61,24 @@ class ContourOperators:
         self._orders: Iterator[tuple[bool, bool]] = itertools.cycle([(False, True), (True, False)])
 
     def _blank(self) -> Array:
+        """Allocate a flat, padded image, with room for a last vector to overhang."""
         return np.zeros(self._size + VECTOR_BYTES, np.int8)
 
     def _interior(self, flat: Array) -> Array:
+        """View a flat, padded image without its padding."""
         padded = flat[: self._size].reshape(self._padded_shape)
         return padded[(slice(1, -1),) * padded.ndim]
 
     def _step(self, groups: Array, erodes: bool) -> None:
         """Replace the front buffer by the result of `_combine`."""
-        arguments = readonly(self._front), self._back, readonly(self._inside), groups, erodes
+        source = readonly(self._front)
+        target = self._back
+        inside = readonly(self._inside)
 
         def combine(start: int, stop: int) -> None:
             first = self._margin + start * VECTOR_BYTES
-            _combine(*arguments, first, first + (stop - start) * VECTOR_BYTES)
+            last = first + (stop - start) * VECTOR_BYTES
+            _combine(source, target, inside, groups, erodes, first, last)
 
         vectors = -(-(self._size - 2 * self._margin) // VECTOR_BYTES)
         run_slabs(combine, vectors, groups.size)

@@ -12,10 +12,10 @@ from .._kernels.gather import gather
 
 
 def expand_labels(label_image: ArrayLike, distance: float = 1, spacing: ArrayLike = 1) -> Array:
-    """Give the background within `distance` of an object the nearest label.
+    """Expand labelled objects by a distance, without letting them overlap.
 
-    Objects never overlap, and ties fall as in scikit-image. The time is linear,
-    whatever the distance.
+    Each background pixel within `distance` of an object takes the nearest label. Ties
+    fall as in scikit-image. The time is linear, whatever the distance.
 
     Parameters
     ----------
@@ -30,6 +30,11 @@ def expand_labels(label_image: ArrayLike, distance: float = 1, spacing: ArrayLik
     -------
     expanded : ndarray
         Same shape and dtype as `label_image`.
+
+    See Also
+    --------
+    influence_zones : Expand without a limit, or along paths inside a mask.
+    watershed : Expand up to the edges in an image.
 
     Examples
     --------

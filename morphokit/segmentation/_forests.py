@@ -45,6 +45,15 @@ def check_seeded(
     return pixels, seeds != 0 if seeds.dtype == bool else seeds, inside
 
 
+def _start_costs(pixels: Array, weight: str, path_cost: str) -> Array | float:
+    """Give the cost of the empty path at a marker: one number, or an image of them."""
+    if weight != "value" or path_cost == "sum":
+        return 0.0
+    if path_cost == "last":
+        return pixels[..., 0]
+    return float(pixels.min())
+
+
 def image_foresting_transform(
     image: ArrayLike,
     markers: ArrayLike,
@@ -57,11 +66,12 @@ def image_foresting_transform(
     channel_axis: int | None = None,
     return_paths: bool = False,
 ) -> Any:
-    """Give each pixel to the marker with the cheapest path to it.
+    """Segment from markers by the image foresting transform (IFT).
 
-    By default this is a watershed [1]_. With the difference between neighbours as the
-    weight it needs no gradient, takes colour, and follows lines one pixel wide. Equal
-    costs are served first come, first served. The time is N log N.
+    Each pixel goes to the marker with the cheapest path to it. By default this is a
+    watershed [1]_. With the difference between neighbours as the weight it needs no
+    gradient, takes colour, and follows lines one pixel wide. Equal costs are served first
+    come, first served. The time is N log N.
 
     Parameters
     ----------
@@ -99,6 +109,11 @@ def image_foresting_transform(
     predecessors : ndarray of int
         Only if `return_paths`: the flat index of the pixel before on the path, or -1.
 
+    See Also
+    --------
+    watershed : Quicker, for a grey relief.
+    seeded_region_growing : Compares a pixel with a whole region.
+
     References
     ----------
     .. [1] R. Lotufo and A. Falcão, "The ordered queue and the optimality of the
@@ -115,30 +130,52 @@ def image_foresting_transform(
     pixels, seeds, inside = check_seeded(image, markers, mask, channel_axis)
     offsets = unit_offsets(seeds.ndim, check_connectivity(connectivity, seeds.ndim))
     arc = _WEIGHTS[check_choice(weight, "weight", _WEIGHTS)]
-    code = forest.PATH_COSTS[check_choice(path_cost, "path_cost", forest.PATH_COSTS)]
+    cost_rule = forest.PATH_COSTS[check_choice(path_cost, "path_cost", forest.PATH_COSTS)]
     if weight == "value" and channel_axis is not None:
         raise ValueError("`channel_axis` needs a distance as the `weight`, got 'value'")
     if weight == "value" and path_cost == "sum" and pixels.min(initial=0) < 0:
         raise ValueError(f"`image` must not be negative for sums of values, got {pixels.min()}")
     if seeds.size == 0:
-        nothing = seeds.copy(), np.zeros(seeds.shape), np.zeros(seeds.shape, np.int32)
-        return nothing if return_paths else nothing[0]
-    by_order, keys, dtype = weight == "value" and path_cost != "sum", None, pixels.dtype
-    if dtype.kind in "iu" and dtype.itemsize == 8:  # too fine for the heap's float64
-        if by_order:
-            ranks = np.empty(pixels.shape, index_dtype(pixels.size))
-            pixels, keys = ranks, write_ranks(pixels, ranks)
-        elif weight != "value":
+        empty = forest.Paths(seeds.copy(), np.zeros(seeds.shape), np.zeros(seeds.shape, np.int32))
+        return tuple(empty) if return_paths else empty.labels
+
+    # The heap's float64 cannot hold 64-bit integers. Use their ranks where only the order
+    # matters, and their distance from the least where only differences do.
+    dtype = pixels.dtype
+    key_of_rank = None
+    if dtype.kind in "iu" and dtype.itemsize == 8:
+        if weight != "value":
             pixels = gap(pixels, pixels.min())
-    start = 0.0 if not by_order else pixels[..., 0] if path_cost == "last" else float(pixels.min())
+        elif path_cost != "sum":
+            ranks = np.empty(pixels.shape, index_dtype(pixels.size))
+            key_of_rank = write_ranks(pixels, ranks)
+            pixels = ranks
+    if weight != "value" and pixels.shape[-1] == 1:
+        arc = forest.COLOR_CITYBLOCK  # the same distance, without a square root
+
     grid = make_grid(seeds.shape, offsets)
-    arc = forest.COLOR_CITYBLOCK if arc and pixels.shape[-1] == 1 else arc
-    arcs = forest.on_cells(grid, pixels), np.zeros(0), np.zeros((0, 2), np.int64), arc, code
-    paths = forest.grow_forest(grid, seeds, inside, start, *arcs, bool(relabel))
-    if keys is not None:
+    start = _start_costs(pixels, weight, path_cost)
+    values = forest.on_cells(grid, pixels)
+    no_lengths = np.zeros(0)  # only geodesic distances have these two
+    no_gates = np.zeros((0, 2), np.int64)
+    paths = forest.grow_forest(
+        grid, seeds, inside, start, values, no_lengths, no_gates, arc, cost_rule, bool(relabel)
+    )
+    if key_of_rank is not None:
         reached = np.isfinite(paths.costs)
-        paths.costs[reached] = from_keys(keys, dtype)[paths.costs[reached].astype(np.intp)]
+        cost_ranks = paths.costs[reached].astype(np.intp)
+        paths.costs[reached] = from_keys(key_of_rank, dtype)[cost_ranks]
     return tuple(paths) if return_paths else paths.labels
+
+
+def _dividing_lines(zones: Array, distances: Array) -> Array:
+    """Mark, of each two touching pixels in different zones, the one further from its marker."""
+    lines = np.zeros(zones.shape, bool)
+    for here, there, _ in pixel_pairs(zones.shape, zones.ndim):
+        rivals = (zones[here] != zones[there]) & (zones[here] != 0) & (zones[there] != 0)
+        lines[here] |= rivals & (distances[here] > distances[there])
+        lines[there] |= rivals & (distances[here] <= distances[there]) & (distances[there] > 0)
+    return lines
 
 
 def influence_zones(
@@ -149,8 +186,9 @@ def influence_zones(
     spacing: ArrayLike | None = None,
     lines: bool = False,
 ) -> Array:
-    """Give each pixel the label of the nearest marker, as the crow flies or inside a mask.
+    """Compute the Voronoi partition of markers, or their geodesic influence zones (SKIZ).
 
+    Each pixel takes the label of the nearest marker, as the crow flies or inside a mask.
     The time is linear, and with a mask N log N.
 
     Parameters
@@ -160,8 +198,10 @@ def influence_zones(
     mask : array_like of bool, optional
         Measure along paths on true pixels, as `morphokit.morphology.geodesic_distance`
         does. Without it, distances are exact.
-    metric, spacing
-        As for `morphokit.morphology.distance_transform`.
+    metric : str, optional
+        The name of a metric of `morphokit.morphology.distance_transform`.
+    spacing : float or sequence of float, optional
+        The size of a pixel along each axis.
     lines : bool, optional
         Separate the zones by zeros: the skeleton by influence zones. On a grid few pixels
         are equally far from two markers, so of two that touch, the further one is taken.
@@ -171,6 +211,10 @@ def influence_zones(
     zones : ndarray
         Of the dtype of `markers`; 0 where no marker can be reached.
 
+    See Also
+    --------
+    expand_labels : Stop at a given distance.
+
     Examples
     --------
     >>> influence_zones([1, 0, 0, 0, 2, 0, 0, 0], mask=[1, 1, 1, 1, 1, 1, 0, 1], lines=True)
@@ -178,22 +222,16 @@ def influence_zones(
     """
     seeds = check_marker_labels(markers)
     seeds = seeds != 0 if seeds.dtype == bool else seeds
-    code, sizes = (
-        METRICS[check_choice(metric, "metric", METRICS)],
-        check_spacing(spacing, seeds.ndim),
-    )
+    metric_code = METRICS[check_choice(metric, "metric", METRICS)]
+    sizes = check_spacing(spacing, seeds.ndim)
     inside = None if mask is None else check_binary(mask, "mask", shape=seeds.shape)
     if not seeds.any():
         return seeds.copy()
     if inside is None:
-        far, nearest = nearest_zeros(seeds == 0, code, sizes)
+        distances, nearest = nearest_zeros(seeds == 0, metric_code, sizes)
         zones = seeds.take(nearest)
     else:
-        zones, far, _ = forest.geodesic_forest(seeds, inside, code, sizes)
-    blank = np.zeros(zones.shape, bool)
-    for here, there, _ in pixel_pairs(zones.shape, zones.ndim) if lines else ():
-        rivals = (zones[here] != zones[there]) & (zones[here] != 0) & (zones[there] != 0)
-        blank[here] |= rivals & (far[here] > far[there])
-        blank[there] |= rivals & (far[here] <= far[there]) & (far[there] > 0)
-    zones[blank] = 0
+        zones, distances, _ = forest.geodesic_forest(seeds, inside, metric_code, sizes)
+    if lines:
+        zones[_dividing_lines(zones, distances)] = 0
     return np.asarray(zones)

@@ -10,14 +10,19 @@ from .._core.typing import Array
 from .._kernels.reduction import reduce_by_rank
 from ..morphology import closing, opening, reconstruction
 
-_BIN, _PAPER_SHARE = 24, 0.25
+_BIN = 24  # the grey levels that the paper's tone may spread over
+_PAPER_SHARE = 0.25  # the least part of the page that is blank paper
+_DARKEST_PAPER = 96
 
 
 def _paper_edge(image: Array) -> float:
-    """Give the dark edge of the darkest bin that holds much of the page; 256 if there is none."""
-    counts = np.convolve(np.bincount(image[::2, ::2].ravel(), minlength=256), np.ones(_BIN))
-    full = np.flatnonzero(counts[_BIN - 1 + 96 :] >= _PAPER_SHARE * image[::2, ::2].size)
-    return float(full[0] + 96 - _BIN // 2) if full.size else 256
+    """Give a level just below the darkest bin that holds much of the page; 256 if none does."""
+    sample = image[::2, ::2]
+    histogram = np.bincount(sample.ravel(), minlength=256)
+    # Entry k counts the pixels from level k to level k + _BIN - 1.
+    bin_counts = np.convolve(histogram, np.ones(_BIN))[_BIN - 1 :]
+    full = np.flatnonzero(bin_counts[_DARKEST_PAPER:] >= _PAPER_SHARE * sample.size)
+    return float(_DARKEST_PAPER + full[0] - _BIN // 2) if full.size else 256
 
 
 def halftone_mask(
@@ -30,7 +35,7 @@ def halftone_mask(
     """Find the halftones and photographs on a page, as opposed to its text and lines.
 
     What is still solid ink after shrinking the page is a seed, and all ink that connects to it is
-    the mask (Section 2.2 of Popat and Bloomberg, which gives no numbers). The time is linear.
+    the mask (Section 2.2 of [1]_, which gives no numbers). The time is linear.
 
     Parameters
     ----------
@@ -49,6 +54,11 @@ def halftone_mask(
     mask : ndarray of bool
         Same shape as `image`, with the gaps between the dots closed.
 
+    References
+    ----------
+    .. [1] K. Popat and D. S. Bloomberg, "Two-stage lossy/lossless compression of grayscale
+           document images", ISMM 2000.
+
     Examples
     --------
     >>> import numpy as np
@@ -57,10 +67,10 @@ def halftone_mask(
     >>> halftone_mask(page)[[21, 80], 21]
     array([ True, False])
     """
-    image, side = check_scan(image), check_integer(size, "size", minimum=1, maximum=1000)
-    ink = image < (
-        _paper_edge(image) if threshold is None else check_number(threshold, "threshold")
-    )
+    image = check_scan(image)
+    side = check_integer(size, "size", minimum=1, maximum=1000)
+    threshold = _paper_edge(image) if threshold is None else check_number(threshold, "threshold")
+    ink = image < threshold
     if np.ndim(ranks) != 1 or len(ranks) > 32:
         raise ValueError(f"`ranks` must list up to 32 integers, got {ranks!r}")
     if ink.all():
@@ -69,6 +79,7 @@ def halftone_mask(
     for rank in ranks:
         seed = reduce_by_rank(seed, check_integer(rank, "ranks", minimum=1, maximum=4))
     seed = opening(seed, np.ones((side, side)), mode="constant")
-    seed = seed[np.ix_(*(np.arange(n) >> len(ranks) for n in image.shape))]
+    # Each reduction halved the page, so shifting a coordinate finds its reduced pixel.
+    seed = seed[np.ix_(*(np.arange(length) >> len(ranks) for length in image.shape))]
     ink = closing(ink, np.ones((3, 3)))
     return np.asarray(reconstruction(seed & ink, ink, dtype=bool))

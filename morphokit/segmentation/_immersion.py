@@ -22,26 +22,34 @@ _TIE = -1
 
 
 @subroutine
-def _relax(far: Array, owner: Array, p: int, q: int) -> bool:
-    """Offer `q` the path through its neighbour `p`; tell whether that changed it."""
-    if owner[p] == 0 or far[q] <= 0:
+def _relax(distance: Array, owner: Array, source: int, target: int) -> bool:
+    """Offer `target` the path through its neighbour `source`; tell whether that changed it.
+
+    A shorter path replaces its entries in `distance` and `owner`. An equally short one from
+    another basin makes it a tie. Dry pixels and those of a basin never change.
+    """
+    if owner[source] == 0 or distance[target] <= 0:
         return False
-    if owner[q] == 0 or far[p] + 1 < far[q]:
-        far[q], owner[q] = far[p] + 1, owner[p]
+    offered = distance[source] + 1
+    if owner[target] == 0 or offered < distance[target]:
+        distance[target] = offered
+        owner[target] = owner[source]
         return True
-    if far[p] + 1 > far[q] or owner[q] == owner[p] or owner[q] == _TIE:
+    if offered > distance[target] or owner[target] == owner[source] or owner[target] == _TIE:
         return False
-    owner[q] = _TIE
+    owner[target] = _TIE
     return True
 
 
 @subroutine
-def _spread(far: Array, owner: Array, heap: Array, steps: Array) -> None:
+def _spread(distance: Array, owner: Array, heap: Array, steps: Array) -> None:
+    """Empty the heap by Dijkstra's algorithm, updating `distance` and `owner` under water."""
     while heap_size(heap):
-        distance, p = heap_pop(heap)
+        queued_at, pixel = heap_pop(heap)
         for step in steps:
-            if distance == far[p] and _relax(far, owner, p, p + step):
-                heap_push(heap, far[p + step], p + step)
+            is_current = queued_at == distance[pixel]
+            if is_current and _relax(distance, owner, pixel, pixel + step):
+                heap_push(heap, distance[pixel + step], pixel + step)
 
 
 @kernel
@@ -49,44 +57,56 @@ def _immerse(
     order: Array,
     keys: Array,
     steps: Array,
-    far: Array,
+    distance: Array,
     owner: Array,
     heap: Array,
     start: int,
-    count: int,
+    n_basins: int,
 ) -> tuple[int, int]:
-    """Flood whole levels from `start` for a while; give where to resume and the basins so far."""
+    """Flood whole levels from `start` for a while; give where to resume and the basins so far.
+
+    `order` lists the cells from the lowest up, and `keys` their levels. `distance` and `owner`
+    are updated as the module describes. `heap` is scratch space, empty between levels.
+    """
     limit = min(start + STEP_BUDGET // 8, order.size)
     while start < limit:
+        # Put the next level under water.
         stop = start
         while stop < order.size and keys[stop] == keys[start]:
-            far[order[stop]] = 1
+            distance[order[stop]] = 1
             stop += 1
-        for p in order[start:stop]:
+
+        # Give its pixels to the nearest of the basins so far.
+        for pixel in order[start:stop]:
             for step in steps:
-                _relax(far, owner, p + step, p)
-            if owner[p]:
-                heap_push(heap, far[p], p)
-        _spread(far, owner, heap, steps)
-        for p in order[start:stop]:
-            if owner[p] == 0:  # no path arrives, so this is a new minimum
-                count += 1
-                owner[p] = count
-                heap_push(heap, far[p], p)
-                _spread(far, owner, heap, steps)
-        for p in order[start:stop]:
-            far[p] *= owner[p] == _TIE
-        for p in order[start:stop]:
+                _relax(distance, owner, pixel + step, pixel)
+            if owner[pixel]:
+                heap_push(heap, distance[pixel], pixel)
+        _spread(distance, owner, heap, steps)
+
+        # Where no path arrives there is a new minimum.
+        for pixel in order[start:stop]:
+            if owner[pixel] == 0:
+                n_basins += 1
+                owner[pixel] = n_basins
+                heap_push(heap, distance[pixel], pixel)
+                _spread(distance, owner, heap, steps)
+
+        # All but the ties join their basins, which brings those nearer to the watershed pixels.
+        for pixel in order[start:stop]:
+            if owner[pixel] != _TIE:
+                distance[pixel] = 0
+        for pixel in order[start:stop]:
             for step in steps:
-                if far[p] == 0 and _relax(far, owner, p, p + step):
-                    heap_push(heap, 1, p + step)
-        _spread(far, owner, heap, steps)
+                if distance[pixel] == 0 and _relax(distance, owner, pixel, pixel + step):
+                    heap_push(heap, 1, pixel + step)
+        _spread(distance, owner, heap, steps)
         start = stop
-    return start, count
+    return start, n_basins
 
 
 def immersion_watershed(image: ArrayLike, *, connectivity: int = 1) -> Array:
-    """Find the catchment basins of all minima by Beucher and Lantuéjoul's definition.
+    """Compute the watershed by immersion, as Beucher and Lantuéjoul first defined it.
 
     The water rises one level at a time [1]_. A new pixel joins the basin that is
     nearest under water. If two are equally near, it is watershed for good. So no scan
@@ -108,7 +128,8 @@ def immersion_watershed(image: ArrayLike, *, connectivity: int = 1) -> Array:
 
     References
     ----------
-    .. [1] S. Beucher and C. Lantuéjoul, "Use of watersheds in contour detection", 1979.
+    .. [1] S. Beucher and C. Lantuéjoul, "Use of watersheds in contour detection",
+           International Workshop on Image Processing, Rennes, 1979.
 
     Examples
     --------
@@ -119,12 +140,17 @@ def immersion_watershed(image: ArrayLike, *, connectivity: int = 1) -> Array:
     offsets = unit_offsets(image.ndim, check_connectivity(connectivity, image.ndim))
     if image.size == 0:
         return np.zeros(image.shape, np.int32)
-    grid, (order, keys) = make_grid(image.shape, offsets), sort_pixels(image)
+    grid = make_grid(image.shape, offsets)
+    order, keys = sort_pixels(image)
+    keys = keys.astype(np.uint64)
     index = index_dtype(grid.size)
     cells = gather(grid.pixels(np.arange(grid.size, dtype=index)), order)
-    far, owner, start, count = np.full(grid.size, -1, index), np.zeros(grid.size, index), 0, 0
+    distance = np.full(grid.size, -1, index)
+    owner = np.zeros(grid.size, index)
     # Until the heap runs empty, a pixel enters as a start, with its distance and as a tie.
-    heap, keys = empty_heap(3 * image.size), keys.astype(np.uint64)
+    heap = empty_heap(3 * image.size)
+    start = 0
+    n_basins = 0
     while start < image.size:
-        start, count = _immerse(cells, keys, grid.steps, far, owner, heap, start, count)
-    return np.where(grid.pixels(far) == 0, grid.pixels(owner), 0)
+        start, n_basins = _immerse(cells, keys, grid.steps, distance, owner, heap, start, n_basins)
+    return np.where(grid.pixels(distance) == 0, grid.pixels(owner), 0)

@@ -9,7 +9,9 @@ from .._kernels.regions import check_regions
 
 
 def mosaic(image: ArrayLike, labels: ArrayLike, *, channel_axis: int | None = None) -> Array:
-    """Give each pixel the mean of its region. The time is linear.
+    """Paint each labelled region with its mean value or colour: the mosaic image.
+
+    The time is linear.
 
     Parameters
     ----------

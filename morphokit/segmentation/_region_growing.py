@@ -1,5 +1,7 @@
 """Growing regions from seeds."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -15,43 +17,63 @@ from .._kernels.regions import check_regions
 from ._forests import check_seeded
 
 
+class _Statistics(NamedTuple):
+    """What each region holds so far."""
+
+    sums: Array  # one row a region, one column a channel
+    areas: Array
+
+
 @inline
 def _best_channel(sums: Array, region: int) -> int:
+    """Give the first channel in which the region's total cost is least."""
     best = 0
-    for c in range(sums.shape[1]):
-        best = c if sums[region, c] < sums[region, best] else best
+    for channel in range(sums.shape[1]):
+        best = channel if sums[region, channel] < sums[region, best] else best
     return best
 
 
 @kernel
 def _grow(
-    heap: Array,
-    forest: Forest,
-    steps: Array,
-    values: Array,
-    sums: Array,
-    areas: Array,
-    by_cost: bool,
+    heap: Array, forest: Forest, steps: Array, values: Array, totals: _Statistics, by_cost: bool
 ) -> None:
-    # A root is a region here. Markers are in `sums` from the start, and have no predecessor.
+    """Add the best waiting pixels to their regions for a while, and rate their neighbours.
+
+    `values` is input, with one row a cell. `heap`, `forest` and `totals` are updated. The root of
+    a cell is the number of its region. Markers are in `totals` from the start, and are the only
+    cells without a predecessor.
+    """
+    sums = totals.sums
+    areas = totals.areas
     for _ in range(STEP_BUDGET // 8):
         if not heap_can_pop(heap, steps.size):
             break
-        p = heap_pop(heap)[1]
-        if forest.state[p] == DONE:
+        pixel = heap_pop(heap)[1]
+        if forest.state[pixel] == DONE:
             continue
-        forest.state[p], region = DONE, forest.root[p]
-        if forest.before[p] >= 0:
+
+        # The pixel joins its region.
+        forest.state[pixel] = DONE
+        region = forest.root[pixel]
+        if forest.before[pixel] >= 0:
             areas[region] += 1
-            for c in range(sums.shape[1]):
-                sums[region, c] += values[p, c]
-        channel = _best_channel(sums, region) if by_cost else 0
+            for channel in range(sums.shape[1]):
+                sums[region, channel] += values[pixel, channel]
+
+        # Rate its neighbours by the region's best hypothesis, or by its mean.
+        hypothesis = _best_channel(sums, region) if by_cost else 0
         for step in steps:
-            if forest.state[p + step] < DONE:
-                priority = float(values[p + step, channel]) if by_cost else 0.0
-                for c in range(0 if by_cost else sums.shape[1]):
-                    priority += (values[p + step, c] - sums[region, c] / areas[region]) ** 2
-                offer(forest, heap, p, p + step, priority, True)
+            neighbor = pixel + step
+            if forest.state[neighbor] >= DONE:
+                continue
+            priority = 0.0
+            if by_cost:
+                priority = float(values[neighbor, hypothesis])
+            else:
+                for channel in range(sums.shape[1]):
+                    mean = sums[region, channel] / areas[region]
+                    priority += (values[neighbor, channel] - mean) ** 2
+            offer(forest, heap, pixel, neighbor, priority, True)
 
 
 def seeded_region_growing(
@@ -63,8 +85,9 @@ def seeded_region_growing(
     connectivity: int = 1,
     channel_axis: int | None = None,
 ) -> Array:
-    """Grow markers by always adding the adjacent pixel that fits its region best.
+    """Segment by seeded region growing, on grey levels, colours or motion.
 
+    The markers grow by always adding the adjacent pixel that fits its region best [2]_.
     Unlike a watershed, this compares a pixel with the whole region so far. A pixel is
     rated when a neighbour joins a region, and equal ratings are served first come,
     first served. The time is N log N, times the channels.
@@ -92,10 +115,16 @@ def seeded_region_growing(
     labels : ndarray
         Of the dtype of `markers`; 0 where no region arrives.
 
+    See Also
+    --------
+    watershed, image_foresting_transform
+
     References
     ----------
     .. [1] R. Beare and H. Talbot, "Motion segmentation using seeded region growing",
            ISMM 2000.
+    .. [2] R. Adams and L. Bischof, "Seeded region growing", IEEE Trans. Pattern Analysis
+           and Machine Intelligence 16, 641-647, 1994.
 
     Examples
     --------
@@ -112,12 +141,13 @@ def seeded_region_growing(
     if found.size == 0:
         return np.zeros_like(seeds)
     if pixels.itemsize == 8 and pixels.dtype.kind in "iu":
-        pixels = gap(pixels, pixels.min())
-    grid, regions = make_grid(seeds.shape, offsets), check_regions(seeds.take(found))
+        pixels = gap(pixels, pixels.min())  # so that float64 keeps the differences
+    grid = make_grid(seeds.shape, offsets)
+    regions = check_regions(seeds.take(found))
     cells = grid.locate(found)
     values = on_cells(grid, pixels, np.result_type(pixels, np.float32))
     forest, heap = plant(grid.size, open_cells(grid, inside), cells, -np.inf)
     forest.root[cells] = regions.numbers
-    model_state = regions.sums(values[cells]), regions.areas.astype(float), by_cost
-    drain(_grow, heap, grid.steps.size, forest, grid.steps, values, *model_state)
+    totals = _Statistics(regions.sums(values[cells]), regions.areas.astype(float))
+    drain(_grow, heap, grid.steps.size, forest, grid.steps, values, totals, by_cost)
     return root_labels(grid.pixels(forest.root), regions.labels)

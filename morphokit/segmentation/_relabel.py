@@ -1,6 +1,6 @@
 """Renumber and intersect label images."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,10 +12,16 @@ from .._core.typing import Array
 from .._kernels.object_sizes import tabulate_objects
 
 
-def _relabel(
-    labels: Array, name: str, offset: int, dtype: np.dtype[Any]
-) -> tuple[Array, Array, Array]:
-    """Give the new image, the labels that occur, and their new numbers."""
+class _Relabeled(NamedTuple):
+    """A renumbered image, with the labels that occurred in it and their new numbers."""
+
+    image: Array
+    old: Array
+    new: Array
+
+
+def _relabel(labels: Array, name: str, offset: int, dtype: np.dtype[Any]) -> _Relabeled:
+    """Number the non-zero labels from `offset`, in `dtype` unless they need a wider one."""
     table = tabulate_objects(labels, name)
     present = table.counts > 0
     counted = present & (table.labels != 0)
@@ -28,13 +34,13 @@ def _relabel(
     numbers = np.zeros(table.labels.size, dtype)
     if last:
         numbers[counted] = np.arange(last - offset + 1, dtype=dtype) + offset
-    return table.paint(numbers), table.labels[present], numbers[present]
+    return _Relabeled(table.paint(numbers), table.labels[present], numbers[present])
 
 
-def relabel_sequential(label_field: ArrayLike, offset: int = 1) -> tuple[Array, Any, Any]:
-    """Number the labels consecutively, in their order; 0 stays 0.
+def relabel_sequential(label_field: ArrayLike, offset: int = 1) -> tuple[Array, ArrayMap, ArrayMap]:
+    """Relabel objects with consecutive numbers, in the order of their labels.
 
-    The time is linear, unless the labels are sparse and have to be sorted.
+    0 stays 0. The time is linear, unless the labels are sparse and have to be sorted.
 
     Parameters
     ----------
@@ -63,7 +69,9 @@ def relabel_sequential(label_field: ArrayLike, offset: int = 1) -> tuple[Array, 
 
 
 def join_segmentations(s1: ArrayLike, s2: ArrayLike, return_mapping: bool = False) -> Any:
-    """Give each pair of labels that share a pixel a label of its own.
+    """Join two segmentations into one that has the boundaries of both.
+
+    Each pair of labels that share a pixel gets a label of its own.
 
     Parameters
     ----------
@@ -87,6 +95,7 @@ def join_segmentations(s1: ArrayLike, s2: ArrayLike, return_mapping: bool = Fals
     first = check_labels(s1, "s1", allow_bool=False)
     second = check_labels(s2, "s2", allow_bool=False)
     check_shape(second, "s2", first.shape)
+    # Code each pair of consecutive numbers as one integer, and renumber those.
     pairs, old_first, new_first = _relabel(first, "s1", 1, np.dtype(np.int64))
     columns, old_second, new_second = _relabel(second, "s2", 1, np.dtype(np.int64))
     width = old_second.size + 1

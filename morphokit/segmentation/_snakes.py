@@ -160,7 +160,7 @@ def morphological_chan_vese(
     return level_set
 
 
-def _balloon_zone(gimage: Array, threshold: Any, balloon: float) -> Array:
+def _balloon_zone(gimage: Array, threshold: float | str, balloon: float) -> Array:
     """Find the pixels, far from any edge, on which the balloon force acts."""
     if isinstance(threshold, str):
         check_choice(threshold, "threshold", ("auto",))
@@ -211,7 +211,13 @@ def morphological_geodesic_active_contour(
     Notes
     -----
     Unlike scikit-image's, the result does not depend on earlier calls; see
-    `morphological_chan_vese`, which also cites the paper.
+    `morphological_chan_vese`.
+
+    References
+    ----------
+    .. [1] P. Marquez-Neila, L. Baumela and L. Alvarez, "A morphological approach to
+           curvature-based evolution of curves and surfaces", IEEE Trans. Pattern Analysis and
+           Machine Intelligence 36(1), 2-17, 2014.
 
     Examples
     --------
@@ -233,6 +239,7 @@ def morphological_geodesic_active_contour(
     for _ in range(num_iter):
         if zone is not None:
             inflated = operators.inflate(level_set, outwards=balloon > 0)
+            # Copy `inflated` inside the zone, without a branch for each pixel.
             level_set ^= (level_set ^ inflated) & zone.view(np.int8)
         slopes = _doubled_slopes(level_set)
         contour = _contour(slopes)

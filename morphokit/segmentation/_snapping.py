@@ -31,23 +31,56 @@ from ._boundaries import find_boundaries
 from ._forests import image_foresting_transform
 from ._watershed import watershed
 
-_IN, _OUT = 1, 2
+# The labels of the two markers.
+_IN = 1
+_OUT = 2
 
 
 @kernel
 def _best_radii(
     gradient: Array, steps: Array, rings: Array, least: int, cells: Array, radii: Array
 ) -> None:
-    # Steps are sorted by length, and rings[r] of them lie within radius r. NaN is outside.
+    """Find for each cell the radius of the disk in which the mean gradient is highest.
+
+    Of equal means the largest disk wins, and no radius is below `least`. `gradient` is NaN outside
+    the image. `steps` are sorted by length, and ``rings[r]`` of them lie within radius r. Only
+    `radii` is output, with one entry for each of `cells`.
+    """
     for i in range(cells.size):
-        total, count, best, k = 0.0, 0, -np.inf, 0
+        total = 0.0
+        count = 0
+        best_mean = -np.inf
+        next_step = 0
         for radius in range(rings.size):
-            while k < rings[radius]:
-                value, k = gradient[cells[i] + steps[k]], k + 1
+            while next_step < rings[radius]:
+                value = gradient[cells[i] + steps[next_step]]
+                next_step += 1
                 if not np.isnan(value):
-                    total, count = total + value, count + 1
-            if radius >= least and total / count >= best - 1e-9 * abs(total / count):
-                best, radii[i] = max(total / count, best), radius
+                    total += value
+                    count += 1
+            if radius >= least:
+                mean = total / count
+                if mean >= best_mean - 1e-9 * abs(mean):  # equal up to rounding
+                    best_mean = max(mean, best_mean)
+                    radii[i] = radius
+
+
+def _outline_radii(outline: Array, strength: Array, least: int, reach: int) -> Array:
+    """Give `_best_radii` from `least` to `reach`, at the flat indices `outline`."""
+    offsets = np.argwhere(footprint_ball(reach, ndim=strength.ndim)) - reach
+    shortest_first = np.argsort((offsets**2).sum(axis=1), kind="stable")
+    grid = make_grid(strength.shape, offsets[shortest_first])
+    rings = np.searchsorted((grid.offsets**2).sum(axis=1), np.arange(reach + 1) ** 2, "right")
+    values = np.full(grid.size, np.nan)
+    grid.pixels(values)[...] = strength
+    cells = grid.locate(outline)
+    radii = np.ones_like(outline)
+
+    def search(start: int, stop: int) -> None:
+        _best_radii(values, grid.steps, rings, least, cells[start:stop], radii[start:stop])
+
+    run_slabs(search, outline.size, grid.steps.size)
+    return radii
 
 
 def _with_cores(kept: Array, whole: Array) -> Array:
@@ -59,7 +92,8 @@ def _with_cores(kept: Array, whole: Array) -> Array:
         return kept
     depth = distance_transform(whole)
     deepest = reduce_pixels(labels, depth, np.zeros(parts.total + 1), MAX)
-    return np.asarray(kept | (whole & gather(is_lost, labels) & (depth == gather(deepest, labels))))
+    cores = whole & gather(is_lost, labels) & (depth == gather(deepest, labels))
+    return np.asarray(kept | cores)
 
 
 def adaptive_band(
@@ -105,27 +139,18 @@ def adaptive_band(
     max_radius = check_integer(max_radius, "max_radius", minimum=1)
     reach = min(max_radius, sum(mask.shape))
     least = min(check_integer(min_radius, "min_radius", minimum=1, maximum=max_radius), reach)
-    radii = np.zeros(mask.shape, np.int64)
-    if (outline := np.flatnonzero(find_boundaries(mask))).size == 0:
+    outline = np.flatnonzero(find_boundaries(mask))
+    if outline.size == 0:
         return mask, mask.copy()
-    offsets = np.argwhere(footprint_ball(reach, ndim=mask.ndim)) - reach
-    grid = make_grid(mask.shape, offsets[np.argsort((offsets**2).sum(axis=1), kind="stable")])
-    rings = np.searchsorted((grid.offsets**2).sum(axis=1), np.arange(reach + 1) ** 2, "right")
-    values, cells, best = np.full(grid.size, np.nan), grid.locate(outline), np.ones_like(outline)
-    grid.pixels(values)[...] = strength
-    run_slabs(
-        lambda start, stop: _best_radii(
-            values, grid.steps, rings, least, cells[start:stop], best[start:stop]
-        ),
-        outline.size,
-        grid.steps.size,
-    )
-    radii.put(outline, best)
-    inner, outside = (_with_cores(~adaptive_dilation(~side, radii), side) for side in (mask, ~mask))
+    radii = np.zeros(mask.shape, np.int64)
+    radii.put(outline, _outline_radii(outline, strength, least, reach))
+    inner = _with_cores(~adaptive_dilation(~mask, radii), mask)
+    outside = _with_cores(~adaptive_dilation(mask, radii), ~mask)
     return inner, ~outside
 
 
 def _rough_mask(outline: ArrayLike, shape: Shape) -> Array:
+    """Check an outline, and fill it if it is a polygon."""
     given = as_numbers(outline, "outline")
     if given.shape == shape:
         return check_binary(given, "outline")
@@ -142,18 +167,19 @@ def _rough_mask(outline: ArrayLike, shape: Shape) -> Array:
 def _classify_regions(pixels: Array, gradient: Array, markers: Array, by_pixel: Array) -> Array:
     """Flood the graph of the basins. One that holds both markers is first split by pixels."""
     basins = watershed(gradient).astype(np.int64)
-    touches = [
-        np.bincount(basins[markers == side], minlength=basins.max() + 1) for side in (_IN, _OUT)
-    ]
-    regions = check_regions(2 * basins + (by_pixel & gather(np.all(touches, axis=0), basins)))
+    has_inner = np.bincount(basins[markers == _IN], minlength=basins.max() + 1) > 0
+    has_outer = np.bincount(basins[markers == _OUT], minlength=basins.max() + 1) > 0
+    split_off = by_pixel & gather(has_inner & has_outer, basins)
+    regions = check_regions(2 * basins + split_off)
+
+    # Grow the marked regions into the others, always by the least step in mean colour.
     seeds = np.zeros(regions.areas.size, np.uint8)
     seeds[regions.numbers[markers > 0]] = markers[markers > 0]
     first, second, _ = distinct_edges(touching_regions(regions.numbers, 1), seeds.size)
     means = regions.means(pixels)
     weights = np.abs(means[first] - means[second]).sum(axis=1)
-    sides = shortest_path_forest(
-        np.column_stack([first, second]), weights, seeds, path_cost="last"
-    )[0]
+    edges = np.column_stack([first, second])
+    sides = shortest_path_forest(edges, weights, seeds, path_cost="last")[0]
     return gather(sides == _IN, regions.numbers)
 
 
@@ -185,9 +211,10 @@ def snap_outline(
         Grow by pixels, or by the basins of the gradient, which resists noise but can
         lose fine detail. A basin that spans the whole band is split by pixels.
     min_radius, max_radius : int, optional
-        Of the band, as for `adaptive_band`.
+        The least and the greatest half-width of the band, in pixels. The true outline
+        must lie within `max_radius` of the rough one.
     n_scales : int, optional
-        Of the gradient.
+        The number of widths that the gradient is averaged over. More resist noise better.
     h : float, optional
         Minima of the gradient up to this depth are filled. By default 3/255 of the
         image's range, which is the thesis's value for 8 bits.
@@ -224,9 +251,14 @@ def snap_outline(
     inner, outer = adaptive_band(mask, gradient, max_radius, min_radius=min_radius)
     markers = (_IN * inner + _OUT * ~outer).astype(np.uint8)
     band = adaptive_dilation(markers == 0, np.full(mask.shape, 2))  # and the markers beside it
-    options: dict[str, Any] = {"mask": band, "connectivity": connectivity, "channel_axis": -1}
     sides = image_foresting_transform(
-        pixels, markers, weight="cityblock", path_cost="last", **options
+        pixels,
+        markers,
+        weight="cityblock",
+        path_cost="last",
+        mask=band,
+        connectivity=connectivity,
+        channel_axis=-1,
     )
     by_pixel = inner | (sides == _IN)
     if method == "pixel" or not band.any():
@@ -237,18 +269,17 @@ def snap_outline(
 def track_outline(
     frames: ArrayLike, outline: ArrayLike, *, channel_axis: int | None = None, **options: Any
 ) -> Array:
-    """Follow an object through frames or slices, by snapping each result to the next.
+    """Track an object through frames or slices, by snapping each outline to the next image.
 
     The outline must move by less than `max_radius` per frame, and over a cluttered background
-    by less than `min_radius`. Nothing recalls the first
-    frame, so an error, once made, can stay.
+    by less than `min_radius`. Nothing recalls the first frame, so an error, once made, can stay.
 
     Parameters
     ----------
     frames : array_like
         Images along the first axis.
     outline : array_like
-        In the first of them, as for `snap_outline`.
+        The object in the first image: a rough mask, or in 2-D the corners of a polygon.
     channel_axis : int, optional
         The axis of the channels in `frames`; not the first.
     **options
@@ -272,6 +303,7 @@ def track_outline(
     ):
         raise ValueError(f"`frames` must hold images along its first axis, got {np.shape(frames)}")
     masks = np.empty(stack.shape[:-1], bool)
-    for t, frame in enumerate(stack):
-        masks[t] = outline = snap_outline(frame, outline, channel_axis=-1, **options)
+    for index, frame in enumerate(stack):
+        outline = snap_outline(frame, outline, channel_axis=-1, **options)
+        masks[index] = outline
     return masks

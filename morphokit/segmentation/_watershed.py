@@ -39,6 +39,7 @@ def _periodic_minima(image: Array, connectivity: int, periodic: tuple[bool, ...]
     margins = [(int(wraps),) * 2 for wraps in periodic]
     inside = tuple(slice(1, -1) if wraps else slice(None) for wraps in periodic)
     lowest = erosion(np.pad(image, margins, "wrap"), footprint, mode="ignore")[inside]
+    # A plateau is a minimum unless it has a lower neighbour, or is the whole image.
     ranks = np.unique(image, return_inverse=True)[1].reshape(image.shape)
     plateaus, count = label(ranks, -1, True, connectivity, periodic=periodic)
     is_minimum = np.full(count + 1, count > 1)
@@ -49,6 +50,7 @@ def _periodic_minima(image: Array, connectivity: int, periodic: tuple[bool, ...]
 def _minima_markers(
     image: Array, mask: Array | None, connectivity: Any, periodic: tuple[bool, ...]
 ) -> Array:
+    """Label the regional minima inside `mask`, which are the default markers."""
     if np.ndim(connectivity):
         raise ValueError("`connectivity` must be an integer when `markers` is None, got an array")
     if mask is not None and image.dtype.kind == "f":
@@ -60,6 +62,17 @@ def _minima_markers(
     if mask is not None:
         minima &= mask
     return np.asarray(label(minima, connectivity=connectivity, periodic=periodic))
+
+
+def _neighbor_offsets(connectivity: Any, offset: ArrayLike | None, ndim: int) -> Array:
+    """List a pixel's neighbours, from a footprint or from a checked integer connectivity."""
+    if np.ndim(connectivity):
+        footprint = check_footprint(connectivity, ndim, "connectivity")
+    elif offset is None:
+        return unit_offsets(ndim, connectivity)
+    else:
+        footprint = unit_footprint(ndim, connectivity)
+    return footprint_offsets(footprint, offset, "connectivity")
 
 
 def watershed(
@@ -74,7 +87,12 @@ def watershed(
     periodic: bool | Sequence[bool] = False,
     ties: str = "raster",
 ) -> Array:
-    """Flood a relief from markers, and give each pixel the label that reaches it first.
+    """Segment an image by the marker-controlled watershed.
+
+    The image is a relief that is flooded from the markers, and each pixel takes the label that
+    reaches it first. So regions meet on the ridges. To separate touching objects, flood the
+    negated distance transform of their mask. To outline objects, flood the image's gradient.
+    Without markers every minimum makes a region, which on a noisy image is far too many.
 
     Parameters
     ----------
@@ -108,6 +126,15 @@ def watershed(
     labels : ndarray
         Of the dtype of `markers`, or int64 for floats; 0 where no flood arrives.
 
+    See Also
+    --------
+    morphokit.morphology.distance_transform : The relief for separating touching objects.
+    morphokit.morphology.extended_minima : Markers from the minima of a given depth.
+    morphokit.filters.morphological_gradient : The relief for finding outlines.
+    morphokit.graph.watershed_hierarchy : Ask for a number of regions, without markers.
+    image_foresting_transform : A watershed of colours, without a gradient.
+    morphokit.chunked.watershed : For images that do not fit in memory.
+
     Notes
     -----
     The level of the flood never falls, and within a level pixels are served in
@@ -120,7 +147,8 @@ def watershed(
     ----------
     .. [1] R. Lotufo and A. Falcão, "The ordered queue and the optimality of the
            watershed approaches", ISMM 2000.
-    .. [2] P. Neubert and P. Protzel, "Compact watershed and preemptive SLIC", 2014.
+    .. [2] P. Neubert and P. Protzel, "Compact watershed and preemptive SLIC: on improving
+           trade-offs of superpixel segmentation algorithms", ICPR 2014.
 
     Examples
     --------
@@ -128,6 +156,19 @@ def watershed(
     array([1, 1, 1, 1, 2, 2])
     >>> watershed([0, 1, 2, 7, 3, 1], [1, 0, 0, 0, 0, 2], watershed_line=True)
     array([1, 1, 1, 0, 2, 2])
+
+    Separate two overlapping disks, with a marker at each peak of the distance transform:
+
+    >>> from morphokit import morphology
+    >>> rows, columns = np.indices((40, 60))
+    >>> left = np.hypot(rows - 20, columns - 18) < 14
+    >>> right = np.hypot(rows - 20, columns - 41) < 14
+    >>> mask = left | right
+    >>> distance = morphology.distance_transform(mask)
+    >>> markers = morphology.label(morphology.extended_maxima(distance, 2))
+    >>> labels = watershed(-distance, markers, mask=mask)
+    >>> int(morphology.label(mask).max()), int(labels.max())
+    (1, 2)
     """
     image, gaps = split_gaps(image)
     image = gaps.sink(check_image(image), reverse=True)
@@ -141,27 +182,24 @@ def watershed(
     if heap_ties and any(wraps):
         raise ValueError('`ties` must be "raster" with `periodic`, which scikit-image has not')
     compactness = check_number(compactness, "compactness", maximum=1e38)
-    if connectivity is not None and np.ndim(connectivity):
-        footprint = check_footprint(connectivity, image.ndim, "connectivity")
-        offsets = footprint_offsets(footprint, offset, "connectivity")
-    else:
+    if np.ndim(connectivity) == 0:
         connectivity = lenient_connectivity(1 if connectivity is None else connectivity, image.ndim)
-        offsets = unit_offsets(image.ndim, connectivity)
-        if offset is not None:
-            footprint = unit_footprint(image.ndim, connectivity)
-            offsets = footprint_offsets(footprint, offset, "connectivity")
+    offsets = _neighbor_offsets(connectivity, offset, image.ndim)
     if markers is None:
         seeds = _minima_markers(image, mask, connectivity, wraps)
     else:
         seeds = check_markers(markers, image, mask)
     if image.size == 0:
         return gaps.blank(seeds.copy())
+
     if any(wraps):
+        # A step around a whole period leads nowhere.
         offsets = np.where(wraps, np.fmod(offsets, image.shape), offsets)
         offsets = offsets[offsets.any(axis=1)]
     grid = make_grid(image.shape, offsets)
     numbers = bits(seeds != 0) if seeds.dtype == bool else seeds
     wrap = torus(grid, wraps)
+    # For these two options, scikit-image queues every claim on a pixel, not just the first.
     by_claims = compactness > 0 or bool(watershed_line)
     if heap_ties and not fits_heap(grid, by_claims):
         labels = original("skimage.segmentation.watershed")(

@@ -15,9 +15,10 @@ def quasi_flat_zones(
     connectivity: int = 1,
     channel_axis: int | None = None,
 ) -> Array:
-    """Label the regions within which one can move by small steps in value.
+    """Label the flat or quasi-flat zones of an image (alpha-connected components).
 
-    The time is near-linear.
+    Within a zone one can move from any pixel to any other by small steps in value. The time
+    is near-linear.
 
     Parameters
     ----------

@@ -10,13 +10,15 @@ from ..._kernels.union_find import number_sets, unite_pairs
 
 
 def _pair(first: ArrayLike, second: ArrayLike) -> tuple[Regions, Regions]:
+    """Check two partitions of one shape."""
     regions = check_regions(first, "first")
     return regions, check_regions(second, "second", regions.numbers.shape)
 
 
 def _in_raster_order(regions: Regions) -> Array:
     """Number regions from 1 as a scan meets them, so that equal partitions are equal arrays."""
-    flat, firsts = regions.numbers.ravel(), np.full(regions.areas.size, regions.numbers.size)
+    flat = regions.numbers.ravel()
+    firsts = np.full(regions.areas.size, flat.size)  # the first pixel of each region
     np.minimum.at(firsts, flat, np.arange(flat.size))
     names = np.empty(firsts.size, flat.dtype)
     names[np.argsort(firsts)] = np.arange(1, firsts.size + 1)
@@ -24,7 +26,9 @@ def _in_raster_order(regions: Regions) -> Array:
 
 
 def infimum(first: ArrayLike, second: ArrayLike) -> Array:
-    """Give the coarsest partition that is finer than both: the borders of either.
+    """Intersect two partitions, so that the result has the borders of both.
+
+    It is the coarsest partition that is finer than both.
 
     Parameters
     ----------
@@ -41,17 +45,20 @@ def infimum(first: ArrayLike, second: ArrayLike) -> Array:
     >>> infimum([1, 1, 2, 2], [5, 0, 0, 0])
     array([1, 2, 3, 3], dtype=int32)
     """
-    a, b = _pair(first, second)
-    return _in_raster_order(check_regions(a.numbers.astype(np.int64) * b.areas.size + b.numbers))
+    ours, theirs = _pair(first, second)
+    pair_codes = ours.numbers.astype(np.int64) * theirs.areas.size + theirs.numbers
+    return _in_raster_order(check_regions(pair_codes))
 
 
 def supremum(first: ArrayLike, second: ArrayLike) -> Array:
-    """Give the finest partition that is coarser than both: chains of overlapping regions.
+    """Merge the regions of two partitions wherever they overlap.
+
+    It gives the finest partition that is coarser than both.
 
     Parameters
     ----------
-    first, second
-        As for `infimum`.
+    first, second : array_like of int
+        Partitions of one shape.
 
     Returns
     -------
@@ -63,15 +70,14 @@ def supremum(first: ArrayLike, second: ArrayLike) -> Array:
     >>> supremum([1, 1, 2, 2, 3], [5, 6, 6, 7, 8])
     array([1, 1, 1, 1, 2], dtype=int32)
     """
-    a, b = _pair(first, second)
-    groups, member = (
-        np.arange(a.areas.size, dtype=a.numbers.dtype),
-        np.empty_like(b.areas, a.numbers.dtype),
-    )
-    member[b.numbers] = a.numbers
-    unite_pairs(groups, a.numbers.ravel(), gather(member, b.numbers).ravel())
+    ours, theirs = _pair(first, second)
+    # Each of their regions picks any one of ours that it overlaps, and unites the others with it.
+    picked = np.empty_like(theirs.areas, ours.numbers.dtype)
+    picked[theirs.numbers] = ours.numbers
+    groups = np.arange(ours.areas.size, dtype=ours.numbers.dtype)
+    unite_pairs(groups, ours.numbers.ravel(), gather(picked, theirs.numbers).ravel())
     number_sets(groups, 0)
-    return _in_raster_order(check_regions(gather(groups, a.numbers)))
+    return _in_raster_order(check_regions(gather(groups, ours.numbers)))
 
 
 def is_finer(first: ArrayLike, second: ArrayLike) -> bool:
@@ -79,8 +85,8 @@ def is_finer(first: ArrayLike, second: ArrayLike) -> bool:
 
     Parameters
     ----------
-    first, second
-        As for `infimum`.
+    first, second : array_like of int
+        Partitions of one shape.
 
     Returns
     -------
@@ -92,7 +98,8 @@ def is_finer(first: ArrayLike, second: ArrayLike) -> bool:
     >>> is_finer([1, 2, 3, 3], [0, 0, 9, 9])
     True
     """
-    a, b = _pair(first, second)
-    holder = np.empty_like(a.areas, b.numbers.dtype)
-    holder[a.numbers] = b.numbers
-    return np.array_equal(gather(holder, a.numbers), b.numbers)
+    fine, coarse = _pair(first, second)
+    # Each fine region picks any coarse one that it overlaps, which must then hold all of it.
+    holder = np.empty_like(fine.areas, coarse.numbers.dtype)
+    holder[fine.numbers] = coarse.numbers
+    return np.array_equal(gather(holder, fine.numbers), coarse.numbers)

@@ -1,7 +1,8 @@
 """A Markov field on segments and the links between their ends.
 
 The nodes are the segments and then the links. End e belongs to segment ``e // 2``, and its clique
-is that segment with the links there.
+is that segment with the links there. Equation numbers are those of Katartzis, Pizurica and Sahli
+(2000).
 """
 
 import math
@@ -15,7 +16,9 @@ from ..._core.checks import as_numbers, check_finite, check_image, check_number,
 from ..._core.jit import inline, kernel
 from ..._core.typing import Array
 
-_MAX_LINKS, _SAMPLES = 5_000_000, 16
+_MAX_LINKS = 5_000_000
+_SAMPLES = 16  # the points of a node at which the images are read
+# One for each sweep. The last ones are greedy, and settle in a local minimum.
 _TEMPERATURES = [*np.geomspace(1.5, 0.02, 1000), 0, 0, 0]
 
 
@@ -32,54 +35,77 @@ class Field(NamedTuple):
     crowding: float
 
 
+class _Labeling(NamedTuple):
+    """The state of the annealing."""
+
+    #: For each node, whether it is a road.
+    is_on: Array
+    #: For each end, the number of its links that are on.
+    n_links: Array
+    #: For each end, the sum of `Field.present` over those links.
+    link_costs: Array
+
+
 @inline
-def _clique(is_on: bool, alone: float, links: int, paired: float, crowding: float) -> float:
-    if is_on and links < 2:
-        return paired if links else alone
-    return crowding * (links + is_on)
+def _clique(is_on: bool, alone: float, n_links: int, link_costs: float, crowding: float) -> float:
+    """Give the energy at one end of a segment (eqs. 5 to 8 of Katartzis et al., 2000)."""
+    if is_on and n_links < 2:
+        return link_costs if n_links else alone
+    return crowding * (n_links + is_on)
 
 
 @kernel
-def _sweep(
-    absent: Array,
-    ends: Array,
-    present: Array,
-    crowding: float,
-    labels: Array,
-    links: Array,
-    paired: Array,
-    allowance: Array,
-) -> None:
-    # For each end, `links` counts the links that are on, and `paired` adds up their costs there.
-    # A node flips if that raises the energy by less than its allowance.
-    for node in range(labels.size):
-        is_link, sign = node >= links.size // 2, -1 if labels[node] else 1
-        rise = -sign * absent[node]
+def _sweep(field: Field, state: _Labeling, allowance: Array) -> None:
+    """Visit each node once, and flip it if that raises the energy by less than its allowance.
+
+    `field` and `allowance` are input. `state` is updated, and its sums always match its labels.
+    """
+    n_segments = state.n_links.size // 2
+    for node in range(state.is_on.size):
+        is_link = node >= n_segments
+        sign = -1 if state.is_on[node] else 1
+
+        # A flip changes the node's own cost, and the cliques at its two ends.
+        rise = -sign * field.absent[node]
         for side in range(2):
-            end = ends[node, side]
-            is_on, alone = labels[end // 2], present[end // 2, end % 2]
-            rise -= _clique(is_on, alone, links[end], paired[end], crowding)
-            count, cost = links[end], paired[end]
+            end = field.ends[node, side]
+            segment_is_on = state.is_on[end // 2]
+            alone = field.present[end // 2, end % 2]
+            n_links = state.n_links[end]
+            link_costs = state.link_costs[end]
+            rise -= _clique(segment_is_on, alone, n_links, link_costs, field.crowding)
             if is_link:
-                count, cost = count + sign, cost + sign * present[node, side]
-            rise += _clique(is_on == is_link, alone, count, cost, crowding)
+                n_links += sign
+                link_costs += sign * field.present[node, side]
+            else:
+                segment_is_on = not segment_is_on
+            rise += _clique(segment_is_on, alone, n_links, link_costs, field.crowding)
+
         if rise < allowance[node]:
-            labels[node] = not labels[node]
-            for side in range(2 * is_link):
-                links[ends[node, side]] += sign
-                paired[ends[node, side]] += sign * present[node, side]
+            state.is_on[node] = not state.is_on[node]
+            if is_link:
+                for side in range(2):
+                    end = field.ends[node, side]
+                    state.n_links[end] += sign
+                    state.link_costs[end] += sign * field.present[node, side]
 
 
-def anneal(field: Field, count: int, rng: np.random.Generator) -> Array:
-    """Label the nodes of a field with `count` segments, seeking the least energy."""
-    labels = np.zeros(len(field.absent), bool)
-    links, paired = np.zeros(2 * count, np.int64), np.zeros(2 * count)
+def anneal(field: Field, n_segments: int, rng: np.random.Generator) -> Array:
+    """Label the nodes of a field as road or not, seeking the least energy."""
+    n_nodes = len(field.absent)
+    state = _Labeling(
+        is_on=np.zeros(n_nodes, bool),
+        n_links=np.zeros(2 * n_segments, np.int64),
+        link_costs=np.zeros(2 * n_segments),
+    )
     for temperature in _TEMPERATURES:
-        _sweep(*field, labels, links, paired, temperature * rng.exponential(size=labels.size))
-    return labels
+        # Exponential allowances accept a rise with Metropolis's probability.
+        _sweep(field, state, temperature * rng.exponential(size=n_nodes))
+    return state.is_on
 
 
 def _unit(vectors: Array) -> Array:
+    """Scale vectors to length 1; zero stays zero."""
     return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True).clip(1e-100))
 
 
@@ -102,13 +128,30 @@ def _candidates(segments: Array, max_distance: float, max_angle: float) -> tuple
 
 
 def _saliency(nodes: Array, response: Array, orientation: Array) -> Array:
-    """Give eq. 1, with angles in radians, scaled to at most 1."""
+    """Rate each node by the response along it and by how well it follows the orientation.
+
+    This is eq. 1 of Katartzis et al. (2000), with angles in radians, scaled to at most 1.
+    """
     along = np.linspace(nodes[:, 0], nodes[:, 1], _SAMPLES).round().astype(np.intp)
-    at, steps = (along[..., 0], along[..., 1]), nodes[:, 1] - nodes[:, 0]
+    at = (along[..., 0], along[..., 1])
+    steps = nodes[:, 1] - nodes[:, 0]
+    # Orientations repeat after 180 degrees, so they are averaged and compared at twice the angle.
     doubled = np.exp(2j * np.radians(orientation[at], dtype=np.float64)).sum(axis=0)
     error = np.abs(np.angle(doubled * (steps[:, 1] + 1j * steps[:, 0]) ** 2)) / 2
     saliency = response[at].mean(axis=0, dtype=np.float64).clip(0) / (error + 1)
     return np.asarray(saliency / max(saliency.max(), 1e-300))
+
+
+def _observations(saliency: Array, pairs: Array) -> Array:
+    """Average each node's saliency with that of its best neighbour, if it has one."""
+    n_segments = len(saliency) - len(pairs)
+    linked_segments = pairs // 2
+    best_neighbor = np.zeros(len(saliency))
+    np.maximum.at(best_neighbor, linked_segments, saliency[n_segments:, np.newaxis])
+    best_neighbor[n_segments:] = saliency[linked_segments].max(axis=1)
+    is_alone = np.bincount(linked_segments.ravel(), minlength=len(saliency)) == 0
+    is_alone[n_segments:] = False
+    return np.where(is_alone, saliency, (saliency + best_neighbor) / 2)
 
 
 def link(
@@ -123,18 +166,20 @@ def link(
     junction_cost: float = 0.1,
     rng: Any = 0,
 ) -> Array:
-    """Keep the segments that form long, smooth lines, and bridge the gaps between them.
+    """Link line segments into a network, such as of roads, by a Markov random field.
 
-    It minimises the energy of eq. 9 by a thousand sweeps of simulated annealing. Where the paper
-    is silent: saliencies are divided by the greatest, lengths by `max_distance` and capped at 1,
-    and a link to a rejected segment costs as in eq. 8 and is left out of the result.
+    It keeps the segments that form long, smooth lines, and bridges the gaps between them. The
+    energy of eq. 9 of [1]_ is minimised by a thousand sweeps of simulated annealing. Where the
+    paper is silent: saliencies are divided by the greatest, lengths by `max_distance` and capped
+    at 1, and a link to a rejected segment costs as in eq. 8 and is left out of the result.
 
     Parameters
     ----------
     segments : array_like of shape (n, 2, 2)
         The ends of each, inside the image, as from `trace`.
     response, orientation : array_like
-        As from `morphokit.filters.line_response`.
+        The contrast of the lines at each pixel, and their direction in degrees, from
+        `morphokit.filters.line_response`.
     max_distance : float, optional
         The longest link.
     max_angle : float, optional
@@ -152,6 +197,12 @@ def link(
     -------
     network : ndarray of float64, of shape (m, 2, 2)
         The segments that are kept, and then the links.
+
+    References
+    ----------
+    .. [1] A. Katartzis, V. Pizurica and H. Sahli, "Application of mathematical morphology and
+           Markov random field theory to the automatic extraction of linear features in airborne
+           images", ISMM 2000.
 
     Examples
     --------
@@ -171,29 +222,33 @@ def link(
         raise ValueError(f"`segments` must lie inside the image, of shape {response.shape}")
     reach = check_number(max_distance, "max_distance", minimum=1, maximum=1e100)
     bend = check_number(max_angle, "max_angle", minimum=0, maximum=90)
-    t = check_number(threshold, "threshold", minimum=1e-9, maximum=1)
-    k1 = check_number(end_cost, "end_cost", minimum=0, maximum=1e6)
-    k2 = check_number(junction_cost, "junction_cost", minimum=0, maximum=1e6)
-    if not (count := len(segments)):
+    threshold = check_number(threshold, "threshold", minimum=1e-9, maximum=1)
+    end_cost = check_number(end_cost, "end_cost", minimum=0, maximum=1e6)
+    junction_cost = check_number(junction_cost, "junction_cost", minimum=0, maximum=1e6)
+    n_segments = len(segments)
+    if n_segments == 0:
         return segments
+
+    # The nodes are the segments, and then every link that could join two of their ends.
     pairs, cosines = _candidates(segments, reach, bend)
     nodes = np.concatenate([segments, segments.reshape(-1, 2)[pairs]])
-    ends = np.concatenate([np.arange(2 * count).reshape(-1, 2), pairs])
-    lengths = np.minimum(np.linalg.norm(nodes[:, 1] - nodes[:, 0], axis=1) / reach, 1)[:, None]
-    saliency = _saliency(nodes, response, orientation)
-    # An observation is the mean of a node's saliency and that of its best neighbour.
-    partner = np.zeros(len(nodes))
-    np.maximum.at(partner, pairs // 2, saliency[count:, np.newaxis])
-    partner[count:] = saliency[pairs // 2].max(axis=1)
-    alone = np.bincount(pairs.ravel() // 2, minlength=len(nodes)) == 0
-    alone[count:] = False
-    observed = np.where(alone, saliency, (saliency + partner) / 2)
-    log_z = math.log((1 - t) / math.e + t * (1 - 1 / math.e))
+    ends = np.concatenate([np.arange(2 * n_segments).reshape(-1, 2), pairs])
+    lengths = np.minimum(np.linalg.norm(nodes[:, 1] - nodes[:, 0], axis=1) / reach, 1)
+    segment_lengths = lengths[:n_segments]
+    link_lengths = lengths[n_segments:]
+
+    # Rejecting a node costs more the better the image supports it. `log_z` normalises that cost.
+    observed = _observations(_saliency(nodes, response, orientation), pairs)
+    log_z = math.log((1 - threshold) / math.e + threshold * (1 - 1 / math.e))
+    absent = np.minimum(observed / threshold, 1) + log_z
+
+    # A loose end is cheaper on a long segment (eq. 6), and a link if short and straight (eq. 7).
+    loose_end = end_cost + 1 - segment_lengths + log_z
     sines = np.sqrt((1 - cosines**2).clip(0))
-    present = np.concatenate([
-        (k1 + 1 - lengths[:count] + log_z).repeat(2, axis=1),
-        sines + 1 - lengths[pairs // 2, 0] + lengths[count:] + 2 * log_z,
-    ])  # fmt: skip
-    field = Field(np.minimum(observed / t, 1) + log_z, ends, present, float(k2))
-    labels = anneal(field, count, np.random.default_rng(rng))
-    return np.asarray(nodes[labels & labels[ends // 2].all(axis=1)])
+    linked_end = sines + 1 - segment_lengths[pairs // 2] + link_lengths[:, np.newaxis] + 2 * log_z
+    present = np.concatenate([np.column_stack([loose_end, loose_end]), linked_end])
+
+    field = Field(absent, ends, present, float(junction_cost))
+    is_road = anneal(field, n_segments, np.random.default_rng(rng))
+    both_ends_kept = is_road[ends // 2].all(axis=1)
+    return np.asarray(nodes[is_road & both_ends_kept])
