@@ -17,6 +17,7 @@ from ._boundaries import clear_border, find_boundaries
 from ._change import LevelLineChangeDetector
 from ._characteristic import profile_characteristic
 from ._expand import expand_labels
+from ._fine_partition import fine_partition
 from ._flood_fill import flood, flood_fill
 from ._forests import image_foresting_transform, influence_zones
 from ._halftone import halftone_mask
@@ -42,6 +43,7 @@ __all__ = [
     "expand_labels",
     "felzenszwalb",
     "find_boundaries",
+    "fine_partition",
     "flood",
     "flood_fill",
     "halftone_mask",
