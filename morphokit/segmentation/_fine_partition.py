@@ -7,6 +7,7 @@ from .._core.arrays import gap
 from .._core.checks import (
     check_axis,
     check_channels,
+    check_choice,
     check_finite,
     check_integer,
     check_number,
@@ -17,6 +18,7 @@ from .._kernels.regions import check_regions
 from ..filters import gaussian, morphological_gradient
 from ..morphology import leveling
 from ._assignment import assign_regions
+from ._forests import image_foresting_transform
 from ._watershed import watershed
 from ._zones import quasi_flat_zones
 
@@ -48,24 +50,27 @@ def _continue_regions(markers: Array, first_frame: Array) -> Array:
     return np.asarray(continued)
 
 
-def _intersect_watersheds(gradients: list[Array], markers: Array, min_size: int) -> Array:
-    """Flood each gradient, and give the large pieces of the intersection as new markers.
-
-    A piece that holds a marker keeps its label, whatever its size.
-    """
+def _intersect_watersheds(channels: list[Array], markers: Array, min_size: int) -> Array:
+    """Flood the 2-D gradient of each channel through all frames, and intersect the results."""
+    cross_in_frame = unit_footprint(markers.ndim - 1, 1)[np.newaxis]
+    gradients = [morphological_gradient(channel, cross_in_frame) for channel in channels]
     floods = np.stack([watershed(gradient, markers) for gradient in gradients], axis=-1)
     pieces = quasi_flat_zones(floods, channel_axis=-1)
+
+    # A piece that holds a marker keeps its label. Other pieces get a new one if they are large,
+    # and else a last watershed shares them out.
     areas = np.bincount(pieces.ravel())
     new_labels = np.where(areas >= min_size, np.arange(areas.size) + markers.max(), 0)
     is_marked = markers > 0
     new_labels[pieces[is_marked]] = markers[is_marked]
-    return np.asarray(new_labels[pieces])
+    return watershed(np.max(gradients, axis=0), new_labels[pieces])
 
 
 def fine_partition(
     frames: ArrayLike,
     tolerance: float,
     *,
+    method: str = "paths",
     min_size: int = 20,
     sigma: float = 1.5,
     first_frame: ArrayLike | None = None,
@@ -76,8 +81,8 @@ def fine_partition(
     A watershed of the 3-D gradient draws false contours around whatever moves, and one of the
     2-D gradients lets a label leak into the object that takes its place in the next frame. So
     here the markers are the large quasi-flat zones of the levelled frames, which pass through
-    time only where the colour stays. They flood the 2-D gradient of each channel, and the
-    partitions are intersected (Section 3.1 of [1]_). The time is near-linear.
+    time only where the colour stays. They then grow into the pixels between them (Section 3.1
+    of [1]_). The time is near-linear.
 
     Parameters
     ----------
@@ -85,7 +90,13 @@ def fine_partition(
         Images with finite values along the first axis: a block of video, or slices of a volume.
     tolerance : float
         The greatest step between neighbours of one zone, as a Euclidean distance in the units
-        of `frames`. Lower it if regions span two objects. Try 2 for 8-bit colours.
+        of `frames`. Lower it if regions span two objects. Try 3 for 8-bit colours.
+    method : {"paths", "watershed"}, optional
+        How the markers grow. "paths" follows the least steps in colour, by
+        `image_foresting_transform`, so that a change between two frames is a barrier too.
+        "watershed" is the paper's way: it floods the 2-D gradient of each channel and intersects
+        the three partitions. That still leaks where an object moves over a texture in which
+        few zones are large.
     min_size : int, optional
         The pixels, over all frames, that a zone or a piece of the intersection needs to start a
         region. If no zone has as many, the largest ones do.
@@ -133,6 +144,7 @@ def fine_partition(
     if channel_axis is not None and check_axis(channel_axis, "channel_axis", stack.ndim) == 0:
         raise ValueError("`channel_axis` must not be the first axis, which is that of the frames")
     tolerance = check_number(tolerance, "tolerance", minimum=0)
+    check_choice(method, "method", ("paths", "watershed"))
     min_size = check_integer(min_size, "min_size", minimum=1)
     sigma = check_number(sigma, "sigma", minimum=0, maximum=1000)
     shape = stack.shape[:-1]
@@ -145,13 +157,14 @@ def fine_partition(
     channels = [
         _simplify(channel.astype(np.float64), sigma) for channel in np.moveaxis(stack, -1, 0)
     ]
-    zones = quasi_flat_zones(np.stack(channels, axis=-1), tolerance, channel_axis=-1)
+    colors = np.stack(channels, axis=-1)
+    zones = quasi_flat_zones(colors, tolerance, channel_axis=-1)
     markers = _large_only(zones, min_size)
     if imposed is not None:
         markers = _continue_regions(markers, imposed.numbers + 1)
 
-    cross_in_frame = unit_footprint(len(shape) - 1, 1)[np.newaxis]
-    gradients = [morphological_gradient(channel, cross_in_frame) for channel in channels]
-    markers = _intersect_watersheds(gradients, markers, min_size)
-    labels = watershed(np.max(gradients, axis=0), markers)
+    if method == "paths":
+        labels = image_foresting_transform(colors, markers, weight="euclidean", channel_axis=-1)
+    else:
+        labels = _intersect_watersheds(channels, markers, min_size)
     return np.asarray(check_regions(labels).numbers + 1)

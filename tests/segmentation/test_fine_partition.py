@@ -57,7 +57,7 @@ def test_the_fine_partition_follows_section_3_1(scene):
     large = np.where(np.bincount(pieces.ravel())[pieces] >= 6, pieces, 0)
     expected = watershed(gradients.max(axis=-1), large)
 
-    labels = fine_partition(frames, 4, min_size=6, sigma=1, **COLOR)
+    labels = fine_partition(frames, 4, method="watershed", min_size=6, sigma=1, **COLOR)
     assert lattice.is_finer(labels, expected)
     assert lattice.is_finer(expected, labels)
     assert labels.max() > np.unique(markers).size  # the intersection has added regions
@@ -73,10 +73,11 @@ def test_the_fine_partition_leaks_less_than_a_watershed(scene):
         assert leaked(labels, truth) < leaked(basins, truth) / 2
 
 
-def test_blocks_share_a_frame_and_regions_continue(scene):
+@pytest.mark.parametrize("method", ["paths", "watershed"])
+def test_blocks_share_a_frame_and_regions_continue(scene, method):
     frames, truth = scene
-    first = fine_partition(frames[:4], 2, **COLOR)
-    second = fine_partition(frames[3:], 2, first_frame=first[-1], **COLOR)
+    first = fine_partition(frames[:4], 2, method=method, **COLOR)
+    second = fine_partition(frames[3:], 2, method=method, first_frame=first[-1], **COLOR)
     ranks = np.unique(first[-1], return_inverse=True)[1].reshape(first[-1].shape)
     np.testing.assert_array_equal(second[0], ranks + 1)
     disk = np.bincount(second[0][truth[3] > 0]).argmax()
@@ -86,10 +87,11 @@ def test_blocks_share_a_frame_and_regions_continue(scene):
     assert tree.cut(n_regions=2).shape == truth.shape
 
 
-def test_an_object_that_enters_is_a_new_region():
+@pytest.mark.parametrize("method", ["paths", "watershed"])
+def test_an_object_that_enters_is_a_new_region(method):
     frames = np.zeros((3, 12, 12))
     frames[1:, 3:9, 3:9] = 50
-    labels = fine_partition(frames, 1, sigma=0, first_frame=np.full((12, 12), -7))
+    labels = fine_partition(frames, 1, method=method, sigma=0, first_frame=np.full((12, 12), -7))
     np.testing.assert_array_equal(labels, 1 + (frames > 0))
 
 
@@ -108,6 +110,7 @@ def test_the_channels_may_lie_on_any_axis_but_the_first(scene):
     [
         ("frames", [1, 2, 3]),
         ("tolerance", -1),
+        ("method", "flood"),
         ("min_size", 0),
         ("sigma", -1),
         ("first_frame", np.ones((4, 3), int)),
