@@ -12,6 +12,7 @@ import numpy as np
 
 from .._core.arrays import float_result
 from .._core.typing import Array
+from .._kernels.ellipses import eigenvalues, major_lengths
 from .._kernels.planar_hull import hull_diameters, hull_pixels
 from .._kernels.region_runs import run_costs
 from . import _region_contours as contours
@@ -202,12 +203,12 @@ def inertia_tensor(source: RegionSource) -> Array:
 
 @_column_if()
 def inertia_tensor_eigvals(source: RegionSource) -> Array:
-    return ellipses.eigenvalues(inertia_tensor(source))
+    return eigenvalues(inertia_tensor(source))
 
 
 @_column_if()
 def axis_major_length(source: RegionSource) -> Array:
-    return ellipses.major_lengths(inertia_tensor_eigvals(source))
+    return major_lengths(inertia_tensor_eigvals(source))
 
 
 @_column_if()

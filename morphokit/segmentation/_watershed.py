@@ -182,7 +182,7 @@ def watershed(
     if heap_ties and any(wraps):
         raise ValueError('`ties` must be "raster" with `periodic`, which scikit-image has not')
     compactness = check_number(compactness, "compactness", maximum=1e38)
-    if np.ndim(connectivity) == 0:
+    if connectivity is None or np.ndim(connectivity) == 0:
         connectivity = lenient_connectivity(1 if connectivity is None else connectivity, image.ndim)
     offsets = _neighbor_offsets(connectivity, offset, image.ndim)
     if markers is None:
