@@ -17,7 +17,7 @@ from .._kernels.flat_passes import (
 )
 from .._kernels.gather import gather
 from .._kernels.labeling import find_components
-from ..morphology import _flat, closing_by_reconstruction, opening_by_reconstruction
+from ..morphology import closing, closing_by_reconstruction, opening, opening_by_reconstruction
 
 
 def alternating_sequential_filter(
@@ -63,12 +63,12 @@ def alternating_sequential_filter(
     closes_first = check_choice(start, "start", ("opening", "closing")) == "closing"
     result = image
     for footprint in check_footprints(footprints):
-        for closing in closes_first, not closes_first:
+        for closes in closes_first, not closes_first:
             if by_reconstruction:
-                step = closing_by_reconstruction if closing else opening_by_reconstruction
+                step = closing_by_reconstruction if closes else opening_by_reconstruction
                 result = step(result, footprint)
             else:
-                plain_filter = _flat.closing if closing else _flat.opening
+                plain_filter = closing if closes else opening
                 result = plain_filter(result, footprint, mode="ignore")
     return np.asanyarray(result)
 
@@ -234,8 +234,8 @@ def detail_map(
     min_area = check_integer(min_area, "min_area", minimum=0)
     call = FlatCall(image, np.ones((3,) * image.ndim) if footprint is None else footprint)
     details = []
-    for closing in False, True:
-        tophat = gap(image, call.compose(closing))
+    for closes in False, True:
+        tophat = gap(image, call.compose(closes))
         parts = find_components(tophat > np.float64(low), image.ndim)
         labels = parts.paint(np.arange(parts.total + 1))
         is_kept = np.bincount(labels[tophat > np.float64(high)], minlength=parts.total + 1) > 0

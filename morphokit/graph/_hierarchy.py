@@ -9,6 +9,7 @@ from .._core.arrays import index_dtype
 from .._core.checks import (
     as_numbers,
     check_image,
+    check_instance,
     check_integer,
     check_labels,
     check_marker_labels,
@@ -260,6 +261,4 @@ def check_pairs(edges: ArrayLike, count: int) -> Array:
 
 def check_hierarchy(value: object, name: str = "hierarchy") -> Hierarchy:
     """Refuse anything but a hierarchy."""
-    if not isinstance(value, Hierarchy):
-        raise TypeError(f"`{name}` must be a morphokit.graph.Hierarchy, got {type(value).__name__}")
-    return value
+    return check_instance(value, name, Hierarchy)

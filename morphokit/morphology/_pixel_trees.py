@@ -8,10 +8,13 @@ from .._core.neighbors import lenient_connectivity
 from .._core.ranks import sort_pixels
 from .._core.typing import Array
 from .._kernels.gather import gather
-from ..graph import Tree, _component_trees
+from ..graph import Tree
+from ..graph import max_tree as build_max_tree
+from ..graph import min_tree as build_min_tree
 
 
 def _from_pixel_arrays(image: Array, parent: ArrayLike, tree_traverser: ArrayLike) -> Tree:
+    """Check a max-tree in scikit-image's form, and turn it into a `Tree`."""
     above = check_image(parent, "parent").ravel()
     order = check_image(tree_traverser, "tree_traverser").ravel()
     for name, array in ("parent", above), ("tree_traverser", order):
@@ -20,6 +23,8 @@ def _from_pixel_arrays(image: Array, parent: ArrayLike, tree_traverser: ArrayLik
             raise ValueError(
                 f"`{name}` must hold a flat pixel index for each of {image.size} pixels"
             )
+
+    # A pixel stands for a node if its parent has another value, or if it is the root.
     flat = image.ravel()
     is_node = flat != flat[above]
     is_node[order[0]] = True
@@ -45,14 +50,14 @@ def resolve_tree(
     """Give the tree that the caller passed as pixel arrays, or else build it."""
     if parent is not None and tree_traverser is not None and image.size:
         return _from_pixel_arrays(image, parent, tree_traverser)
-    build = _component_trees.min_tree if reverse else _component_trees.max_tree
+    build = build_min_tree if reverse else build_max_tree
     return build(image, connectivity=lenient_connectivity(connectivity, image.ndim))
 
 
 def max_tree(image: ArrayLike, connectivity: int = 1) -> tuple[Array, Array]:
     """Build the max-tree in scikit-image's form, with a parent for every pixel.
 
-    `morphokit.graph.max_tree` gives the same tree in a smaller and handier form.
+    The tree nests the connected components of all the thresholds of the image [1]_.
 
     Parameters
     ----------
@@ -69,6 +74,15 @@ def max_tree(image: ArrayLike, connectivity: int = 1) -> tuple[Array, Array]:
     tree_traverser : ndarray of int64
         The flat indices, sorted by value, so that parents come first.
 
+    See Also
+    --------
+    morphokit.graph.max_tree : The same tree, with attributes and filters.
+
+    References
+    ----------
+    .. [1] P. Salembier, A. Oliveras and L. Garrido, "Antiextensive connected operators for image
+           and sequence processing", IEEE Trans. Image Processing 7(4), 555-570, 1998.
+
     Examples
     --------
     >>> max_tree([1, 3, 3, 0])
@@ -78,7 +92,7 @@ def max_tree(image: ArrayLike, connectivity: int = 1) -> tuple[Array, Array]:
     tree = resolve_tree(image, connectivity, None, None)
     if image.size == 0:
         return np.zeros(image.shape, np.int64), np.zeros(0, np.int64)
-    heads = np.full(len(tree), image.size, np.int64)
+    heads = np.full(len(tree), image.size, np.int64)  # the first own pixel of each node
     np.minimum.at(heads, tree.node_map.ravel(), np.arange(image.size))
     parent = gather(heads, tree.node_map)
     parent.put(heads, gather(heads, tree.parent))
@@ -97,8 +111,10 @@ def max_tree_local_maxima(
 
     Parameters
     ----------
-    image, connectivity
-        As for `max_tree`.
+    image : array_like
+        Boolean, integer or float image without NaN.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes.
     parent, tree_traverser : array_like, optional
         The result of `max_tree`, if it is known.
 
@@ -115,4 +131,5 @@ def max_tree_local_maxima(
     tree = resolve_tree(check_ordered(image), connectivity, parent, tree_traverser)
     is_leaf = np.ones(len(tree), bool)
     is_leaf[tree.parent[1:]] = False
-    return tree.reconstruct(np.cumsum(is_leaf[::-1], dtype=np.uint64)[::-1] * is_leaf)
+    numbers = np.cumsum(is_leaf[::-1], dtype=np.uint64)[::-1]  # the highest nodes come last
+    return tree.reconstruct(numbers * is_leaf)

@@ -15,7 +15,7 @@ from .._core.jit import inline, kernel
 from .._core.simd import lowest_bit
 from .._core.typing import Array
 from .._kernels.labeling import find_components
-from ..measure.contours._directions import check_tracing, trace_level_lines
+from .._kernels.line_directions import check_tracing, trace_level_lines
 
 _PICKLE_VERSION = 1
 

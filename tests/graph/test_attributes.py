@@ -5,6 +5,8 @@ from scipy import ndimage as ndi
 from scipy import stats
 
 from morphokit import graph, morphology
+from morphokit._core.tree_terms import OF_VALUES
+from morphokit.graph import _attributes
 
 from ..inputs import assert_same, pick, random_footprint, random_image, random_shape
 from ..reference.level_sets import node_masks
@@ -192,3 +194,8 @@ def test_mistakes_list_what_is_valid():
         tree.attribute("inscribed")
     with pytest.raises(ValueError, match=r"`image` must have shape \(2,\)"):
         tree.attribute("mean", image=[1])
+
+
+def test_other_subpackages_know_which_attributes_take_an_image():
+    with_image = [name for name, options in _attributes._OPTIONS.items() if "image" in options]
+    assert sorted(with_image) == sorted(OF_VALUES)

@@ -1,4 +1,4 @@
-"""Operators with a structuring function: a footprint whose pixels have heights."""
+"""Greyscale morphology with non-flat structuring elements, whose pixels have heights."""
 
 import lazy_loader
 

@@ -1,4 +1,4 @@
-"""Cut concave structuring functions into small ones (van den Boomgaard, Engbers and Smeulders)."""
+"""The decomposition of concave structuring functions into small ones."""
 
 import itertools
 from collections.abc import Sequence
@@ -27,15 +27,23 @@ def _sides(profile: ArrayLike, name: str) -> tuple[Array, Array]:
 
 
 def _joined(left: Array, right: Array) -> Array:
+    """Make a profile of two sides, which run outwards and are each raised to start at 0."""
     reach = max(left.size, right.size)
-    left, right = (
-        np.append(side - side[0], [-np.inf] * (reach - side.size)) for side in (left, right)
-    )
+    left = np.append(left - left[0], [-np.inf] * (reach - left.size))
+    right = np.append(right - right[0], [-np.inf] * (reach - right.size))
     return np.concatenate([left[:0:-1], right])
 
 
+def _segment(side: Array, start: int, length: int) -> Array:
+    """Give up to `length` steps of a side from `start` on; beyond its end, only its last height."""
+    first = min(start, side.size - 1)
+    return side[first : first + length + 1]
+
+
 def split_concave(profile: ArrayLike, left: int = 1, right: int = 1) -> tuple[Array, Array]:
-    """Cut the cap off a concave profile, so that the cap dilated by the rest gives it back.
+    """Split a concave 1-D structuring function into its cap and the rest.
+
+    The cap dilated by the rest gives the function back [1]_.
 
     Parameters
     ----------
@@ -50,23 +58,28 @@ def split_concave(profile: ArrayLike, left: int = 1, right: int = 1) -> tuple[Ar
     cap, rest : ndarray
         Profiles of the same kind. The rest is the two flanks, pushed together.
 
+    References
+    ----------
+    .. [1] R. van den Boomgaard, E. A. Engbers and A. W. M. Smeulders, "Decomposition of separable
+           concave structuring functions", ISMM 2000.
+
     Examples
     --------
     >>> split_concave([-4, -1, 0, -1, -4])
     (array([-1.,  0., -1.]), array([-3.,  0., -3.]))
     """
-    sides = _sides(profile, "profile")
-    a, b = (
-        check_integer(reach, name, minimum=0, maximum=side.size - 1)
-        for reach, name, side in zip((left, right), ("left", "right"), sides, strict=True)
-    )
-    return _joined(sides[0][: a + 1], sides[1][: b + 1]), _joined(sides[0][a:], sides[1][b:])
+    left_side, right_side = _sides(profile, "profile")
+    left = check_integer(left, "left", minimum=0, maximum=left_side.size - 1)
+    right = check_integer(right, "right", minimum=0, maximum=right_side.size - 1)
+    cap = _joined(left_side[: left + 1], right_side[: right + 1])
+    rest = _joined(left_side[left:], right_side[right:])
+    return cap, rest
 
 
 def decompose_concave(
     profiles: Sequence[ArrayLike], *, directions: ArrayLike | None = None, radius: int = 1
 ) -> list[Array]:
-    """Write a separable concave structuring function as a sequence of small ones.
+    """Decompose a separable concave structuring function into a sequence of small ones.
 
     Filtering by the sequence gives the same result at a cost that follows the function's
     radius, not its area [1]_.
@@ -85,7 +98,7 @@ def decompose_concave(
     Returns
     -------
     structures : list of ndarray
-        For `erosion` and its relatives. The paper's sheared example repeats the matrices of
+        For `erosion` and its relatives. The sheared example in [1]_ repeats the matrices of
         the upright one; the true ones are sheared too.
 
     References
@@ -102,11 +115,10 @@ def decompose_concave(
     """
     if not isinstance(profiles, Sequence | np.ndarray) or len(profiles) == 0:
         raise ValueError(f"`profiles` must list one profile per dimension, got {profiles!r}")
-    sides, radius = (
-        [_sides(profile, "profiles") for profile in profiles],
-        check_integer(radius, "radius", minimum=1),
-    )
-    ndim, longest = len(sides), max(side.size for side in itertools.chain(*sides)) - 1
+    sides = [_sides(profile, "profiles") for profile in profiles]
+    radius = check_integer(radius, "radius", minimum=1)
+    ndim = len(sides)
+    longest = max(side.size for side in itertools.chain(*sides)) - 1
     steps = np.eye(ndim, dtype=int) if directions is None else as_numbers(directions, "directions")
     if (
         steps.shape != (ndim, ndim)
@@ -119,15 +131,21 @@ def decompose_concave(
         )
     if np.prod(2.0 * min(radius, longest) * np.abs(steps).sum(axis=0) + 1) > MAX_PIXELS:
         raise ValueError(f"`radius` and `directions` ask for more than {MAX_PIXELS} pixels")
+
     structures = []
     for start in range(0, max(longest, 1), radius):
+        # Cut the next cap off every profile, and add the caps up, each along an axis of its own.
         caps = [
-            _joined(*(side[min(start, side.size - 1) :][: radius + 1] for side in pair))
-            for pair in sides
+            _joined(_segment(left, start, radius), _segment(right, start, radius))
+            for left, right in sides
         ]
         heights = np.asarray(sum(np.ix_(*caps)))
-        points = (np.argwhere(heights <= 0) - np.array(heights.shape) // 2) @ steps.astype(int)
+
+        # Turn those axes into the directions.
+        coefficients = np.argwhere(np.ones(heights.shape, bool)) - np.array(heights.shape) // 2
+        points = coefficients @ steps.astype(int)
         reach = np.abs(points).max(axis=0)
-        structures.append(np.full(2 * reach + 1, -np.inf))
-        structures[-1][tuple((points + reach).T)] = heights.ravel()
+        structure = np.full(2 * reach + 1, -np.inf)
+        structure[tuple((points + reach).T)] = heights.ravel()
+        structures.append(structure)
     return structures

@@ -9,34 +9,44 @@ from ..._core.jit import kernel
 from ..._core.neighbors import Grid
 from ..._core.threads import run_slabs
 from ..._core.typing import Array
-from ._structures import Structure, apply_structure, check_structure
+from ..._kernels.structuring_functions import Structure, apply_structure, check_structure
 
 
 @kernel
 def _match_levels(
-    cells: Array, steps: Array, heights: Array, above: Array, out: Array, start: int, stop: int
+    cells: Array, steps: Array, heights: Array, ceilings: Array, out: Array, start: int, stop: int
 ) -> None:
-    # Heights ascend. A level between heights k - 1 and k matches if it is above all the image's
-    # values before k, and not above any from k on. NaN is outside, and never wins.
-    for p in range(start, stop):
+    """Raise `out`, from `start` to `stop`, to the highest level at which the template matches.
+
+    The template's `heights` ascend. A level between heights k - 1 and k matches if it is above all
+    the image's values before k, and not above any from k on. `ceilings` is scratch space, with an
+    entry for each step. `cells` is NaN outside the image, which loses every comparison.
+    """
+    for cell in range(start, stop):
         least = np.inf
         for k in range(steps.size - 1, -1, -1):
-            least = cells[p + steps[k]] if cells[p + steps[k]] < least else least
-            above[k] = min(least, heights[k])
-        below = -np.inf
+            value = cells[cell + steps[k]]
+            least = value if value < least else least
+            ceilings[k] = min(least, heights[k])
+        greatest = -np.inf
         for k in range(1, steps.size):
-            below = cells[p + steps[k - 1]] if cells[p + steps[k - 1]] > below else below
-            if above[k] > max(below, heights[k - 1]):
-                out[p] = above[k]
+            value = cells[cell + steps[k - 1]]
+            greatest = value if value > greatest else greatest
+            if ceilings[k] > max(greatest, heights[k - 1]):
+                out[cell] = ceilings[k]
 
 
 def _by_levels(values: Array, template: Structure) -> Array:
+    """Give the response of the method "levels" to a non-empty float64 image."""
     order = np.argsort(template.heights, kind="stable")
+    heights = template.heights[order]
+    # A grid drops the offsets that are longer than its sides, so a small image gets a larger one.
     reach = np.abs(template.offsets).max(axis=0)
     grid = Grid(tuple(np.maximum(values.shape, reach + 1).tolist()), template.offsets[order])
-    cells, inside = np.full(grid.size, np.nan), tuple(map(slice, values.shape))
+    inside = tuple(map(slice, values.shape))
+    cells = np.full(grid.size, np.nan)
     grid.pixels(cells)[inside] = values
-    heights, out = template.heights[order], np.full(grid.size, template.heights.min())
+    out = np.full(grid.size, heights[0])
 
     def match(start: int, stop: int) -> None:
         scratch = np.empty(heights.size)
@@ -49,10 +59,10 @@ def _by_levels(values: Array, template: Structure) -> Array:
 
 
 def hit_or_miss(image: ArrayLike, structure: ArrayLike, *, method: str = "range") -> Array:
-    """Tell at each pixel how well a grey template fits. Higher is better.
+    """Compute the greyscale hit-or-miss transform, which matches a grey template.
 
-    What lies outside the image is ignored. The time follows the pixels times those of the
-    template.
+    The better the template fits at a pixel, the higher the response. What lies outside the image is
+    ignored. The time follows the pixels of the image times those of the template.
 
     Parameters
     ----------
@@ -82,14 +92,18 @@ def hit_or_miss(image: ArrayLike, structure: ArrayLike, *, method: str = "range"
     array([-2., -7., -7.,  0., -9., -9.])
     """
     image = check_finite(check_ordered(image), "image")
-    template, dtype = check_structure(structure, image.ndim), float_result(image.dtype)
+    template = check_structure(structure, image.ndim)
+    dtype = float_result(image.dtype)
     check_choice(method, "method", ("range", "levels"))
     if image.size == 0:
         return image.astype(dtype)
     if method == "levels":
         return _by_levels(image.astype(np.float64), template).astype(dtype)
-    values = (image if image.dtype.kind == "f" else gap(image, image.min())).astype(dtype)
-    least = apply_structure(values, template, False)
-    greatest = apply_structure(values, Structure(-template.offsets, -template.heights), True)
+    if image.dtype.kind != "f":  # a constant has no effect, and floats hold small integers exactly
+        image = gap(image, image.min())
+    values = image.astype(dtype)
+    # These are the extremes of the image minus the template, over the template's pixels.
+    least = apply_structure(values, template, dilate=False)
+    greatest = apply_structure(values, Structure(-template.offsets, -template.heights), dilate=True)
     with np.errstate(over="ignore"):
         return np.asarray(np.minimum(least - greatest, 0))

@@ -1,4 +1,4 @@
-"""Morphological scale spaces."""
+"""Morphological scale spaces: erosions and dilations at growing scales, and their extrema."""
 
 import lazy_loader
 

@@ -26,11 +26,16 @@ def _erode_once(image: Array, slope: float) -> Array:
 
 
 def _erode_guarded(image: Array, slope: float, barrier: float, height: float) -> Array:
-    offsets, box = unit_offsets(image.ndim, image.ndim), unit_footprint(image.ndim, image.ndim)
-    minima = regional_maxima(image, offsets, True, True)
-    guarded = run_passes(np.where(minima, image, -np.inf), [Pass(box, (1,) * image.ndim, 1)], True)
-    limit = lowest_envelope(image, CITYBLOCK, (slope,) * image.ndim)
-    is_frozen, state = (guarded - limit >= barrier) & ~minima, image
+    """Erode until nothing changes, under eqs. 6 and 7 of Leite and Teixeira (2000)."""
+    # Freeze the pixels around each minimum that the plain erosion would take `barrier` below it.
+    offsets = unit_offsets(image.ndim, image.ndim)
+    box = Pass(unit_footprint(image.ndim, image.ndim), (1,) * image.ndim, 1)
+    minima = regional_maxima(image, offsets, reverse=True, allow_borders=True)
+    adjacent_minimum = run_passes(np.where(minima, image, -np.inf), [box], largest=True)
+    unguarded = lowest_envelope(image, CITYBLOCK, (slope,) * image.ndim)
+    is_frozen = (adjacent_minimum - unguarded >= barrier) & ~minima
+
+    state = image
     while True:
         lowered = _erode_once(state, slope)
         np.add(lowered, height, out=lowered, where=image - lowered >= height)
@@ -48,11 +53,12 @@ def dilation_erosion(
     barrier: float | None = None,
     height: float | None = None,
 ) -> Array:
-    """Smooth by a paraboloid: dilate at a positive scale, and erode at a negative one.
+    """Compute one level of the dilation-erosion scale space of an image.
 
-    As the scale grows, maxima (or minima) vanish, and those that stay keep their place
-    and value. The time is linear. With `barrier` or `height`, it is a pass over the image
-    for each pixel that a minimum reaches across.
+    A positive scale dilates by a paraboloid, and a negative one erodes. As the scale grows, maxima
+    (or minima) vanish, and those that stay keep their place and value. The time is linear. With
+    `barrier` or `height`, it is a pass over the image for each pixel that an extremum reaches
+    across.
 
     Parameters
     ----------
@@ -64,12 +70,12 @@ def dilation_erosion(
         Repeat until nothing changes [1]_. That equals one pass of a cityblock cone of slope
         ``1 / |sigma|``, so an extremum stays unless one that far away beats it by the slope.
     barrier : float, optional
-        With `idempotent`, never change the pixels around an extremum that would otherwise
-        pass it by this much (eq. 6). Extrema of very different value then both stay.
+        With `idempotent`, never change the pixels around an extremum that would otherwise pass it
+        by this much (eq. 6 of [1]_). Extrema of very different value then both stay.
     height : float, optional
-        With `idempotent`, hold a pixel back by this much once it is to change by as much
-        (eq. 7), so that a high wall between two extrema keeps them apart. The paper does
-        not say when this applies; here, in every step.
+        With `idempotent`, hold a pixel back by this much once it is to change by as much (eq. 7
+        of [1]_), so that a high wall between two extrema keeps them apart. The paper does not say
+        when this applies; here, in every step.
 
     Returns
     -------
@@ -96,11 +102,15 @@ def dilation_erosion(
         raise ValueError("`barrier` and `height` need `idempotent` to be true")
     if abs(sigma) < 1e-100 or image.size == 0:
         return image
-    sign, slope = -1.0 if sigma > 0 else 1.0, 1 / abs(sigma)
+    sign = -1.0 if sigma > 0 else 1.0  # a dilation is an erosion of the negative
+    slope = 1 / abs(sigma)
     if min(wall, hold) < math.inf:
-        return sign * _erode_guarded(sign * image, slope, wall, hold) + 0.0
-    metric, size = (CITYBLOCK, slope) if idempotent else (EUCLIDEAN, math.sqrt(slope))
-    return sign * lowest_envelope(sign * image, metric, (size,) * image.ndim) + 0.0
+        eroded = _erode_guarded(sign * image, slope, wall, hold)
+    elif idempotent:
+        eroded = lowest_envelope(sign * image, CITYBLOCK, (slope,) * image.ndim)
+    else:
+        eroded = lowest_envelope(sign * image, EUCLIDEAN, (math.sqrt(slope),) * image.ndim)
+    return sign * eroded + 0.0  # the sum turns a negative zero into 0
 
 
 def extrema(
@@ -111,10 +121,11 @@ def extrema(
     barrier: float | None = None,
     height: float | None = None,
 ) -> Array:
-    """Mark the maxima that survive a positive scale, or the minima that survive a negative one.
+    """Find the extrema that survive at one scale of the dilation-erosion scale space.
 
-    They make watershed markers that weigh both depth and distance: a shallow spot survives
-    far from a deep one, but not beside it. The cost is that of `dilation_erosion`.
+    A positive scale gives maxima, and a negative one minima. They make watershed markers that weigh
+    both depth and distance [1]_: a shallow spot survives far from a deep one, but not beside it.
+    The cost is that of `dilation_erosion`.
 
     Parameters
     ----------
@@ -125,6 +136,11 @@ def extrema(
     -------
     markers : ndarray of bool
         The regional extrema of the smoothed image, with diagonal neighbours.
+
+    References
+    ----------
+    .. [1] N. J. Leite and M. D. Teixeira, "An idempotent scale-space approach for morphological
+           segmentation", ISMM 2000.
 
     Examples
     --------
@@ -137,4 +153,5 @@ def extrema(
     smooth = dilation_erosion(image, sigma, idempotent=idempotent, barrier=barrier, height=height)
     if smooth.size == 0:
         return smooth.astype(bool)
-    return regional_maxima(smooth, unit_offsets(smooth.ndim, smooth.ndim), sigma < 0, True)
+    offsets = unit_offsets(smooth.ndim, smooth.ndim)
+    return regional_maxima(smooth, offsets, reverse=sigma < 0, allow_borders=True)

@@ -10,19 +10,18 @@ from ..._core.neighbors import unit_offsets
 from ..._core.typing import Array, Shape
 from ..._kernels.flat_passes import centered_footprint, run_passes
 from ..._kernels.plateaus import regional_maxima
+from ..._kernels.structuring_functions import Structure, apply_structure
 from .. import _envelopes
-from ..nonflat._structures import Structure, apply_structure
 
-_MAX_SUPPORT = 1 << 22
+_MAX_SUPPORT = 1 << 22  # pixels in a structuring function
 
 
 def _check(image: ArrayLike, scales: ArrayLike) -> tuple[Array, list[float]]:
     given = check_finite(check_ordered(scales, "scales"), "scales", limit=1e12)
     if given.ndim != 1:
         raise ValueError(f"`scales` must be a list of numbers, got shape {given.shape}")
-    return check_finite(check_ordered(image), "image", limit=1e100).astype(
-        np.float64
-    ), given.tolist()
+    values = check_finite(check_ordered(image), "image", limit=1e100).astype(np.float64)
+    return values, given.tolist()
 
 
 def _ball(radius: float, shape: Shape) -> Array:
@@ -30,7 +29,8 @@ def _ball(radius: float, shape: Shape) -> Array:
     reach = [int(min(radius, size - 1)) for size in shape]
     if math.prod(2 * side + 1 for side in reach) > _MAX_SUPPORT:
         raise ValueError(f"`scales` ask for a structuring function of over {_MAX_SUPPORT} pixels")
-    return np.asarray(np.sqrt(sum(np.ix_(*(np.arange(-n, n + 1.0) ** 2 for n in reach)))))
+    squares = [np.arange(-side, side + 1.0) ** 2 for side in reach]
+    return np.asarray(np.sqrt(sum(np.ix_(*squares))))
 
 
 def _structure(heights: Array, inside: Array) -> Structure:
@@ -38,26 +38,27 @@ def _structure(heights: Array, inside: Array) -> Structure:
 
 
 def _at_scale(image: Array, scale: float, degree: float, alpha: float) -> Array:
-    dilate, width, gain = scale > 0, abs(scale) ** alpha, abs(scale) ** (1 - alpha)
+    """Dilate, or at a negative scale erode, by the function ``-gain * (|x| / width)**degree``."""
+    dilate = scale > 0
+    width = abs(scale) ** alpha
+    gain = abs(scale) ** (1 - alpha)
     if degree == 1:
-        return (_envelopes.cone_dilation if dilate else _envelopes.cone_erosion)(
-            image, gain / width
-        )
+        by_cone = _envelopes.cone_dilation if dilate else _envelopes.cone_erosion
+        return by_cone(image, gain / width)
     if degree == 2:
-        function = _envelopes.parabolic_dilation if dilate else _envelopes.parabolic_erosion
-        return function(image, width / math.sqrt(gain))
+        by_paraboloid = _envelopes.parabolic_dilation if dilate else _envelopes.parabolic_erosion
+        return by_paraboloid(image, width / math.sqrt(gain))
     if degree == math.inf:
-        return run_passes(
-            image, [centered_footprint(_ball(width, image.shape) <= width, image.ndim)], dilate
-        )
+        flat_ball = centered_footprint(_ball(width, image.shape) <= width, image.ndim)
+        return run_passes(image, [flat_ball], largest=dilate)
     radius = width * (np.ptp(image) / gain) ** (1 / degree)  # further out it exceeds the range
-    far = _ball(radius, image.shape)
-    heights = -gain * (np.minimum(far, radius) / width) ** degree
-    return apply_structure(image, _structure(heights, far <= radius), dilate)
+    distances = _ball(radius, image.shape)
+    heights = -gain * (np.minimum(distances, radius) / width) ** degree
+    return apply_structure(image, _structure(heights, distances <= radius), dilate)
 
 
 def stack(image: ArrayLike, scales: ArrayLike, *, degree: float = 2, alpha: float = 1) -> Array:
-    """Erode or dilate by one function at several scales.
+    """Compute a morphological scale space: erode or dilate by one function at several scales.
 
     At scale t the function is ``t**(1 - alpha) * (|x| / t**alpha)**degree`` [1]_. In the
     continuous plane two scales s and t then add up to ``(s**v + t**v)**(1 / v)``, with
@@ -95,25 +96,24 @@ def stack(image: ArrayLike, scales: ArrayLike, *, degree: float = 2, alpha: floa
            [0.  , 0.25, 1.  , 2.25]])
     """
     image, scales = _check(image, scales)
-    degree, alpha = (
-        check_number(degree, "degree", minimum=1),
-        check_number(alpha, "alpha", minimum=0, maximum=1),
-    )
-    if alpha <= (least := 1 / (degree + 1)):
+    degree = check_number(degree, "degree", minimum=1)
+    alpha = check_number(alpha, "alpha", minimum=0, maximum=1)
+    least = 1 / (degree + 1)
+    if alpha <= least:
         raise ValueError(f"`alpha` must exceed {least:g} for the degree {degree}, got {alpha}")
     out = np.empty((len(scales), *image.shape))
     for plane, scale in zip(out, scales, strict=True):
-        plane[...] = (
-            _at_scale(image, scale, degree, alpha) if abs(scale) > 1e-12 and image.size else image
-        )
+        has_effect = abs(scale) > 1e-12 and image.size
+        plane[...] = _at_scale(image, scale, degree, alpha) if has_effect else image
     return out
 
 
 def fingerprint(image: ArrayLike, scales: ArrayLike) -> Array:
-    """Mark the extrema that survive dilation or erosion by spheres of several radii.
+    """Compute the multiscale morphological fingerprint of an image.
 
-    Their places do not depend on the lighting, and their numbers describe a patch [1]_. A scale
-    costs up to one vector operation per pixel of its sphere.
+    It marks the extrema that survive dilation or erosion by spheres of several radii. Adding a
+    constant to the image does not move them, and their numbers describe a patch [1]_. The time for
+    a scale grows at most with the pixels of the image times those of its sphere.
 
     Parameters
     ----------
@@ -139,11 +139,17 @@ def fingerprint(image: ArrayLike, scales: ArrayLike) -> Array:
     array([7, 2, 1])
     """
     image, scales = _check(image, scales)
-    out, offsets = np.zeros((len(scales), *image.shape), bool), unit_offsets(image.ndim, image.ndim)
-    for plane, scale in zip(out, scales if image.size else [], strict=False):
-        far = _ball(abs(scale), image.shape)
-        heights = np.sqrt(np.maximum(scale**2 - far**2, 0)) - abs(scale)
-        smooth = apply_structure(image, _structure(heights, far <= abs(scale)), scale > 0)
-        for minima in [scale < 0] if scale else [False, True]:
-            plane |= regional_maxima(smooth, offsets, minima, True)
+    offsets = unit_offsets(image.ndim, image.ndim)
+    out = np.zeros((len(scales), *image.shape), bool)
+    if image.size == 0:
+        return out
+    for plane, scale in zip(out, scales, strict=True):
+        radius = abs(scale)
+        distances = _ball(radius, image.shape)
+        heights = np.sqrt(np.maximum(radius**2 - distances**2, 0)) - radius
+        smooth = apply_structure(image, _structure(heights, distances <= radius), dilate=scale > 0)
+        if scale >= 0:
+            plane |= regional_maxima(smooth, offsets, reverse=False, allow_borders=True)
+        if scale <= 0:
+            plane |= regional_maxima(smooth, offsets, reverse=True, allow_borders=True)
     return out

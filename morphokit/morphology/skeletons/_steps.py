@@ -7,7 +7,7 @@ import numpy as np
 from ..._core.typing import Array, Shape
 from ..._kernels.flat_passes import Pass, run_passes
 from ..._kernels.generators import check_generator, check_generators
-from ..nonflat._structures import Structure, apply_structure
+from ..._kernels.structuring_functions import Structure, apply_structure
 
 #: The background value of an image, which also lies outside it: a scalar of its dtype.
 Floor = Any

@@ -1,4 +1,4 @@
-"""Soft morphology: operators that overlook a few pixels of their footprint.
+"""Soft morphology and rank-max openings, which tolerate noise under the footprint.
 
 After N. R. Harvey and S. Marshall, "GA optimisation of multidimensional grey-scale soft
 morphological filters with applications in archive film restoration", ISMM 2000.

@@ -4,12 +4,13 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..._core.arrays import dtype_range, store_clipped
-from ..._core.checks import as_numbers, refuse_nan
-from ..._core.errors import FootprintDimensionError
-from ..._core.typing import Array
-from ..._kernels.nonflat import nonflat_erosion
+from .._core.arrays import dtype_range, store_clipped
+from .._core.checks import as_numbers, refuse_nan
+from .._core.errors import FootprintDimensionError
+from .._core.typing import Array
+from .nonflat import nonflat_erosion
 
 #: Whole numbers up to this add exactly in float64.
 EXACT = 2.0**52
@@ -21,8 +22,16 @@ class Structure(NamedTuple):
     offsets: Array
     heights: Array
 
+    def mirrored(self) -> "Structure":
+        """Reflect the function about its centre."""
+        return Structure(-self.offsets, self.heights)
 
-def check_structure(structure: Any, ndim: int, name: str = "structure") -> Structure:
+    def rounded_up(self) -> "Structure":
+        """Make the heights whole, as for an integer image."""
+        return Structure(self.offsets, np.ceil(self.heights))
+
+
+def check_structure(structure: ArrayLike, ndim: int, name: str = "structure") -> Structure:
     """Check an array of heights in which minus infinity marks what is left out."""
     array = as_numbers(structure, name)
     if array.ndim != ndim:
@@ -64,4 +73,4 @@ def apply_structure(values: Array, structure: Structure, dilate: bool) -> Array:
     if not dilate:
         return nonflat_erosion(values, structure.offsets, lifts)
     result = nonflat_erosion(-values, -structure.offsets, lifts)
-    return np.subtract(0, result, out=result)
+    return np.subtract(0, result, out=result)  # unlike negation, this makes no negative zero
