@@ -1,4 +1,4 @@
-"""Morphological operators: an image in, an image out."""
+"""Mathematical morphology: erosion, opening, reconstruction, skeletons and their relatives."""
 
 from .._core.namespaces import attach as _attach
 

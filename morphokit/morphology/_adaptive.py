@@ -1,6 +1,7 @@
 """Erosion and dilation by a disk whose radius varies from pixel to pixel."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,40 +11,53 @@ from .._core.checks import check_image, check_ordered, check_spacing
 from .._core.typing import Array
 from .._kernels.flat_passes import Pass, run_passes
 
+_ROUNDING = 1e-9  # so that 3 pixels of 0.1 still lie within 0.3
 
-def _classes(
-    image: Array, radii: ArrayLike, spacing: ArrayLike | None
-) -> Iterator[tuple[tuple[slice, ...], Array, Pass]]:
-    """Give for each radius a window that holds its disks, its pixels there, and the disk."""
-    given, sizes = (
-        check_ordered(radii, "radii", shape=image.shape),
-        check_spacing(spacing, image.ndim),
-    )
+
+class _RadiusClass(NamedTuple):
+    """The pixels that share one radius."""
+
+    window: tuple[slice, ...]  # the part of the image that their disks cover
+    members: Array  # marks them within the window
+    disk: Pass
+
+
+def _make_class(members: Array, radius: float, sizes: tuple[float, ...]) -> _RadiusClass:
+    """Find the disk and the window of the pixels that a mask of the whole image marks."""
+    slices = []
+    squared_offsets = []
+    for axis, (length, size) in enumerate(zip(members.shape, sizes, strict=True)):
+        used = np.flatnonzero(np.moveaxis(members, axis, 0).reshape(length, -1).any(axis=1))
+        reach = min(int(radius / size), length - 1)
+        slices.append(slice(max(used[0] - reach, 0), used[-1] + reach + 1))
+        squared_offsets.append((np.arange(-reach, reach + 1) * size) ** 2)
+    window = tuple(slices)
+    disk = np.asarray(sum(np.ix_(*squared_offsets)) <= radius**2)
+    center = tuple(side // 2 for side in disk.shape)
+    return _RadiusClass(window, members[window], Pass(disk, center, 1))
+
+
+def _classes(image: Array, radii: ArrayLike, spacing: ArrayLike | None) -> Iterator[_RadiusClass]:
+    """Group the pixels by their radius in whole pixels of the finest axis, leaving out 0."""
+    given = check_ordered(radii, "radii", shape=image.shape)
+    sizes = check_spacing(spacing, image.ndim)
     if given.size and given.min() < 0:
         raise ValueError(f"`radii` must not be negative, got {given.min()}")
     unit = min(sizes)
-    longest = float(np.hypot.reduce(np.multiply(image.shape, sizes))) + unit
-    steps = (np.minimum(given, longest, dtype=float) / unit + 1e-9).astype(np.intp)
-    for step in np.flatnonzero(np.bincount(steps.ravel())):
-        if step == 0:
-            continue
-        chosen, radius, window, axes = steps == step, step * unit * (1 + 1e-9), [], []
-        for axis, (length, size) in enumerate(zip(image.shape, sizes, strict=True)):
-            used = np.flatnonzero(np.moveaxis(chosen, axis, 0).reshape(length, -1).any(axis=1))
-            reach = min(int(radius / size), length - 1)
-            window.append(slice(max(used[0] - reach, 0), used[-1] + reach + 1))
-            axes.append((np.arange(-reach, reach + 1) * size) ** 2)
-        disk = np.asarray(sum(np.ix_(*axes)) <= radius**2)
-        yield tuple(window), chosen[tuple(window)], Pass(disk, tuple(n // 2 for n in disk.shape), 1)
+    longest = float(np.hypot.reduce(np.multiply(image.shape, sizes))) + unit  # covers the image
+    whole_radii = (np.minimum(given, longest, dtype=float) / unit + _ROUNDING).astype(np.intp)
+    for whole in np.flatnonzero(np.bincount(whole_radii.ravel())):
+        if whole > 0:
+            yield _make_class(whole_radii == whole, whole * unit * (1 + _ROUNDING), sizes)
 
 
 def adaptive_erosion(
     image: ArrayLike, radii: ArrayLike, *, spacing: ArrayLike | None = None
 ) -> Array:
-    """Replace each pixel by the minimum within its own radius.
+    """Compute a spatially adaptive erosion, by a disk whose radius varies from pixel to pixel.
 
-    It costs one flat filter for each distinct radius. NaN is skipped, and so is what lies
-    outside the image.
+    Each pixel is replaced by the minimum within its own radius. It costs one flat filter for each
+    distinct radius. NaN is skipped, and so is what lies outside the image.
 
     Parameters
     ----------
@@ -59,6 +73,10 @@ def adaptive_erosion(
     eroded : ndarray
         Same shape and dtype as `image`.
 
+    See Also
+    --------
+    adaptive_dilation : Its adjoint.
+
     Examples
     --------
     >>> adaptive_erosion([1, 5, 6, 7, 8], [0, 0, 2, 1, 0])
@@ -66,28 +84,38 @@ def adaptive_erosion(
     """
     image = check_image(image)
     out = image.copy()
-    for window, chosen, disk in _classes(image, radii, spacing):
-        np.copyto(out[window], run_passes(image[window].copy(), [disk], False), where=chosen)
+    for window, members, disk in _classes(image, radii, spacing):
+        eroded = run_passes(image[window].copy(), [disk], largest=False)
+        np.copyto(out[window], eroded, where=members)
     return out
 
 
 def adaptive_dilation(
     image: ArrayLike, radii: ArrayLike, *, spacing: ArrayLike | None = None
 ) -> Array:
-    """Spread each pixel over its own radius, and keep the maximum.
+    """Compute a spatially adaptive dilation, by a disk whose radius varies from pixel to pixel.
 
-    This is the adjoint of `adaptive_erosion`, so one after the other is a true opening or
-    closing. It is not its mirror image, in which each pixel would look around itself.
+    Each pixel spreads its value over its own radius, and the maximum wins. This is the adjoint of
+    `adaptive_erosion`, so one after the other is a true opening or closing. It is not the maximum
+    within each pixel's own radius.
 
     Parameters
     ----------
-    image, radii, spacing
-        As for `adaptive_erosion`.
+    image : array_like
+        Boolean, integer or float image.
+    radii : array_like
+        The radius at each pixel. It is rounded down to whole pixels, along the finest axis.
+    spacing : float or sequence of float, optional
+        The size of a pixel along each axis, in the units of `radii`.
 
     Returns
     -------
     dilated : ndarray
         Same shape and dtype as `image`.
+
+    See Also
+    --------
+    adaptive_erosion : Its adjoint.
 
     Examples
     --------
@@ -97,7 +125,7 @@ def adaptive_dilation(
     image = check_image(image)
     out = image.copy()
     nothing = image.dtype.type(np.nan if image.dtype.kind == "f" else dtype_range(image.dtype)[0])
-    for window, chosen, disk in _classes(image, radii, spacing):
-        spread = run_passes(np.where(chosen, image[window], nothing), [disk], True)
+    for window, members, disk in _classes(image, radii, spacing):
+        spread = run_passes(np.where(members, image[window], nothing), [disk], largest=True)
         np.fmax(out[window], spread, out=out[window])
     return out

@@ -43,10 +43,10 @@ def attribute_filter(
     mask: ArrayLike | None = None,
     **options: Any,
 ) -> Array:
-    """Keep the structures whose attribute lies in a range, and flatten the others.
+    """Apply an attribute filter: keep the structures whose size or shape lies in a range.
 
-    A structure is a connected component at some threshold. No outline moves. The
-    time is near-linear.
+    A structure is a connected component at some threshold, and those that fail are flattened [1]_.
+    No outline moves. The time is near-linear.
 
     Parameters
     ----------
@@ -60,8 +60,9 @@ def attribute_filter(
     structures : {"bright", "dark", "both"}, optional
         Filter on the max-tree, on the min-tree or on the tree of shapes.
     rule : {"direct", "min", "max", "subtractive", "viterbi"}, optional
-        As for `morphokit.graph.Tree.filter`. "viterbi" weighs each structure by
-        its distance from the nearer limit.
+        What happens where a structure fails but one inside it passes; see
+        `morphokit.graph.Tree.filter`. "viterbi" weighs each structure by its distance from the
+        nearer limit.
     connectivity : int, optional
         Neighbours differ along at most this many axes. It is 1 for "both".
     mask : array_like of bool, optional
@@ -79,10 +80,15 @@ def attribute_filter(
     filtered : ndarray
         Same shape and dtype as `image`.
 
+    See Also
+    --------
+    attribute_opening : For attributes that grow with the structure.
+    morphokit.graph.max_tree : Builds the tree once, to try many filters on it.
+
     References
     ----------
-    .. [1] P. Salembier, A. Oliveras and L. Garrido, "Antiextensive connected
-           operators for image and sequence processing", 1998.
+    .. [1] P. Salembier, A. Oliveras and L. Garrido, "Antiextensive connected operators for image
+           and sequence processing", IEEE Trans. Image Processing 7(4), 555-570, 1998.
 
     Examples
     --------
@@ -105,13 +111,14 @@ def attribute_filter(
         return gaps.restore(image)
 
     def run(options: dict[str, Any], behind: Array | None = None) -> Array:
-        tree, left = structure_tree(image, structures, connectivity, options, gaps)
-        values, weights = node_values(tree, image, attribute, left), None
+        """Filter the tree of these options. With `behind`, what goes takes its values from that."""
+        tree, attribute_options = structure_tree(image, structures, connectivity, options, gaps)
+        values = node_values(tree, image, attribute, attribute_options)
+        weights = None
         if rule == "viterbi":
-            margins = (
-                difference(values.astype(float), np.array(end, float)) for end in (least, most)
-            )
-            weights = np.minimum(*map(np.abs, margins)).clip(max=1e100)
+            from_least = np.abs(difference(values.astype(float), np.array(least, float)))
+            from_most = np.abs(difference(values.astype(float), np.array(most, float)))
+            weights = np.minimum(from_least, from_most).clip(max=1e100)
         keep = _keep_islands((values >= least) & (values <= most), tree, gaps, connectivity)
         shown = None if behind is None else image
         return np.asarray(tree.filter(keep, rule=rule, weights=weights, image=shown, behind=behind))
@@ -131,6 +138,7 @@ def _opening(
     options: dict[str, Any],
     closing: bool,
 ) -> Array:
+    """Open or close by an attribute, without a tree where the method or the attribute allows."""
     pixels, gaps = split_ordered(image, mask)
     threshold = check_number(threshold, "threshold")
     connectivity = check_connectivity(connectivity, pixels.ndim)
@@ -170,10 +178,10 @@ def attribute_opening(
     mask: ArrayLike | None = None,
     **options: Any,
 ) -> Array:
-    """Remove the bright structures whose attribute is below a threshold.
+    """Compute an attribute opening: remove the bright structures that measure too little.
 
-    Each pixel drops to the highest level at which its component reaches the
-    threshold [1]_. If the whole image does not, the result is its minimum.
+    Each pixel drops to the highest level at which the attribute of its connected component reaches
+    the threshold [1]_. If that of the whole image does not, the result is its minimum.
 
     Parameters
     ----------
@@ -187,18 +195,29 @@ def attribute_opening(
     threshold : float
         The least value that a structure needs to stay.
     connectivity : int, optional
-        Neighbours differ along at most this many axes.
+        Neighbours differ along at most this many axes: 1 gives 4 neighbours in 2-D and 6 in 3-D,
+        and the number of dimensions gives 8 and 26.
     method : {"tree", "union-find", "pixel-queue"}, optional
         All give the same result, and the first is the quickest. The others are the
         two that [1]_ compares, for "area", "diagonal" and "inertia". The pixel
         queue takes quadratic time on nested maxima.
-    mask, **options
-        As for `attribute_filter`.
+    mask : array_like of bool, optional
+        Where there is data. The other pixels, and the masked ones of a masked array, are absent:
+        they may be NaN, and they keep their values. Each island of data is filtered on its own.
+    **options
+        Those of the attribute, such as `spacing`, and those of `morphokit.graph.max_tree`. Only for
+        the method "tree".
 
     Returns
     -------
     opened : ndarray
         Same shape and dtype as `image`.
+
+    See Also
+    --------
+    attribute_closing : For dark structures.
+    attribute_filter : For any attribute, such as a measure of shape.
+    area_opening : By area, with scikit-image's arguments.
 
     References
     ----------
@@ -223,17 +242,49 @@ def attribute_closing(
     mask: ArrayLike | None = None,
     **options: Any,
 ) -> Array:
-    """Fill the dark structures whose attribute is below a threshold.
+    """Compute an attribute closing: fill the dark structures that measure too little.
+
+    Each pixel rises to the lowest level at which the attribute of its dark connected component
+    reaches the threshold [1]_. If that of the whole image does not, the result is its maximum.
 
     Parameters
     ----------
-    image, attribute, threshold, connectivity, method, mask, **options
-        As for `attribute_opening`.
+    image : array_like
+        Boolean, integer or float image without NaN.
+    attribute : str or callable
+        One that grows with the structure: "area", "diameter", "diagonal", "inertia", "inscribed",
+        "dynamics", "height" or "volume"; or such a function of a `morphokit.graph.Tree`. The last
+        two names also raise the bottom of what stays, so applying them again fills more.
+    threshold : float
+        The least value that a structure needs to stay.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes: 1 gives 4 neighbours in 2-D and 6 in 3-D,
+        and the number of dimensions gives 8 and 26.
+    method : {"tree", "union-find", "pixel-queue"}, optional
+        All give the same result, and the first is the quickest. The others are the two that [1]_
+        compares, for "area", "diagonal" and "inertia". The pixel queue takes quadratic time on
+        nested minima.
+    mask : array_like of bool, optional
+        Where there is data. The other pixels, and the masked ones of a masked array, are absent:
+        they may be NaN, and they keep their values. Each island of data is filtered on its own.
+    **options
+        Those of the attribute, such as `spacing`, and those of `morphokit.graph.max_tree`. Only for
+        the method "tree".
 
     Returns
     -------
     closed : ndarray
         Same shape and dtype as `image`.
+
+    See Also
+    --------
+    attribute_opening : For bright structures.
+    area_closing : By area, with scikit-image's arguments.
+
+    References
+    ----------
+    .. [1] M. H. F. Wilkinson and J. B. T. M. Roerdink, "Fast morphological attribute operations
+           using Tarjan's union-find algorithm", ISMM 2000.
 
     Examples
     --------
@@ -246,11 +297,10 @@ def attribute_closing(
 def grain_filter(
     image: ArrayLike, area_threshold: float = 64, *, cval: float | None = None
 ) -> Array:
-    """Remove the small structures, bright and dark alike.
+    """Apply the grain filter, which removes small structures, bright and dark alike.
 
-    Unlike an area opening followed by a closing, this favours neither: filtering
-    the inverted image gives the inverted result. It costs one
-    `morphokit.graph.tree_of_shapes`.
+    Unlike an area opening followed by a closing, it is self-dual: filtering the inverted image
+    gives the inverted result. It costs one `morphokit.graph.tree_of_shapes`.
 
     Parameters
     ----------
@@ -265,6 +315,10 @@ def grain_filter(
     -------
     filtered : ndarray
         Same shape and dtype as `image`.
+
+    See Also
+    --------
+    area_opening, area_closing : For only the bright or only the dark structures.
 
     Examples
     --------
@@ -284,15 +338,20 @@ def _keep_extrema(
     mask: ArrayLike | None,
     options: dict[str, Any],
 ) -> Array:
+    """Keep the `n` branches of the tree whose extinction values are the greatest."""
     image, gaps = split_ordered(image, mask)
     n = check_integer(n, "n", minimum=1)
     check_increasing(attribute)
-    tree, left = structure_tree(image, structures, connectivity, options, gaps)
-    values = node_values(tree, image, attribute, left)
-    chosen = np.zeros(len(tree), bool)
+    tree, attribute_options = structure_tree(image, structures, connectivity, options, gaps)
+    values = node_values(tree, image, attribute, attribute_options)
+
+    # Each extremum has one branch, and its extinction value is the attribute of the branch's top.
     top = branch_tops(tree.parent, values)
-    if (firsts := np.flatnonzero(top == np.arange(len(tree)))).size:
-        chosen[firsts[sort_pixels(values[firsts], reverse=True)[0][:n]]] = True
+    tops = np.flatnonzero(top == np.arange(len(tree)))
+    chosen = np.zeros(len(tree), bool)
+    if tops.size:
+        ranking, _ = sort_pixels(values[tops], reverse=True)
+        chosen[tops[ranking[:n]]] = True
     keep = _keep_islands(chosen[top], tree, gaps, connectivity)
     return gaps.restore(np.asarray(tree.filter(keep, rule="min")))
 
@@ -306,11 +365,11 @@ def keep_maxima(
     mask: ArrayLike | None = None,
     **options: Any,
 ) -> Array:
-    """Keep the `n` most significant maxima at their full height, and flatten the others.
+    """Keep the `n` most significant maxima of an image: an extinction filter.
 
-    Maxima are ranked by `morphokit.graph.Tree.extinction`; among equals, the one
-    that stands on lower ground and then comes first in raster order wins. The time
-    is near-linear.
+    They keep their full height, and the others are flattened. Maxima are ranked by
+    `morphokit.graph.Tree.extinction`; among equals, the one that stands on lower ground and then
+    comes first in raster order wins. The time is near-linear.
 
     Parameters
     ----------
@@ -321,13 +380,24 @@ def keep_maxima(
     attribute : str or callable, optional
         What counts, as for `attribute_opening`: "height" ranks by contrast, "area"
         by extent and "volume" by both.
-    connectivity, mask, **options
-        As for `attribute_filter`.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes: 1 gives 4 neighbours in 2-D and 6 in 3-D,
+        and the number of dimensions gives 8 and 26.
+    mask : array_like of bool, optional
+        Where there is data. The other pixels, and the masked ones of a masked array, are absent:
+        they may be NaN, and they keep their values. Each island of data is filtered on its own.
+    **options
+        Those of the attribute, such as `spacing`, and those of `morphokit.graph.max_tree`.
 
     Returns
     -------
     filtered : ndarray
         Same shape and dtype as `image`.
+
+    See Also
+    --------
+    keep_minima : For minima.
+    h_maxima_transform : Removes peaks by their height, not their number.
 
     Examples
     --------
@@ -346,19 +416,38 @@ def keep_minima(
     mask: ArrayLike | None = None,
     **options: Any,
 ) -> Array:
-    """Keep the `n` most significant minima, and fill the others.
+    """Keep the `n` most significant minima of an image: an extinction filter.
 
-    A watershed of the result has `n` regions.
+    They keep their full depth, and the others are filled. If the image has that many, a watershed
+    of the result with the same connectivity has `n` regions.
 
     Parameters
     ----------
-    image, n, attribute, connectivity, mask, **options
-        As for `keep_maxima`.
+    image : array_like
+        Boolean, integer or float image without NaN.
+    n : int
+        The number of regional minima to keep, if there are so many.
+    attribute : str or callable, optional
+        What counts, as for `attribute_opening`: "height" ranks by contrast, "area"
+        by extent and "volume" by both.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes: 1 gives 4 neighbours in 2-D and 6 in 3-D,
+        and the number of dimensions gives 8 and 26.
+    mask : array_like of bool, optional
+        Where there is data. The other pixels, and the masked ones of a masked array, are absent:
+        they may be NaN, and they keep their values. Each island of data is filtered on its own.
+    **options
+        Those of the attribute, such as `spacing`, and those of `morphokit.graph.max_tree`.
 
     Returns
     -------
     filtered : ndarray
         Same shape and dtype as `image`.
+
+    See Also
+    --------
+    keep_maxima : For maxima.
+    h_minima_transform : Fills basins by their depth, not their number.
 
     Examples
     --------

@@ -65,37 +65,41 @@ def _start_fronts(cells: Array, lattice: Lattice, voxels: Array, reach: Array, h
 
 
 @inline
-def _step(lines: _Lines, fronts: _Fronts, i: int, j: int, length: float, chosen: Array) -> None:
-    """Move the front at voxel `i` to its neighbour `j`."""
-    reach = fronts.reach[i] + length
-    tip = fronts.tip[i]
-    lead = fronts.lead[i] + length
-    if fronts.is_branch[i]:
-        fronts.is_branch[j] = True
+def _step(
+    lines: _Lines, fronts: _Fronts, here: int, there: int, length: float, chosen: Array
+) -> None:
+    """Move the front at voxel `here` to its neighbour `there`."""
+    reach = fronts.reach[here] + length
+    tip = fronts.tip[here]
+    lead = fronts.lead[here] + length
+    if fronts.is_branch[here]:
+        fronts.is_branch[there] = True
     else:
-        if lines.radius[j] > lines.radius[tip] + _CAP_SLOPE * lead:
-            tip = j
+        if lines.radius[there] > lines.radius[tip] + _CAP_SLOPE * lead:
+            tip = there
             lead = 0.0
-        if reach > _LEAST_REACH * lines.half_width[j] + lines.margin:
+        if reach > _LEAST_REACH * lines.half_width[there] + lines.margin:
             chosen[tip] = True
-            fronts.is_branch[j] = True
-    if reach > fronts.reach[j]:
-        fronts.reach[j] = reach
-        fronts.tip[j] = tip
-        fronts.lead[j] = lead
+            fronts.is_branch[there] = True
+    if reach > fronts.reach[there]:
+        fronts.reach[there] = reach
+        fronts.tip[there] = tip
+        fronts.lead[there] = lead
 
 
 @inline
-def _finish(lines: _Lines, fronts: _Fronts, i: int, j: int, length: float, chosen: Array) -> None:
+def _finish(
+    lines: _Lines, fronts: _Fronts, here: int, there: int, length: float, chosen: Array
+) -> None:
     """Choose the tips of an object's last two fronts, which span it however short it is."""
-    if lines.radius[fronts.tip[i]] < lines.radius[fronts.tip[j]]:
-        i, j = j, i
-    span = fronts.lead[i] + length + fronts.lead[j]
-    is_long = span >= _LEAST_LENGTH * lines.radius[fronts.tip[i]]
-    if not fronts.is_branch[i]:
-        chosen[fronts.tip[i]] = True
-    if not fronts.is_branch[j] and (is_long or fronts.is_branch[i]):
-        chosen[fronts.tip[j]] = True
+    if lines.radius[fronts.tip[here]] < lines.radius[fronts.tip[there]]:
+        here, there = there, here
+    span = fronts.lead[here] + length + fronts.lead[there]
+    is_long = span >= _LEAST_LENGTH * lines.radius[fronts.tip[here]]
+    if not fronts.is_branch[here]:
+        chosen[fronts.tip[here]] = True
+    if not fronts.is_branch[there] and (is_long or fronts.is_branch[here]):
+        chosen[fronts.tip[there]] = True
 
 
 @kernel
@@ -109,22 +113,22 @@ def _advance(
     for _ in range(STEP_BUDGET):
         if not heap_can_pop(heap, _MOST_NEIGHBORS):
             return
-        reach, i = heap_pop(heap)
-        p = lines.voxels[i]
-        near = neighbors(cells, p, lattice)
-        if cells[p] == 0 or reach < fronts.reach[i] or not is_simple(near):
+        reach, here = heap_pop(heap)
+        cell = lines.voxels[here]
+        near = neighbors(cells, cell, lattice)
+        if cells[cell] == 0 or reach < fronts.reach[here] or not is_simple(near):
             continue
-        cells[p] = 0
+        cells[cell] = 0
         while near:
             k = lowest_bit(near)
             near &= near - 1
-            q = p + lattice.steps[k]
-            j = int(np.searchsorted(lines.voxels, q))
-            if neighbors(cells, q, lattice) == 0:
-                _finish(lines, fronts, i, j, lattice.lengths[k], chosen)
+            other = cell + lattice.steps[k]
+            there = int(np.searchsorted(lines.voxels, other))
+            if neighbors(cells, other, lattice) == 0:
+                _finish(lines, fronts, here, there, lattice.lengths[k], chosen)
             else:
-                _step(lines, fronts, i, j, lattice.lengths[k], chosen)
-                heap_push(heap, fronts.reach[j], j)
+                _step(lines, fronts, here, there, lattice.lengths[k], chosen)
+                heap_push(heap, fronts.reach[there], there)
 
 
 def _choose_tips(cells: Array, lattice: Lattice, lines: _Lines, depth: Array) -> Array:

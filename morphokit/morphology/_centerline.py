@@ -36,8 +36,8 @@ _MIDDLE_PLANE = 0x1FF << 9
 
 
 @inline
-def _best_place(cells: Array, depth: Array, lattice: Lattice, p: int, near: int) -> int:
-    """Give the place around `p` that serves best to join its one or two neighbours.
+def _best_place(cells: Array, depth: Array, lattice: Lattice, cell: int, near: int) -> int:
+    """Give the place around `cell` that serves best to join its one or two neighbours.
 
     A place costs the length of its steps, less its depth. A tip must stay a tip.
     """
@@ -46,17 +46,17 @@ def _best_place(cells: Array, depth: Array, lattice: Lattice, p: int, near: int)
     weight = _TIP_STEP_WEIGHT if first == last else 1.0
     lengths = lattice.lengths
     best = CENTER
-    least = weight * (lengths[first] + lengths[last]) - depth[p] - _LEAST_GAIN
+    least = weight * (lengths[first] + lengths[last]) - depth[cell] - _LEAST_GAIN
     places = _TOUCHING[first] & _TOUCHING[last] & ~(1 << CENTER)
     if not lattice.plane:
         places &= _MIDDLE_PLANE
     while places:
         k = lowest_bit(places)
         places &= places - 1
-        q = p + lattice.steps[k]
-        cost = weight * (lengths[CENTER + first - k] + lengths[CENTER + last - k]) - depth[q]
-        if cost < least and depth[q] > 0:
-            around = neighbors(cells, q, lattice)
+        other = cell + lattice.steps[k]
+        cost = weight * (lengths[CENTER + first - k] + lengths[CENTER + last - k]) - depth[other]
+        if cost < least and depth[other] > 0:
+            around = neighbors(cells, other, lattice)
             stays_tip = count_bits(around) == 2
             if (first != last or stays_tip) and is_simple(around) and is_simple(near | 1 << k):
                 best = k
@@ -65,10 +65,11 @@ def _best_place(cells: Array, depth: Array, lattice: Lattice, p: int, near: int)
 
 
 @inline
-def _unsettle(cells: Array, lattice: Lattice, p: int) -> None:
-    near = neighbors(cells, p, lattice)
+def _unsettle(cells: Array, lattice: Lattice, cell: int) -> None:
+    """Clear the bit `_SETTLED` of the neighbours of `cell` in `cells`."""
+    near = neighbors(cells, cell, lattice)
     while near:
-        cells[p + lattice.steps[lowest_bit(near)]] &= ~_SETTLED
+        cells[cell + lattice.steps[lowest_bit(near)]] &= ~_SETTLED
         near &= near - 1
 
 
@@ -80,26 +81,26 @@ def _straighten(cells: Array, depth: Array, lattice: Lattice, voxels: Array) -> 
     """
     changes = 0
     for i in range(voxels.size):
-        p = voxels[i]
-        if cells[p] & (OBJECT | _SETTLED) != OBJECT:
+        cell = voxels[i]
+        if cells[cell] & (OBJECT | _SETTLED) != OBJECT:
             continue
-        near = neighbors(cells, p, lattice)
+        near = neighbors(cells, cell, lattice)
         count = count_bits(near)
-        cells[p] |= _SETTLED | (_TIP if count == 1 else 0)
+        cells[cell] |= _SETTLED | (_TIP if count == 1 else 0)
         if count > 1 and is_simple(near):
-            if cells[p] & _TIP:
+            if cells[cell] & _TIP:
                 continue
         elif count in (1, 2):
-            place = _best_place(cells, depth, lattice, p, near)
+            place = _best_place(cells, depth, lattice, cell, near)
             if place == CENTER:
                 continue
-            voxels[i] = p + lattice.steps[place]
-            cells[voxels[i]] = cells[p]
+            voxels[i] = cell + lattice.steps[place]
+            cells[voxels[i]] = cells[cell]
             _unsettle(cells, lattice, voxels[i])
         else:
             continue
-        cells[p] = 0
-        _unsettle(cells, lattice, p)
+        cells[cell] = 0
+        _unsettle(cells, lattice, cell)
         changes += 1
     return changes
 
@@ -112,21 +113,21 @@ def _extend_tips(cells: Array, depth: Array, lattice: Lattice, voxels: Array) ->
     the object is flat, and its line rightly ends a half-width short of the rim.
     """
     for i in range(voxels.size):
-        p = voxels[i]
-        near = neighbors(cells, p, lattice)
+        cell = voxels[i]
+        near = neighbors(cells, cell, lattice)
         if count_bits(near) != 1:
             continue
         step = -lattice.steps[lowest_bit(near)]
         level = 0  # the voxels ahead that are no less deep
-        while level <= _MOST_LOST and depth[p + (level + 1) * step] >= depth[p]:
+        while level <= _MOST_LOST and depth[cell + (level + 1) * step] >= depth[cell]:
             level += 1
         if level > _MOST_LOST:
             continue
         for _ in range(level):
-            p += step
-            if count_bits(neighbors(cells, p, lattice)) != 1:
+            cell += step
+            if count_bits(neighbors(cells, cell, lattice)) != 1:
                 break
-            cells[p] = OBJECT
+            cells[cell] = OBJECT
 
 
 def _survivors(cells: Array, voxels: Array, state: int) -> Array:

@@ -97,6 +97,10 @@ def convex_hull_object(image: ArrayLike, *, connectivity: int = 2) -> Array:
     hulls : ndarray of bool
         The union of the hulls.
 
+    See Also
+    --------
+    convex_hull_image : One hull around all the foreground.
+
     Examples
     --------
     >>> convex_hull_object([[1, 0, 1, 0, 1], [1, 1, 1, 0, 1]]).astype(int)

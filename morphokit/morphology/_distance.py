@@ -20,7 +20,9 @@ def distance_transform(
     dtype: DTypeLike = np.float64,
     return_indices: bool = False,
 ) -> Any:
-    """Give each non-zero pixel its exact distance to the nearest zero pixel.
+    """Compute the exact distance transform, or distance map, of a binary image.
+
+    Each non-zero pixel gets its distance to the nearest zero pixel, by default the Euclidean one.
 
     Parameters
     ----------
@@ -30,7 +32,7 @@ def distance_transform(
         The length of the straight line, the sum of its extents along the axes,
         or the greatest of them.
     spacing : float or sequence of float, optional
-        The size of a pixel along each axis.
+        The size of a pixel along each axis; by default 1. The distances are in its units.
     dtype : {numpy.float64, numpy.float32}, optional
         With float32 the transform is quicker and takes half the memory. It is
         correctly rounded for whole spacings and distances below 4096, and good
@@ -50,6 +52,8 @@ def distance_transform(
     See Also
     --------
     multilabel.distance_transform : For many touching objects at once.
+    geodesic_distance : Along paths that stay inside a mask.
+    morphokit.measure.local_thickness : The width of the object at each pixel.
 
     Notes
     -----
@@ -77,5 +81,6 @@ def distance_transform(
     if nearest.size and nearest.flat[0] >= 0:
         for axis in range(image.ndim - 1, -1, -1):
             rest = nearest // image.shape[axis]
-            indices[axis], nearest = nearest - rest * image.shape[axis], rest
+            indices[axis] = nearest - rest * image.shape[axis]
+            nearest = rest
     return gaps.blank(result.astype(dtype, copy=False)), indices

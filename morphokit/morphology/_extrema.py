@@ -47,9 +47,10 @@ def local_maxima(
     *,
     mask: ArrayLike | None = None,
 ) -> Any:
-    """Find the plateaus whose neighbours are all strictly lower.
+    """Find the local, or regional, maxima of an image.
 
-    A constant image has none. The time is linear.
+    A maximum is a connected plateau, which may be a single pixel, whose neighbours are all strictly
+    lower [1]_. A constant image has none. The time is linear.
 
     Parameters
     ----------
@@ -58,7 +59,8 @@ def local_maxima(
     footprint : array_like, optional
         The neighbours of a pixel, with sides of 3. It overrides `connectivity`.
     connectivity : int, optional
-        Neighbours differ along at most this many axes; by default, all.
+        Neighbours differ along at most this many axes: 1 gives 4 neighbours in 2-D and 6 in 3-D,
+        and the number of dimensions gives 8 and 26. The default is the latter.
     indices : bool, optional
         Return coordinates instead of a mask.
     allow_borders : bool, optional
@@ -72,6 +74,17 @@ def local_maxima(
     -------
     maxima : ndarray of bool, or tuple of ndarray
         A mask of the shape of `image`, or one array of coordinates per axis.
+
+    See Also
+    --------
+    local_minima : The plateaus whose neighbours are all higher.
+    h_maxima, extended_maxima : Only the maxima that stand out, for noisy images.
+    morphokit.feature.peak_local_max : Peaks that are a least distance apart.
+
+    References
+    ----------
+    .. [1] P. Soille, "Morphological Image Analysis: Principles and Applications", 2nd edition,
+           Springer, 2003.
 
     Examples
     --------
@@ -92,17 +105,43 @@ def local_minima(
     *,
     mask: ArrayLike | None = None,
 ) -> Any:
-    """Find the plateaus whose neighbours are all strictly higher.
+    """Find the local, or regional, minima of an image.
+
+    A minimum is a connected plateau, which may be a single pixel, whose neighbours are all strictly
+    higher [1]_. A constant image has none. The time is linear.
 
     Parameters
     ----------
-    image, footprint, connectivity, indices, allow_borders, mask
-        As for `local_maxima`.
+    image : array_like
+        Boolean, integer or float image without NaN.
+    footprint : array_like, optional
+        The neighbours of a pixel, with sides of 3. It overrides `connectivity`.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes: 1 gives 4 neighbours in 2-D and 6 in 3-D,
+        and the number of dimensions gives 8 and 26. The default is the latter.
+    indices : bool, optional
+        Return coordinates instead of a mask.
+    allow_borders : bool, optional
+        Whether a plateau that touches the edge of the image counts.
+    mask : array_like of bool, optional
+        Where there is data. The other pixels, and the masked ones of a masked array,
+        are absent: they may be NaN, and they are never marked. For `allow_borders` they
+        count as the outside.
 
     Returns
     -------
     minima : ndarray of bool, or tuple of ndarray
         A mask of the shape of `image`, or one array of coordinates per axis.
+
+    See Also
+    --------
+    local_maxima : The plateaus whose neighbours are all lower.
+    h_minima, extended_minima : Only the minima that stand out, for noisy images.
+
+    References
+    ----------
+    .. [1] P. Soille, "Morphological Image Analysis: Principles and Applications", 2nd edition,
+           Springer, 2003.
 
     Examples
     --------

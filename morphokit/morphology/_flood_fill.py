@@ -21,13 +21,22 @@ from .._core.simd import VECTOR_BYTES, differ, highest_bit, load, lowest_bit, sp
 from .._core.threads import STEP_BUDGET, run_blocks
 from .._core.typing import Array
 
-_CLOSED, _OPEN, _FILLED = range(3)
+# The states of a cell.
+_CLOSED = 0  # in the border, or not of the seed's value
+_OPEN = 1  # of the seed's value, but not reached yet
+_FILLED = 2
 
 
 @inline
 def _fill_span(cells: Array, at: int, joined: bool, stack: Array, top: int) -> int:
-    """Fill the open cells in a row with `at`, note the span on the stack, give its end."""
-    start, stop, is_open = at, at + 1, splat(cells, _OPEN)
+    """Fill the run of open cells around `at`, write its range to ``stack[top]``, return its end.
+
+    Unless the cells of a row are `joined`, the run is that one cell.
+    """
+    start = at
+    stop = at + 1
+    is_open = splat(cells, _OPEN)
+    # Go left and then right, a vector at a time, up to the nearest cell that is not open.
     while joined:
         others = differ(load(cells, start - VECTOR_BYTES), is_open)
         start -= VECTOR_BYTES - 1 - highest_bit(others)
@@ -40,15 +49,18 @@ def _fill_span(cells: Array, at: int, joined: bool, stack: Array, top: int) -> i
             break
     for cell in range(start, stop):
         cells[cell] = _FILLED
-    stack[top, 0], stack[top, 1] = start, stop
+    stack[top, 0] = start
+    stack[top, 1] = stop
     return stop
 
 
 @kernel
 def _flood(cells: Array, steps: Array, joined: bool, stack: Array, top: int, seed: int) -> int:
-    """Fill around the spans on the stack, first from `seed` if there is none; give its height."""
-    # A span is filled when it is pushed, so no cell is pushed twice. The cells have a
-    # spare vector at each end.
+    """Fill `cells` around the first `top` spans on `stack` for a while; return the new `top`.
+
+    If there are none, start from `seed`. A span is filled when it is pushed, so no cell is pushed
+    twice. `cells` has a spare vector at each end.
+    """
     if top == 0:
         _fill_span(cells, seed, joined, stack, 0)
         top = 1
@@ -58,7 +70,9 @@ def _flood(cells: Array, steps: Array, joined: bool, stack: Array, top: int, see
         top -= 1
         start, stop = stack[top, 0], stack[top, 1]
         for k in range(steps.size):
-            at, end = start + steps[k], stop + steps[k]
+            # Fill every run that has a cell in the span, as moved by this step.
+            at = start + steps[k]
+            end = stop + steps[k]
             while at < end:
                 found = ~differ(load(cells, at), splat(cells, _OPEN))
                 at += lowest_bit(found)
@@ -76,7 +90,10 @@ def flood(
     connectivity: int | None = None,
     tolerance: float | None = None,
 ) -> Array:
-    """Mark the connected pixels that have the value of a seed pixel, or nearly.
+    """Select the connected region of similar pixels around a seed, like a magic wand.
+
+    The region holds the pixels that have the seed's value, within `tolerance`, and are connected to
+    the seed through such pixels.
 
     Parameters
     ----------
@@ -88,7 +105,8 @@ def flood(
     footprint : array_like, optional
         The neighbours of a pixel, with odd sides. It overrides `connectivity`.
     connectivity : int, optional
-        Neighbours differ along at most this many axes; by default, all.
+        Neighbours differ along at most this many axes: 1 gives 4 neighbours in 2-D and 6 in 3-D,
+        and the number of dimensions gives 8 and 26. The default is the latter.
     tolerance : float, optional
         How far a value may be from the seed's. As in scikit-image, the two
         limits lose their fractions in an integer image.
@@ -97,6 +115,11 @@ def flood(
     -------
     mask : ndarray of bool
         Same shape as `image`.
+
+    See Also
+    --------
+    flood_fill : Paints the region.
+    label : Finds all the connected regions of equal value at once.
 
     Notes
     -----
@@ -122,11 +145,13 @@ def flood(
         raise ValueError(f"`image` must not be masked at `seed_point`, {position}")
     if isinstance(value, int) and math.isfinite(margin) and margin % 1 == 0:
         margin = int(margin)  # exact beyond 2**53
+
+    # Open the cells whose values match.
     grid = make_grid(image.shape, offsets)
-    spared = np.empty(grid.size + 2 * VECTOR_BYTES, np.uint8)
-    spared[:VECTOR_BYTES] = _CLOSED
-    grid.fill_border(spared[VECTOR_BYTES:], _CLOSED)
-    pixels = grid.pixels(spared[VECTOR_BYTES:])
+    cells = np.empty(grid.size + 2 * VECTOR_BYTES, np.uint8)
+    cells[:VECTOR_BYTES] = _CLOSED
+    grid.fill_border(cells[VECTOR_BYTES:], _CLOSED)
+    pixels = grid.pixels(cells[VECTOR_BYTES:])
     if margin == 0:
         np.equal(image, image[position], out=pixels.view(bool))
     else:
@@ -135,12 +160,14 @@ def flood(
         np.bitwise_and(bits(image >= low), bits(image <= high), out=pixels)
     if gaps:
         pixels[gaps.absent] = _CLOSED
+
+    # Fill those that the seed reaches.
     joined = bool((grid.steps == 1).any() and (grid.steps == -1).any())
-    stack = np.empty((image.size, 2), index_dtype(spared.size))  # pages never used cost nothing
-    seed = VECTOR_BYTES + grid.origin + sum(map(int.__mul__, position, grid.strides))
-    top = _flood(spared, grid.steps, joined, stack, 0, seed)
+    stack = np.empty((image.size, 2), index_dtype(cells.size))  # pages never used cost nothing
+    seed = VECTOR_BYTES + grid.origin + int(np.dot(position, grid.strides))
+    top = _flood(cells, grid.steps, joined, stack, 0, seed)
     while top:
-        top = _flood(spared, grid.steps, joined, stack, top, seed)
+        top = _flood(cells, grid.steps, joined, stack, top, seed)
     return gaps.blank(pixels == _FILLED)
 
 
@@ -154,14 +181,25 @@ def flood_fill(
     tolerance: float | None = None,
     in_place: bool = False,
 ) -> Array:
-    """Paint the region that `flood` finds.
+    """Flood fill an image: paint the connected region of similar pixels around a seed.
 
     Parameters
     ----------
-    image, seed_point, footprint, connectivity, tolerance
-        As for `flood`.
+    image : array_like
+        Boolean, integer or float image. NaN matches nothing, and the seed must
+        not be NaN.
+    seed_point : int or sequence of int
+        The position of the seed.
     new_value : float
         The paint. It must lie in the range of the image's dtype.
+    footprint : array_like, optional
+        The neighbours of a pixel, with odd sides. It overrides `connectivity`.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes: 1 gives 4 neighbours in 2-D and 6 in 3-D,
+        and the number of dimensions gives 8 and 26. The default is the latter.
+    tolerance : float, optional
+        How far a value may be from the seed's. As in scikit-image, the two
+        limits lose their fractions in an integer image.
     in_place : bool, optional
         Change `image` itself instead of a copy.
 
@@ -169,6 +207,11 @@ def flood_fill(
     -------
     painted : ndarray
         Same shape and dtype as `image`.
+
+    See Also
+    --------
+    flood : Gives the region as a mask.
+    fill_holes : Fills all enclosed holes, without a seed.
 
     Examples
     --------

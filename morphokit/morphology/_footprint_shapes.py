@@ -25,6 +25,7 @@ def _offsets(radius: Any, ndim: int, decomposition: str | None) -> tuple[Array, 
 
 
 def _round(offsets: tuple[Array, ...], dtype: DTypeLike, strict_radius: bool) -> Array:
+    """Mark the offsets that lie within a Euclidean ball as wide as their cube."""
     radius = offsets[0].size // 2
     reach = radius if strict_radius else radius + 0.5
     first, *others = (offset**2 for offset in offsets)
@@ -32,6 +33,7 @@ def _round(offsets: tuple[Array, ...], dtype: DTypeLike, strict_radius: bool) ->
 
 
 def _pointed(offsets: tuple[Array, ...], dtype: DTypeLike) -> Array:
+    """Mark the offsets that lie within a city-block ball as wide as their cube."""
     radius = offsets[0].size // 2
     first, *others = map(np.abs, offsets)
     return np.asarray(first <= radius - sum(others)).astype(bool if dtype is None else dtype)
@@ -45,7 +47,7 @@ def disk(
     strict_radius: bool = True,
     decomposition: str | None = None,
 ) -> Any:
-    """Make a disk-shaped footprint.
+    """Make a disk-shaped footprint, or structuring element.
 
     Parameters
     ----------
@@ -63,6 +65,11 @@ def disk(
     footprint : ndarray or tuple
         Zeros and ones, at most 2**28 of them; or pairs of a footprint and a number of repeats.
 
+    See Also
+    --------
+    ball : The same in 3-D.
+    footprint_ball : Round in physical units, for pixels that are not square.
+
     Examples
     --------
     >>> int(disk(2).sum())
@@ -79,7 +86,7 @@ def ball(
     strict_radius: bool = True,
     decomposition: str | None = None,
 ) -> Any:
-    """Make a ball-shaped footprint, in 3-D.
+    """Make a ball-shaped footprint, or structuring element, in 3-D.
 
     Parameters
     ----------
@@ -96,6 +103,11 @@ def ball(
     -------
     footprint : ndarray or tuple
         Zeros and ones, at most 2**28 of them; or pairs of a footprint and a number of repeats.
+
+    See Also
+    --------
+    disk : The same in 2-D.
+    footprint_ball : Round in physical units, for voxels that are not cubes.
 
     Examples
     --------

@@ -16,6 +16,7 @@ _ROUNDING = 1e-9  # so that 3 pixels of 0.1 still lie within 0.3
 
 
 def _check_extent(radii: list[float], name: str) -> None:
+    """Refuse a footprint that reaches too many pixels from its centre along the axes."""
     # An infinite line has a radius of NaN across its course.
     sides = [math.inf if math.isnan(radius) else 2 * radius + 1 for radius in radii]
     check_sides(sides, f"`{name}` and `spacing`")
@@ -28,7 +29,7 @@ def footprint_ball(
     spacing: ArrayLike | None = None,
     dtype: DTypeLike = np.uint8,
 ) -> Array:
-    """Make a disk or a ball that is round in physical units.
+    """Make a disk or ball footprint that is round in physical units, for unequal pixel sizes.
 
     Parameters
     ----------
@@ -45,6 +46,10 @@ def footprint_ball(
     -------
     footprint : ndarray
         Zeros and ones, with odd sides and at most 2**28 pixels.
+
+    See Also
+    --------
+    disk, ball : With the radius in pixels.
 
     Examples
     --------
@@ -71,10 +76,10 @@ def footprint_line(
     spacing: ArrayLike | None = None,
     dtype: DTypeLike = np.uint8,
 ) -> Array:
-    """Make a straight line through the centre, at any angle.
+    """Make a line-shaped footprint through the centre, at any angle.
 
-    It has one pixel at each step along the axis that it follows most closely,
-    and an odd number in all, so that it is its own mirror image.
+    It has one pixel at each step along the axis that it follows most closely, and an odd number in
+    all, so that it is its own mirror image.
 
     Parameters
     ----------
@@ -97,6 +102,10 @@ def footprint_line(
     footprint : ndarray
         Zeros and ones, with odd sides and at most 2**28 pixels.
 
+    See Also
+    --------
+    line_opening : Opens by lines at many angles.
+
     Examples
     --------
     >>> footprint_line(5, 25)
@@ -113,7 +122,9 @@ def footprint_line(
     vector = as_numbers(direction, "direction").astype(np.float64)
     if vector.ndim != 1 or not (np.isfinite(vector).all() and vector.any()):
         raise ValueError(f"`direction` must be a finite, non-zero vector, got {direction!r}")
-    vector /= np.abs(vector).max()
+
+    # Take whole steps along the axis that the line crosses fastest, and round along the others.
+    vector /= np.abs(vector).max()  # so that its norm cannot overflow
     pixels_per_unit = vector / np.linalg.norm(vector) / check_spacing(spacing, vector.size)
     fastest = float(np.abs(pixels_per_unit).max())
     _check_extent([length * abs(rate) / 2 for rate in pixels_per_unit.tolist()], "length")
@@ -134,19 +145,25 @@ def _box(
 
 
 def square(width: int, dtype: DTypeLike = np.uint8, *, decomposition: str | None = None) -> Any:
-    """Make a square of ones.
+    """Make a square footprint.
 
     Parameters
     ----------
     width : int
         The length of the sides.
-    dtype, decomposition
-        As for `footprint_rectangle`.
+    dtype : dtype, optional
+        The dtype of the result.
+    decomposition : {None, "separable", "sequence"}, optional
+        Give one line for each axis, or repeats of a box with sides of at most 3.
 
     Returns
     -------
     footprint : ndarray or tuple
         The array, or its decomposition.
+
+    See Also
+    --------
+    footprint_rectangle : A box of any shape.
 
     Examples
     --------
@@ -159,19 +176,25 @@ def square(width: int, dtype: DTypeLike = np.uint8, *, decomposition: str | None
 def rectangle(
     nrows: int, ncols: int, dtype: DTypeLike = np.uint8, *, decomposition: str | None = None
 ) -> Any:
-    """Make a rectangle of ones.
+    """Make a rectangular footprint.
 
     Parameters
     ----------
     nrows, ncols : int
         The lengths of the sides.
-    dtype, decomposition
-        As for `footprint_rectangle`.
+    dtype : dtype, optional
+        The dtype of the result.
+    decomposition : {None, "separable", "sequence"}, optional
+        Give one line for each axis, or repeats of a box with sides of at most 3.
 
     Returns
     -------
     footprint : ndarray or tuple
         The array, or its decomposition.
+
+    See Also
+    --------
+    footprint_rectangle : The same in any number of dimensions.
 
     Examples
     --------
@@ -182,19 +205,25 @@ def rectangle(
 
 
 def cube(width: int, dtype: DTypeLike = np.uint8, *, decomposition: str | None = None) -> Any:
-    """Make a cube of ones.
+    """Make a cubic footprint.
 
     Parameters
     ----------
     width : int
         The length of the sides.
-    dtype, decomposition
-        As for `footprint_rectangle`.
+    dtype : dtype, optional
+        The dtype of the result.
+    decomposition : {None, "separable", "sequence"}, optional
+        Give one line for each axis, or repeats of a box with sides of at most 3.
 
     Returns
     -------
     footprint : ndarray or tuple
         The array, or its decomposition.
+
+    See Also
+    --------
+    footprint_rectangle : A box of any shape.
 
     Examples
     --------

@@ -88,6 +88,12 @@ def reconstruction(
     reconstructed : ndarray
         Same shape as the inputs.
 
+    See Also
+    --------
+    opening_by_reconstruction : With an erosion as the seed.
+    h_maxima_transform : With the lowered image as the seed.
+    fill_holes : By erosion, from the edge of the image.
+
     Notes
     -----
     Raster sweeps [1]_ do most of the work and a priority queue does the rest, so
@@ -95,8 +101,8 @@ def reconstruction(
 
     References
     ----------
-    .. [1] L. Vincent, "Morphological grayscale reconstruction in image analysis:
-           applications and efficient algorithms", 1993.
+    .. [1] L. Vincent, "Morphological grayscale reconstruction in image analysis: applications and
+           efficient algorithms", IEEE Trans. Image Processing 2(2), 176-201, 1993.
 
     Examples
     --------
@@ -117,16 +123,18 @@ def reconstruction(
 def fill_holes(image: ArrayLike, *, connectivity: int = 1, mask: ArrayLike | None = None) -> Array:
     """Fill the holes in a binary or greyscale image.
 
-    Each enclosed basin is raised to the level where it overflows. In a boolean image,
-    that fills the background that does not reach the edge. The time is linear.
+    In a boolean image, a hole is a part of the background that does not reach the edge. In a grey
+    image, each enclosed basin is raised to the level where it overflows, which fills the sinks of
+    an elevation model [1]_. The time is linear.
 
     Parameters
     ----------
     image : array_like
         Boolean, integer or float image without NaN.
     connectivity : int, optional
-        The background drains between pixels that differ along at most this many
-        axes.
+        For the background, which drains through its neighbours. Neighbours differ along at most
+        this many axes: 1 gives 4 neighbours in 2-D and 6 in 3-D, and the number of dimensions gives
+        8 and 26.
     mask : array_like of bool, optional
         Where there is data. The other pixels, and the masked ones of a masked array,
         are absent: they may be NaN, and they keep their values. A basin drains into
@@ -140,6 +148,12 @@ def fill_holes(image: ArrayLike, *, connectivity: int = 1, mask: ArrayLike | Non
     See Also
     --------
     multilabel.fill_holes : For label images.
+    remove_small_holes : Fills only the holes up to a size.
+
+    References
+    ----------
+    .. [1] P. Soille, "Morphological Image Analysis: Principles and Applications", 2nd edition,
+           Springer, 2003.
 
     Examples
     --------
@@ -161,10 +175,10 @@ def fill_holes(image: ArrayLike, *, connectivity: int = 1, mask: ArrayLike | Non
 def impose_minima(
     image: ArrayLike, markers: ArrayLike, *, connectivity: int = 1, mask: ArrayLike | None = None
 ) -> Array:
-    """Change an image so that the markers are its only regional minima.
+    """Impose minima on an image, so that the markers are its only regional minima.
 
-    Every basin without a marker is filled until it overflows into one that has
-    a marker. The cost is that of `reconstruction`.
+    Every basin without a marker is filled until it overflows into one that has a marker [1]_. The
+    cost is that of `reconstruction`.
 
     Parameters
     ----------
@@ -173,7 +187,8 @@ def impose_minima(
     markers : array_like
         Non-zero where the minima are to be.
     connectivity : int, optional
-        Neighbours differ along at most this many axes.
+        Neighbours differ along at most this many axes: 1 gives 4 neighbours in 2-D and 6 in 3-D,
+        and the number of dimensions gives 8 and 26.
     mask : array_like of bool, optional
         Where there is data. The other pixels, and the masked ones of a masked array,
         are absent: they may be NaN, and they keep their values. Markers there do not count.
@@ -183,6 +198,16 @@ def impose_minima(
     imposed : ndarray
         Same shape and dtype as `image`. The markers, and nothing else, have the
         least value of the dtype: minus infinity for floats.
+
+    See Also
+    --------
+    extended_minima : Finds markers.
+    morphokit.segmentation.watershed : Takes markers directly, without this step.
+
+    References
+    ----------
+    .. [1] P. Soille, "Morphological Image Analysis: Principles and Applications", 2nd edition,
+           Springer, 2003.
 
     Examples
     --------
@@ -196,9 +221,12 @@ def impose_minima(
     if not markers.any() and gaps.data(image).size:
         raise ValueError("`markers` must have a non-zero pixel, got only zeros")
     low, high = dtype_range(image.dtype)
-    second = np.finfo(image.dtype).min if image.dtype.kind == "f" else image.dtype.type(low + 1)
-    floor, seed = np.maximum(image, second), np.full_like(image, high)
-    floor[markers] = seed[markers] = low
+    # Keep the least value for the markers, and let it spread from them as far as the image allows.
+    next_low = np.finfo(image.dtype).min if image.dtype.kind == "f" else image.dtype.type(low + 1)
+    floor = np.maximum(image, next_low)
+    floor[markers] = low
+    seed = np.full_like(image, high)
+    seed[markers] = low
     return gaps.restore(reconstruct(seed, gaps.sink(floor, True), offsets, dilate=False))
 
 
@@ -209,6 +237,7 @@ def _by_reconstruction(
     mask: ArrayLike | None,
     closing: bool,
 ) -> Array:
+    """Reconstruct an image from its erosion, or for a `closing` from its dilation."""
     image, gaps = split_ordered(image, mask)
     offsets = unit_offsets(image.ndim, check_connectivity(connectivity, image.ndim))
     seed = FlatCall(image, footprint).apply(gaps.sink(image, not closing), largest=closing)
@@ -224,20 +253,22 @@ def opening_by_reconstruction(
     connectivity: int = 1,
     mask: ArrayLike | None = None,
 ) -> Array:
-    """Remove the bright structures in which the footprint fits nowhere.
+    """Compute the opening by reconstruction, which removes narrow bright structures whole.
 
-    Unlike `opening`, this leaves the outlines of the other structures as they
-    are. It costs an `erosion` and a `reconstruction`.
+    A structure goes if the footprint fits nowhere in it. Unlike `opening`, this leaves the outlines
+    of the other structures as they are [1]_. It costs an `erosion` and a `reconstruction`.
 
     Parameters
     ----------
     image : array_like
         Boolean, integer or float image without NaN.
     footprint : array_like or sequence, optional
-        As for `erosion`. Its centre always counts as part of it, and what lies
-        outside the image is ignored.
+        The structuring element, as an array of zeros and ones such as ``disk(3)``, or as a sequence
+        of ``(array, repetitions)`` pairs to apply in turn. Its centre always counts as part of it,
+        and what lies outside the image is ignored. The default is the cross of adjacent pixels.
     connectivity : int, optional
-        Neighbours in a structure differ along at most this many axes.
+        For the structures. Neighbours differ along at most this many axes: 1 gives 4 neighbours in
+        2-D and 6 in 3-D, and the number of dimensions gives 8 and 26.
     mask : array_like of bool, optional
         Where there is data. The other pixels, and the masked ones of a masked array,
         are absent: they may be NaN, and they keep their values.
@@ -246,6 +277,17 @@ def opening_by_reconstruction(
     -------
     opened : ndarray
         Same shape and dtype as `image`.
+
+    See Also
+    --------
+    closing_by_reconstruction : Fills narrow dark structures instead.
+    opening : Also removes the narrow parts of wide structures.
+    area_opening : Removes structures by their area.
+
+    References
+    ----------
+    .. [1] L. Vincent, "Morphological grayscale reconstruction in image analysis: applications and
+           efficient algorithms", IEEE Trans. Image Processing 2(2), 176-201, 1993.
 
     Examples
     --------
@@ -262,19 +304,41 @@ def closing_by_reconstruction(
     connectivity: int = 1,
     mask: ArrayLike | None = None,
 ) -> Array:
-    """Fill the dark structures in which the footprint fits nowhere.
+    """Compute the closing by reconstruction, which fills narrow dark structures whole.
 
-    The dual of `opening_by_reconstruction`.
+    A structure is filled if the footprint fits nowhere in it. Unlike `closing`, this leaves the
+    outlines of the other structures as they are [1]_. It costs a `dilation` and a `reconstruction`.
 
     Parameters
     ----------
-    image, footprint, connectivity, mask
-        As for `opening_by_reconstruction`.
+    image : array_like
+        Boolean, integer or float image without NaN.
+    footprint : array_like or sequence, optional
+        The structuring element, as an array of zeros and ones such as ``disk(3)``, or as a sequence
+        of ``(array, repetitions)`` pairs to apply in turn. Its centre always counts as part of it,
+        and what lies outside the image is ignored. The default is the cross of adjacent pixels.
+    connectivity : int, optional
+        For the structures. Neighbours differ along at most this many axes: 1 gives 4 neighbours in
+        2-D and 6 in 3-D, and the number of dimensions gives 8 and 26.
+    mask : array_like of bool, optional
+        Where there is data. The other pixels, and the masked ones of a masked array,
+        are absent: they may be NaN, and they keep their values.
 
     Returns
     -------
     closed : ndarray
         Same shape and dtype as `image`.
+
+    See Also
+    --------
+    opening_by_reconstruction : Removes narrow bright structures instead.
+    closing : Also fills the narrow parts of wide structures.
+    area_closing : Fills structures by their area.
+
+    References
+    ----------
+    .. [1] L. Vincent, "Morphological grayscale reconstruction in image analysis: applications and
+           efficient algorithms", IEEE Trans. Image Processing 2(2), 176-201, 1993.
 
     Examples
     --------

@@ -16,9 +16,10 @@ def geodesic_distance(
     metric: str = "euclidean",
     spacing: ArrayLike | None = None,
 ) -> Array:
-    """Give each pixel the length of the shortest path to a marker that stays inside a mask.
+    """Compute the geodesic distance from markers, along paths that stay inside a mask.
 
-    The time is N log N.
+    Each pixel gets the length of its shortest such path to a marker [1]_. For N pixels, the time
+    grows at most as N log N.
 
     Parameters
     ----------
@@ -38,6 +39,16 @@ def geodesic_distance(
     distances : ndarray of float64
         Infinite where no path arrives, outside the mask too.
 
+    See Also
+    --------
+    distance_transform : Exact distances in a straight line.
+    morphokit.segmentation.influence_zones : Tells which marker is the nearest.
+
+    References
+    ----------
+    .. [1] P. Soille, "Morphological Image Analysis: Principles and Applications", 2nd edition,
+           Springer, 2003.
+
     Examples
     --------
     >>> geodesic_distance([[1, 0, 1], [1, 1, 1]], [[1, 0, 0], [0, 0, 0]], metric="cityblock")
@@ -46,8 +57,6 @@ def geodesic_distance(
     """
     mask = check_binary(mask, "mask")
     seeds = check_binary(markers, "markers", shape=mask.shape)
-    code, sizes = (
-        METRICS[check_choice(metric, "metric", METRICS)],
-        check_spacing(spacing, mask.ndim),
-    )
+    code = METRICS[check_choice(metric, "metric", METRICS)]
+    sizes = check_spacing(spacing, mask.ndim)
     return geodesic_forest(seeds, mask, code, sizes).costs if mask.size else np.zeros(mask.shape)

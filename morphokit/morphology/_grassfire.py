@@ -70,22 +70,22 @@ def _read_plane(cells: Array, middle: int, row: int, flag: int) -> tuple[int, in
 
 
 @inline
-def look_around(cells: Array, p: int, lattice: Lattice, flag: int) -> tuple[int, int]:
-    """Give the neighbours of `p` that have `flag`, and the union of all 27 cells' bits."""
-    near, union = _read_plane(cells, p, lattice.row, flag)
+def look_around(cells: Array, cell: int, lattice: Lattice, flag: int) -> tuple[int, int]:
+    """Give the neighbours of `cell` that have `flag`, and the union of all 27 cells' bits."""
+    near, union = _read_plane(cells, cell, lattice.row, flag)
     near <<= 9
     if lattice.plane:
-        below, union_below = _read_plane(cells, p - lattice.plane, lattice.row, flag)
-        above, union_above = _read_plane(cells, p + lattice.plane, lattice.row, flag)
+        below, union_below = _read_plane(cells, cell - lattice.plane, lattice.row, flag)
+        above, union_above = _read_plane(cells, cell + lattice.plane, lattice.row, flag)
         near |= below | above << 18
         union |= union_below | union_above
     return near & ~(1 << CENTER), (union | union >> 8 | union >> 16) & 0xFF
 
 
 @subroutine
-def neighbors(cells: Array, p: int, lattice: Lattice) -> int:
-    """Give the neighbours of `p` that belong to the object."""
-    return look_around(cells, p, lattice, OBJECT)[0]
+def neighbors(cells: Array, cell: int, lattice: Lattice) -> int:
+    """Give the neighbours of `cell` that belong to the object."""
+    return look_around(cells, cell, lattice, OBJECT)[0]
 
 
 @inline
@@ -103,10 +103,10 @@ def _move_due(times: Array, queue: Array, now: float, due: Array) -> int:
     """Move the voxels reached before `now` to `due`, close up `queue`, and return their count."""
     count = 0
     for i in range(queue.size):
-        p = queue[i]
-        due[count] = p
-        queue[i - count] = p
-        count += times[p] < now
+        cell = queue[i]
+        due[count] = cell
+        queue[i - count] = cell
+        count += times[cell] < now
     return count
 
 
@@ -115,10 +115,10 @@ def _move_exposed(cells: Array, due: Array, side: int, exposed: Array) -> int:
     """Move the voxels with background at `side` to `exposed`, close up `due`, and count them."""
     count = 0
     for i in range(due.size):
-        p = due[i]
-        exposed[count] = p
-        due[i - count] = p
-        count += cells[p + side] == 0
+        cell = due[i]
+        exposed[count] = cell
+        due[i - count] = cell
+        count += cells[cell + side] == 0
     return count
 
 
@@ -126,20 +126,20 @@ def _move_exposed(cells: Array, due: Array, side: int, exposed: Array) -> int:
 def _list(cells: Array, lattice: Lattice, exposed: Array, keep_ends: bool, memo: Array) -> None:
     """Mark each `exposed` voxel in `cells` as listed for the pass, or else as waiting."""
     for i in range(exposed.size):
-        p = exposed[i]
-        near, _ = look_around(cells, p, lattice, OBJECT)
-        cells[p] = OBJECT if _may_go(near, keep_ends, memo) else OBJECT | WAITING
+        cell = exposed[i]
+        near, _ = look_around(cells, cell, lattice, OBJECT)
+        cells[cell] = OBJECT if _may_go(near, keep_ends, memo) else OBJECT | WAITING
 
 
 @inline
-def _latest(times: Array, steps: Array, p: int, near: int) -> int:
+def _latest(times: Array, steps: Array, cell: int, near: int) -> int:
     """Give the neighbour that the fire reaches last."""
-    latest = p + steps[lowest_bit(near)]
+    latest = cell + steps[lowest_bit(near)]
     while near:
-        q = p + steps[lowest_bit(near)]
+        other = cell + steps[lowest_bit(near)]
         near &= near - 1
-        if times[q] >= times[latest]:
-            latest = q
+        if times[other] >= times[latest]:
+            latest = other
     return int(latest)
 
 
@@ -159,26 +159,26 @@ def _remove_listed(
     """
     count = 0
     for i in range(exposed.size):
-        p = exposed[i]
-        if cells[p] != OBJECT:
+        cell = exposed[i]
+        if cells[cell] != OBJECT:
             continue
-        near, flags = look_around(cells, p, lattice, OBJECT)
+        near, flags = look_around(cells, cell, lattice, OBJECT)
         if not _may_go(near, keep_ends, memo):
-            cells[p] = OBJECT | WAITING
+            cells[cell] = OBJECT | WAITING
             continue
-        cells[p] = 0
+        cells[cell] = 0
         if flags == OBJECT:  # all its neighbours are listed, so one is spared
-            cells[_latest(times, lattice.steps, p, near)] = OBJECT | WAITING
+            cells[_latest(times, lattice.steps, cell, near)] = OBJECT | WAITING
         elif not flags & WAITING:
             continue
-        waiting, _ = look_around(cells, p, lattice, WAITING)
+        waiting, _ = look_around(cells, cell, lattice, WAITING)
         while waiting:
             k = lowest_bit(waiting)
             waiting &= waiting - 1
-            q = p + lattice.steps[k]
-            cells[q] = OBJECT | COMING
-            times[q] = times[p] + lattice.lengths[k]
-            woken[count] = q
+            other = cell + lattice.steps[k]
+            cells[other] = OBJECT | COMING
+            times[other] = times[cell] + lattice.lengths[k]
+            woken[count] = other
             count += 1
     return count
 

@@ -36,8 +36,9 @@ def _h_extrema(
 def h_maxima(
     image: ArrayLike, h: float, footprint: ArrayLike | None = None, *, mask: ArrayLike | None = None
 ) -> Array:
-    """Mark the maxima from which every path to a higher one descends by at least `h`.
+    """Find the h-maxima of an image: the peaks with a prominence of at least `h`.
 
+    A regional maximum counts if every path from it to a higher one descends by at least `h` [1]_.
     The cost is that of `reconstruction`.
 
     Parameters
@@ -60,7 +61,15 @@ def h_maxima(
 
     See Also
     --------
-    h_maxima_transform, extended_maxima
+    extended_maxima : Joins equal summits across a shallow dip, for watershed markers.
+    h_maxima_transform : Removes the lesser peaks from the image.
+    h_minima : For basins.
+    local_maxima : All the regional maxima.
+
+    References
+    ----------
+    .. [1] P. Soille, "Morphological Image Analysis: Principles and Applications", 2nd edition,
+           Springer, 2003.
 
     Examples
     --------
@@ -73,17 +82,39 @@ def h_maxima(
 def h_minima(
     image: ArrayLike, h: float, footprint: ArrayLike | None = None, *, mask: ArrayLike | None = None
 ) -> Array:
-    """Mark the minima from which every path to a lower one climbs by at least `h`.
+    """Find the h-minima of an image: the basins with a depth of at least `h`.
+
+    A regional minimum counts if every path from it to a lower one climbs by at least `h` [1]_. The
+    cost is that of `reconstruction`.
 
     Parameters
     ----------
-    image, h, footprint, mask
-        As for `h_maxima`.
+    image : array_like
+        Boolean, integer or float image without NaN.
+    h : float
+        The least depth, positive. If it exceeds the range of the image, nothing is marked.
+    footprint : array_like, optional
+        The neighbours of a pixel. By default, all adjacent pixels.
+    mask : array_like of bool, optional
+        Where there is data. The other pixels, and the masked ones of a masked array,
+        are absent: they may be NaN, and they are never marked.
 
     Returns
     -------
     minima : ndarray of uint8
         1 on the bottoms, 0 elsewhere.
+
+    See Also
+    --------
+    extended_minima : Joins equal bottoms across a low ridge, for watershed markers.
+    h_minima_transform : Removes the lesser basins from the image.
+    h_maxima : For peaks.
+    local_minima : All the regional minima.
+
+    References
+    ----------
+    .. [1] P. Soille, "Morphological Image Analysis: Principles and Applications", 2nd edition,
+           Springer, 2003.
 
     Examples
     --------
@@ -94,6 +125,7 @@ def h_minima(
 
 
 def _check_height(h: float, image: Array) -> float:
+    """Give an `h` that can be added to the image: finite, and whole for integers."""
     h = check_number(h, "h", minimum=0)
     if h == math.inf or (image.dtype.kind != "f" and h % 1):
         kind = "finite" if h == math.inf else f"a whole number for an image of {image.dtype}"
@@ -123,10 +155,10 @@ def _h_transform(
 def h_maxima_transform(
     image: ArrayLike, h: float, *, connectivity: int | None = None, mask: ArrayLike | None = None
 ) -> Array:
-    """Cut the top `h` off every peak, so that the peaks of height up to `h` vanish.
+    """Compute the h-maxima transform, which suppresses the peaks of height up to `h`.
 
-    This is the reconstruction of the image from itself lowered by `h`. The image
-    minus the result is known as its h-domes.
+    The top `h` is cut off every peak, by a reconstruction of the image from itself lowered by `h`.
+    The image minus the result is known as its h-domes [1]_.
 
     Parameters
     ----------
@@ -135,8 +167,8 @@ def h_maxima_transform(
     h : float
         The height to cut; a whole number for an integer image.
     connectivity : int, optional
-        Neighbours differ along at most this many axes. By default all, as for
-        the other extrema.
+        Neighbours differ along at most this many axes: 1 gives 4 neighbours in 2-D and 6 in 3-D,
+        and the number of dimensions gives 8 and 26. The default is the latter.
     mask : array_like of bool, optional
         Where there is data. The other pixels, and the masked ones of a masked array,
         are absent: they may be NaN, and they keep their values.
@@ -145,6 +177,16 @@ def h_maxima_transform(
     -------
     lowered : ndarray
         Same shape and dtype as `image`, clipped at the least value of the dtype.
+
+    See Also
+    --------
+    h_minima_transform : Fills shallow basins instead.
+    extended_maxima : The regional maxima of the result.
+
+    References
+    ----------
+    .. [1] L. Vincent, "Morphological grayscale reconstruction in image analysis: applications and
+           efficient algorithms", IEEE Trans. Image Processing 2(2), 176-201, 1993.
 
     Examples
     --------
@@ -157,17 +199,38 @@ def h_maxima_transform(
 def h_minima_transform(
     image: ArrayLike, h: float, *, connectivity: int | None = None, mask: ArrayLike | None = None
 ) -> Array:
-    """Fill the bottom `h` of every basin, so that the basins of depth up to `h` vanish.
+    """Compute the h-minima transform, which suppresses the basins of depth up to `h`.
+
+    The bottom `h` of every basin is filled, by a reconstruction of the image from itself raised by
+    `h` [1]_. Before a watershed, this reduces over-segmentation.
 
     Parameters
     ----------
-    image, h, connectivity, mask
-        As for `h_maxima_transform`.
+    image : array_like
+        Boolean, integer or float image without NaN.
+    h : float
+        The depth to fill; a whole number for an integer image.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes: 1 gives 4 neighbours in 2-D and 6 in 3-D,
+        and the number of dimensions gives 8 and 26. The default is the latter.
+    mask : array_like of bool, optional
+        Where there is data. The other pixels, and the masked ones of a masked array,
+        are absent: they may be NaN, and they keep their values.
 
     Returns
     -------
     raised : ndarray
         Same shape and dtype as `image`, clipped at the greatest value of the dtype.
+
+    See Also
+    --------
+    h_maxima_transform : Cuts off low peaks instead.
+    extended_minima : The regional minima of the result.
+
+    References
+    ----------
+    .. [1] L. Vincent, "Morphological grayscale reconstruction in image analysis: applications and
+           efficient algorithms", IEEE Trans. Image Processing 2(2), 176-201, 1993.
 
     Examples
     --------
@@ -193,18 +256,30 @@ def fill_shallow_minima(
 
     Parameters
     ----------
-    image, h, connectivity, mask
-        As for `h_minima_transform`.
+    image : array_like
+        Boolean, integer or float image without NaN.
+    h : float
+        The depth to fill; a whole number for an integer image.
     footprint : array_like, optional
         Basins in which it does not fit are filled. By default a box of side 2, made of a
         pixel and the next ones.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes: 1 gives 4 neighbours in 2-D and 6 in 3-D,
+        and the number of dimensions gives 8 and 26. The default is the latter.
     max_num_iter : int, optional
         Stop after this many erosions, at or above the full result.
+    mask : array_like of bool, optional
+        Where there is data. The other pixels, and the masked ones of a masked array,
+        are absent: they may be NaN, and they keep their values.
 
     Returns
     -------
     raised : ndarray
         Same shape and dtype as `image`.
+
+    See Also
+    --------
+    h_minima_transform : Fills basins by their depth alone.
 
     References
     ----------
@@ -217,21 +292,25 @@ def fill_shallow_minima(
     array([9, 9, 9, 9, 9, 3, 3, 9, 9, 9])
     """
     image, gaps = split_ordered(image, mask)
-    connectivity = check_connectivity(
-        image.ndim if connectivity is None else connectivity, image.ndim
-    )
+    if connectivity is None:
+        connectivity = image.ndim
+    connectivity = check_connectivity(connectivity, image.ndim)
     near = centered_footprint(unit_footprint(image.ndim, connectivity), image.ndim)
-    step = centered_footprint(
-        np.ones((2,) * image.ndim) if footprint is None else footprint, image.ndim
+    if footprint is None:
+        footprint = np.ones((2,) * image.ndim)
+    dilated = run_passes(
+        gaps.sink(image), [centered_footprint(footprint, image.ndim)], largest=True
     )
-    level = shifted(run_passes(gaps.sink(image), [step], True), _check_height(h, image))
-    level = gaps.sink(level, True)
-    image = gaps.sink(image, True)
+
+    # Gaps become walls, through which nothing drains.
+    level = gaps.sink(shifted(dilated, _check_height(h, image)), reverse=True)
+    image = gaps.sink(image, reverse=True)
     if max_num_iter is None:
         offsets = unit_offsets(image.ndim, connectivity)
         return gaps.restore(reconstruct(level, image, offsets, dilate=False))
     for _ in range(check_integer(max_num_iter, "max_num_iter", minimum=0)):
-        level, before = np.maximum(run_passes(level, [near], False), image), level
+        before = level
+        level = np.maximum(run_passes(before, [near], largest=False), image)
         if np.array_equal(level, before):
             break
     return gaps.restore(level)
@@ -244,26 +323,48 @@ def _extended_extrema(
     level, offsets = _h_level(image, gaps, h, connectivity, minima)
     if level.size == 0:
         return gaps.blank(level.astype(bool))
-    return gaps.blank(regional_maxima(level, offsets, minima, True, gaps))
+    return gaps.blank(
+        regional_maxima(level, offsets, reverse=minima, allow_borders=True, gaps=gaps)
+    )
 
 
 def extended_maxima(
     image: ArrayLike, h: float, *, connectivity: int | None = None, mask: ArrayLike | None = None
 ) -> Array:
-    """Mark the top `h` of each peak that is higher than `h`.
+    """Find the extended maxima: the top `h` of each peak that is higher than `h`.
 
-    These are the `local_maxima` of the `h_maxima_transform`. Summits that a dip
-    of at most `h` separates form one region, which makes good watershed markers.
+    These are the `local_maxima` of the `h_maxima_transform` [1]_. Summits that a dip of at most `h`
+    separates form one region, which makes good watershed markers.
 
     Parameters
     ----------
-    image, h, connectivity, mask
-        As for `h_maxima_transform`.
+    image : array_like
+        Boolean, integer or float image without NaN.
+    h : float
+        A peak counts on its own if the image dips by more than this on every path to a peak that is
+        as high or higher. A whole number for an integer image.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes: 1 gives 4 neighbours in 2-D and 6 in 3-D,
+        and the number of dimensions gives 8 and 26. The default is the latter.
+    mask : array_like of bool, optional
+        Where there is data. The other pixels, and the masked ones of a masked array, are absent:
+        they may be NaN, and they are never marked.
 
     Returns
     -------
     maxima : ndarray of bool
         Same shape as `image`. All false if the transform is constant.
+
+    See Also
+    --------
+    extended_minima : For basins.
+    h_maxima : Marks only the summits.
+    morphokit.segmentation.watershed : Grows regions from the labelled markers.
+
+    References
+    ----------
+    .. [1] P. Soille, "Morphological Image Analysis: Principles and Applications", 2nd edition,
+           Springer, 2003.
 
     Examples
     --------
@@ -276,17 +377,40 @@ def extended_maxima(
 def extended_minima(
     image: ArrayLike, h: float, *, connectivity: int | None = None, mask: ArrayLike | None = None
 ) -> Array:
-    """Mark the bottom `h` of each basin that is deeper than `h`.
+    """Find the extended minima: the bottom `h` of each basin that is deeper than `h`.
+
+    These are the `local_minima` of the `h_minima_transform` [1]_. Bottoms that a ridge of at most
+    `h` separates form one region, which makes good watershed markers.
 
     Parameters
     ----------
-    image, h, connectivity, mask
-        As for `h_maxima_transform`.
+    image : array_like
+        Boolean, integer or float image without NaN.
+    h : float
+        A basin counts on its own if the image climbs by more than this on every path to a basin
+        that is as low or lower. A whole number for an integer image.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes: 1 gives 4 neighbours in 2-D and 6 in 3-D,
+        and the number of dimensions gives 8 and 26. The default is the latter.
+    mask : array_like of bool, optional
+        Where there is data. The other pixels, and the masked ones of a masked array, are absent:
+        they may be NaN, and they are never marked.
 
     Returns
     -------
     minima : ndarray of bool
         Same shape as `image`. All false if the transform is constant.
+
+    See Also
+    --------
+    extended_maxima : For peaks.
+    h_minima : Marks only the bottoms.
+    morphokit.segmentation.watershed : Grows regions from the labelled markers.
+
+    References
+    ----------
+    .. [1] P. Soille, "Morphological Image Analysis: Principles and Applications", 2nd edition,
+           Springer, 2003.
 
     Examples
     --------

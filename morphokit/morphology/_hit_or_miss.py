@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arrays import difference, dtype_range
+from .._core.arrays import difference
 from .._core.checks import check_image
 from .._core.neighbors import check_footprint
 from .._core.typing import Array
@@ -24,18 +24,20 @@ def check_pattern(hit: ArrayLike, miss: ArrayLike | None, ndim: int) -> tuple[Ar
 
 
 def hit_or_miss(image: ArrayLike, hit: ArrayLike, miss: ArrayLike | None = None) -> Array:
-    """Find a pattern: where one footprint lies in the objects and another in the background.
+    """Compute the hit-or-miss transform, which finds a pattern of foreground and background.
 
-    In a grey image, this measures the range of thresholds at which the pattern is there. The
-    outside is background: false, or the least value of a grey image. NaN is skipped. It costs two
-    flat filters.
+    It marks where one footprint lies in the objects and another in the background [1]_. In a grey
+    image, it measures the range of thresholds at which the pattern is there. The outside is
+    background: false, or the least value of a grey image. NaN is skipped. It costs two flat
+    filters.
 
     Parameters
     ----------
     image : array_like
         Boolean, integer or float image.
     hit : array_like
-        The pixels that must be bright. The centre is as for `erosion`.
+        The pixels that must be bright, as zeros and ones. Along a side of even length the centre is
+        the first of the two middle pixels.
     miss : array_like, optional
         Of the same shape: those that must be dark. By default, all the others.
 
@@ -48,6 +50,11 @@ def hit_or_miss(image: ArrayLike, hit: ArrayLike, miss: ArrayLike | None = None)
     See Also
     --------
     nonflat.hit_or_miss : For grey templates.
+    golay.thinning : Removes the matches of several patterns in turn.
+
+    References
+    ----------
+    .. [1] J. Serra, "Image Analysis and Mathematical Morphology", Academic Press, 1982.
 
     Examples
     --------
@@ -55,21 +62,26 @@ def hit_or_miss(image: ArrayLike, hit: ArrayLike, miss: ArrayLike | None = None)
     array([0, 5, 0, 0, 0, 0])
     """
     image = check_image(image)
-    pattern = check_pattern(hit, miss, image.ndim)
+    hit, miss = check_pattern(hit, miss, image.ndim)
     if image.size == 0:
         return image.copy()
-    center = tuple((side - 1) // 2 for side in pattern[0].shape)
-    ground = False if image.dtype == bool else np.fmin.reduce(image, axis=None)
+    center = tuple((side - 1) // 2 for side in hit.shape)
+    is_binary = image.dtype == bool
+    ground = False if is_binary else np.fmin.reduce(image, axis=None)
 
-    def extremum(footprint: Array, largest: bool) -> Array:
-        if footprint.any():
-            return run_passes(image, [Pass(footprint, center, 1)], largest, "constant", ground)
-        summit = (
-            dtype_range(image.dtype)[1] if image.dtype == bool else np.fmax.reduce(image, axis=None)
+    if hit.any():
+        bright = run_passes(
+            image, [Pass(hit, center, 1)], largest=False, mode="constant", cval=ground
         )
-        return np.full_like(image, ground if largest else summit)
+    else:
+        bright = np.full_like(image, True if is_binary else np.fmax.reduce(image, axis=None))
+    if miss.any():
+        dark = run_passes(
+            image, [Pass(miss, center, 1)], largest=True, mode="constant", cval=ground
+        )
+    else:
+        dark = np.full_like(image, ground)
 
-    bright, dark = extremum(pattern[0], False), extremum(pattern[1], True)
-    if image.dtype.kind in "if":
+    if image.dtype.kind in "if":  # in the other dtypes, the difference stops at 0 by itself
         np.minimum(dark, bright, out=dark)
-    return difference(bright, dark, bright)
+    return difference(bright, dark, out=bright)

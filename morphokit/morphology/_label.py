@@ -24,7 +24,7 @@ def label(
     """Label the connected components of a binary or integer image.
 
     Regions of equal value are numbered from 1, in raster order. Runs of equal pixels
-    are joined by union-find, in near-linear time. As in scikit-image, a non-boolean
+    are joined by union-find [1]_, in near-linear time. As in scikit-image, a non-boolean
     image of shape ``(M, N, 1)`` is numbered column by column.
 
     Parameters
@@ -37,7 +37,8 @@ def label(
     return_num : bool, optional
         Also give the number of regions.
     connectivity : int, optional
-        Neighbours differ along at most this many axes; by default, all.
+        Neighbours differ along at most this many axes: 1 gives 4 neighbours in 2-D and 6 in 3-D,
+        and the number of dimensions gives 8 and 26. The default is the latter.
     periodic : bool or sequence of bool, optional
         Whether the image wraps around, along all axes or along each.
 
@@ -47,6 +48,17 @@ def label(
         int32 for a boolean image (unless there are too many regions), else int64.
     num : int
         Only if `return_num`.
+
+    See Also
+    --------
+    morphokit.measure.regionprops_table : Measures the labelled regions.
+    remove_small_objects : Removes the components that are too small.
+    morphokit.segmentation.watershed : Separates objects that touch.
+
+    References
+    ----------
+    .. [1] C. Fiorio and J. Gustedt, "Two linear time union-find strategies for image processing",
+           Theoretical Computer Science 154, 165-181, 1996.
 
     Examples
     --------
@@ -61,6 +73,8 @@ def label(
     connectivity = check_connectivity(connectivity, image.ndim)
     wraps = check_periodic(periodic, image.ndim)
     background = 0 if background is None else check_number(background, "background")
+
+    # Gaps become background. If the dtype cannot hold that, the values are renumbered first.
     if gaps:
         if not holds_background(image.dtype, background):
             whole = np.trunc(image) if image.dtype.kind == "f" else image
@@ -69,7 +83,8 @@ def label(
         image = gaps.fill(image, background_value(image.dtype, background))
     by_column = image.ndim == 3 and image.shape[2] == 1 and image.dtype != bool
     if by_column:
-        image, wraps = np.ascontiguousarray(image.T), wraps[::-1]
+        image = np.ascontiguousarray(image.T)
+        wraps = wraps[::-1]
     components, values = value_components(image, connectivity, background)
     total = components.total
     is_narrow = image.dtype == bool and total < 2**31

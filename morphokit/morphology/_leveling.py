@@ -1,5 +1,6 @@
 """Levelings and flattenings: pull a marker towards an image until only its edges remain."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -24,6 +25,7 @@ from .._kernels.flat_passes import Pass, centered_footprint, run_passes
 from .._kernels.reconstruction import reconstruct
 from ._ball_leveling import ball_leveling
 
+#: Moves a marker once towards an image: ``step(image, marker, footprint)`` is the new marker.
 Step = Callable[[Array, Array, Pass], Array]
 
 
@@ -48,14 +50,16 @@ def by_channel(
 
 def leveling_step(image: Array, marker: Array, step: Pass) -> Array:
     """Clip the image to the range of the marker under the footprint."""
-    low, high = run_passes(marker, [step], False), run_passes(marker, [step], True)
-    return np.asarray(np.maximum(np.minimum(image, high, out=high), low, out=low))
+    low = run_passes(marker, [step], largest=False)
+    high = run_passes(marker, [step], largest=True)
+    np.minimum(image, high, out=high)
+    return np.asarray(np.maximum(high, low, out=low))
 
 
 def flattening_step(image: Array, marker: Array, step: Pass) -> Array:
     """Do as `leveling_step`, but let no pixel pull further than its own range allows."""
-    low = run_passes(np.maximum(image, marker), [step], False)
-    high = run_passes(np.minimum(image, marker), [step], True)
+    low = run_passes(np.maximum(image, marker), [step], largest=False)
+    high = run_passes(np.minimum(image, marker), [step], largest=True)
     return np.asarray(np.where(marker > image, np.maximum(low, image), np.minimum(high, image)))
 
 
@@ -68,13 +72,17 @@ def _flatten(image: Array, marker: Array, step: Pass) -> Array:
 
 
 def _iterate(image: Array, marker: Array, steps: list[Pass], move: Step, limit: float) -> Array:
+    """Move the marker until it rests, or `limit` times, as far as all the footprints allow."""
     if len(steps) == 1 and limit == math.inf:
         # After one leveling step, a falling and a rising pixel no longer act on each other.
         return _flatten(image, move(image, marker, steps[0]), steps[0])
     while limit > 0:
         results = np.array([move(image, marker, step) for step in steps])
         moved = np.where(marker > image, results.max(axis=0), results.min(axis=0))
-        limit, marker = 0 if np.array_equal(moved, marker) else limit - 1, moved
+        if np.array_equal(moved, marker):
+            return moved
+        marker = moved
+        limit -= 1
     return marker
 
 
@@ -101,11 +109,11 @@ def leveling(
     geometry: str = "box",
     max_num_iter: int | None = None,
 ) -> Array:
-    """Simplify an image as much as a blurred copy does, but keep its edges sharp.
+    """Compute a leveling: simplify an image as a blurred copy does, but keep its edges sharp.
 
-    The marker moves towards the image wherever it is not flat, until every step in
-    the result lies within a step of the image [1]_. It is reconstruction from both
-    sides at once, and costs two of them.
+    The marker moves towards the image wherever it is not flat, until every step in the result lies
+    within a step of the image [1]_. This is reconstruction from both sides at once, and with the
+    default options it costs two reconstructions.
 
     Parameters
     ----------
@@ -131,6 +139,12 @@ def leveling(
     leveled : ndarray
         Between `image` and `marker`, in a dtype that holds both; floats for "ball".
 
+    See Also
+    --------
+    reconstruction : From one side only.
+    flattening : A variant that keeps the order of the markers.
+    activity.is_leveling : Tests the defining property.
+
     Notes
     -----
     The paper's "largest" leveling need not exist. This is the one that is reached
@@ -145,18 +159,19 @@ def leveling(
     >>> leveling([0, 9, 0, 0, 8, 8, 8], [2, 3, 2, 3, 5, 7, 8])
     array([2, 3, 2, 2, 8, 8, 8])
     """
-    pair, limit = check_pair(image, marker, "marker", channel_axis), _limit(max_num_iter)
+    pair = check_pair(image, marker, "marker", channel_axis)
+    limit = _limit(max_num_iter)
     steps = footprint_steps(footprint, pair[0].ndim - 1)
     if check_choice(geometry, "geometry", ("box", "ball")) == "box":
-        return by_channel(
-            lambda f, g: _iterate(f, g, steps, leveling_step, limit), pair, channel_axis
-        )
+        level = functools.partial(_iterate, steps=steps, move=leveling_step, limit=limit)
+        return by_channel(level, pair, channel_axis)
     if len(steps) > 1:
         raise ValueError(f"`footprint` must be one array for the geometry 'ball', got {len(steps)}")
-    f, g = check_finite(pair[0], "image"), check_finite(pair[1], "marker")
+    colors = check_finite(pair[0], "image")
+    start = check_finite(pair[1], "marker")
     offsets = footprint_offsets(steps[0].footprint, steps[0].center)
-    leveled = ball_leveling(f, g, offsets, limit) if f.size else f
-    return restore_channels(leveled.astype(float_result(f.dtype)), channel_axis)
+    leveled = ball_leveling(colors, start, offsets, limit) if colors.size else colors
+    return restore_channels(leveled.astype(float_result(colors.dtype)), channel_axis)
 
 
 def flattening(
@@ -167,28 +182,47 @@ def flattening(
     channel_axis: int | None = None,
     max_num_iter: int | None = None,
 ) -> Array:
-    """Do as `leveling`, but so that a marker further from the image gives a result further away.
+    """Compute a flattening: a variant of `leveling` that keeps the order of the markers.
 
-    The price is that a step may stay where the marker crosses the image
-    (Definition 6 of Meyer's paper). Every leveling is a flattening.
+    A marker that is further from the image gives a result that is further from it too. The price is
+    that a step may stay where the marker crosses the image (Definition 6 of [1]_). Every leveling
+    is a flattening.
 
     Parameters
     ----------
-    image, marker, footprint, channel_axis, max_num_iter
-        As for `leveling`.
+    image : array_like
+        Boolean, integer or float image without NaN.
+    marker : array_like
+        A simpler version of it, such as a Gaussian or median filter, of the same shape.
+    footprint : array_like or list of them, optional
+        The neighbours; the centre always counts. By default the cross. With a list,
+        a pixel moves only as far as all the footprints let it, which takes one pass
+        over the image for each pixel of the longest path.
+    channel_axis : int, optional
+        The axis of the channels, or of the components of a vector field.
+    max_num_iter : int, optional
+        Stop after this many steps of one footprint each.
 
     Returns
     -------
     flattened : ndarray
         Between `image` and `marker`, in a dtype that holds both.
 
+    See Also
+    --------
+    leveling : Leaves no step that the image does not have.
+
+    References
+    ----------
+    .. [1] F. Meyer, "Vectorial levelings and flattenings", ISMM 2000.
+
     Examples
     --------
     >>> flattening([1, 1, 5, 5], [4, 4, 2, 2]), leveling([1, 1, 5, 5], [4, 4, 2, 2])
     (array([4, 4, 2, 2]), array([2, 2, 4, 4]))
     """
-    pair, limit = check_pair(image, marker, "marker", channel_axis), _limit(max_num_iter)
+    pair = check_pair(image, marker, "marker", channel_axis)
+    limit = _limit(max_num_iter)
     steps = footprint_steps(footprint, pair[0].ndim - 1)
-    return by_channel(
-        lambda f, g: _iterate(f, g, steps, flattening_step, limit), pair, channel_axis
-    )
+    flatten = functools.partial(_iterate, steps=steps, move=flattening_step, limit=limit)
+    return by_channel(flatten, pair, channel_axis)

@@ -1,7 +1,7 @@
 """Medial lines and surfaces in two and three dimensions."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,8 +22,19 @@ from .._kernels.peeling import ALL_ENDS, ANCHOR, NO_ENDS, Peeler
 #: squared gap stays below about this many diagonals of a voxel, times the distance travelled.
 _SOURCE_GAP = 4.5
 
+_Point = tuple[float, float, float]
+
+
+class _Volume(NamedTuple):
+    """How flat indices map to space. A 2-D image is a volume of one plane."""
+
+    height: int
+    width: int
+    sizes: Array  # the three sides of a voxel
+
 
 def _shells(depth: Array, sizes: tuple[float, ...]) -> Array:
+    """Number the layers, one voxel thick along the finest axis, into which `depth` falls."""
     return np.ceil(np.nan_to_num(depth / min(sizes), posinf=0) - 1e-9)
 
 
@@ -35,58 +46,64 @@ def medial_lines(mask: Array, depth: Array, sizes: tuple[float, ...]) -> Array:
 
 
 @inline
-def _place(p: int, height: int, width: int, sizes: Array) -> tuple[float, float, float]:
-    return p // (height * width) * sizes[0], p // width % height * sizes[1], p % width * sizes[2]
+def _place(volume: _Volume, voxel: int) -> _Point:
+    """Give the position of a voxel in space."""
+    height, width, sizes = volume
+    plane = voxel // (height * width)
+    row = voxel // width % height
+    column = voxel % width
+    return plane * sizes[0], row * sizes[1], column * sizes[2]
 
 
 @inline
-def _apart(a: tuple[float, float, float], b: tuple[float, float, float]) -> float:
-    return (a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2
+def _apart(first: _Point, second: _Point) -> float:
+    """Give the squared distance between two points."""
+    return (first[0] - second[0]) ** 2 + (first[1] - second[1]) ** 2 + (first[2] - second[2]) ** 2
 
 
 @kernel
 def _mark_shocks(
-    nearest: Array,
-    height: int,
-    width: int,
-    sizes: Array,
-    cosine: float,
-    gap: float,
-    start: int,
-    stop: int,
-    out: Array,
+    nearest: Array, volume: _Volume, cosine: float, gap: float, start: int, stop: int, out: Array
 ) -> None:
-    # Two fronts meet between adjacent voxels whose sources lie far apart. The voxel that is nearer
-    # to the sources' bisector takes the mark.
-    for p in range(start, stop):
-        for step, side in (
-            (1, width),
-            (width, height),
-            (height * width, nearest.size // (height * width)),
-        ):
-            q = p + step
-            if (
-                p // step % side == side - 1
-                or nearest[p] == nearest[q]
-                or nearest[p] == p
-                or nearest[q] == q
-            ):
+    """Set `out` where two fronts meet between a voxel from `start` to `stop` and a later one.
+
+    `nearest` has the source of each voxel. Adjacent voxels count if their sources are far apart,
+    as `gap` measures it, and are seen under an angle whose cosine is at most `cosine`.
+    """
+    height, width, _ = volume
+    area = height * width
+    for voxel in range(start, stop):
+        for step, side in ((1, width), (width, height), (area, nearest.size // area)):
+            if voxel // step % side == side - 1:  # the last one along this axis
                 continue
-            x, y = _place(p, height, width, sizes), _place(q, height, width, sizes)
-            a, b = (
-                _place(nearest[p], height, width, sizes),
-                _place(nearest[q], height, width, sizes),
-            )
-            xa, xb, ya, yb, ab = (
-                _apart(x, a),
-                _apart(x, b),
-                _apart(y, a),
-                _apart(y, b),
-                _apart(a, b),
-            )
-            at, da, db = (p, xa, xb) if xb - xa <= ya - yb else (q, ya, yb)
-            if ab > gap * math.sqrt(da) and da + db - ab <= 2 * cosine * math.sqrt(da * db):
-                out[at] = True
+            neighbor = voxel + step
+            source = nearest[voxel]
+            other_source = nearest[neighbor]
+            is_background = source == voxel or other_source == neighbor
+            if source == other_source or is_background:
+                continue
+
+            # The voxel nearer to the sources' bisector takes the mark. Distances are squared.
+            here = _place(volume, voxel)
+            there = _place(volume, neighbor)
+            source_place = _place(volume, source)
+            other_place = _place(volume, other_source)
+            marked = voxel
+            to_source = _apart(here, source_place)
+            to_other = _apart(here, other_place)
+            there_to_source = _apart(there, source_place)
+            there_to_other = _apart(there, other_place)
+            if to_other - to_source > there_to_source - there_to_other:
+                marked = neighbor
+                to_source = there_to_source
+                to_other = there_to_other
+
+            # The angle at that voxel follows from the law of cosines.
+            between = _apart(source_place, other_place)
+            if between > gap * math.sqrt(to_source) and (
+                to_source + to_other - between <= 2 * cosine * math.sqrt(to_source * to_other)
+            ):
+                out[marked] = True
 
 
 def medial_surface(
@@ -98,10 +115,11 @@ def medial_surface(
     preserve_topology: bool = True,
     return_distance: bool = False,
 ) -> Any:
-    """Find the sheets on which fronts from different parts of an object's surface meet.
+    """Compute the medial surface of a 3-D mask, or the medial lines of a 2-D one.
 
-    The fronts of [1]_ are nearly Euclidean; ours come from the exact distance transform, also in
-    linear time. In 2-D the sheets are lines. For lines in 3-D, see `medial_axis`.
+    These are the sheets on which fronts from different parts of an object's surface meet. The
+    fronts of [1]_ are nearly Euclidean; these come from the exact distance transform, also in
+    linear time.
 
     Parameters
     ----------
@@ -110,7 +128,7 @@ def medial_surface(
     min_distance : float, optional
         Leave out what is nearer to the sources than this.
     min_angle : float, optional
-        And where the fronts meet at fewer degrees than this; 180 is head-on.
+        Leave out the points at which the fronts meet at fewer degrees than this; 180 is head-on.
     spacing : float or sequence of float, optional
         The size of a pixel along each axis.
     preserve_topology : bool, optional
@@ -125,6 +143,10 @@ def medial_surface(
     distances : ndarray of float64
         Only if `return_distance`.
 
+    See Also
+    --------
+    medial_axis : Lines instead of sheets in 3-D.
+
     References
     ----------
     .. [1] F. F. Leymarie and B. B. Kimia, "Discrete 3D wave propagation for computing
@@ -138,21 +160,22 @@ def medial_surface(
     array([ 0,  0,  0, 81,  0,  0,  0])
     """
     mask = check_binary(image) != 0
-    peeler, sizes = Peeler(mask), check_spacing(spacing, mask.ndim)
+    peeler = Peeler(mask)  # which refuses all but 2-D and 3-D
+    sizes = check_spacing(spacing, mask.ndim)
     least = check_number(min_distance, "min_distance", minimum=0)
-    cosine = math.cos(math.radians(check_number(min_angle, "min_angle", minimum=0, maximum=180)))
-    depth, nearest = nearest_zeros(mask, EUCLIDEAN, sizes) if mask.size else (mask * 1.0, mask)
-    sheets, steps = np.zeros_like(mask), np.array((0.0, *sizes)[-3:]) / max(sizes)
-    for start in range(0, 0 if mask.all() else mask.size, MAX_SLAB):
-        limits = (
-            cosine + 1e-12,
-            _SOURCE_GAP * math.hypot(*steps),
-            start,
-            min(start + MAX_SLAB, mask.size),
-        )
-        _mark_shocks(
-            nearest.ravel(), mask.shape[-2], mask.shape[-1], steps, *limits, sheets.ravel()
-        )
+    angle = check_number(min_angle, "min_angle", minimum=0, maximum=180)
+    sheets = np.zeros_like(mask)
+    depth = np.zeros(mask.shape)
+    if mask.size:
+        depth, nearest = nearest_zeros(mask, EUCLIDEAN, sizes)
+    if not mask.all():  # there are sources
+        sides = np.array((0.0, *sizes)[-3:]) / max(sizes)
+        volume = _Volume(mask.shape[-2], mask.shape[-1], sides)
+        cosine = math.cos(math.radians(angle)) + 1e-12  # so that the angle itself counts
+        gap = _SOURCE_GAP * math.hypot(*sides)
+        for start in range(0, mask.size, MAX_SLAB):
+            stop = min(start + MAX_SLAB, mask.size)
+            _mark_shocks(nearest.ravel(), volume, cosine, gap, start, stop, sheets.ravel())
     sheets &= depth >= least
     if preserve_topology:
         peeler.pixels[sheets] = ANCHOR

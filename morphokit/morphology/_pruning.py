@@ -9,32 +9,58 @@ from .._core.checks import (
     check_number,
     check_spacing,
 )
-from .._core.jit import kernel
+from .._core.jit import inline, kernel
 from .._core.typing import Array
 from .._kernels.peeling import ALL_ENDS, Peeler
 from ._centerline import long_lines
+
+
+@inline
+def _ways_on(cells: Array, steps: Array, cell: int, previous: int) -> tuple[int, int]:
+    """Count the neighbours of a cell other than `previous`; also give the step to the last one."""
+    count = 0
+    last = 0
+    for k in range(steps.size):
+        if cells[cell + steps[k]] and cell + steps[k] != previous:
+            count += 1
+            last = k
+    return count, last
 
 
 @kernel
 def _mark_short_branches(
     cells: Array, steps: Array, lengths: Array, live: Array, limit: float, short: Array
 ) -> None:
-    # From each end, the line is followed twice: to measure it up to a fork, and then to mark it.
+    """Set `short` on each branch that leads from an end among `live` to a fork within `limit`.
+
+    The fork itself is not marked. `lengths` are those of the `steps`.
+    """
     for end in live:
-        for marking in range(2):
-            p, before, length, ways = end, -1, 0.0, 1
-            while length < limit:
-                ways, way = 0, 0
-                for k in range(steps.size):
-                    if cells[p + steps[k]] and p + steps[k] != before:
-                        ways, way = ways + 1, k
-                if ways != 1:
-                    break
-                if marking:
-                    short[p] = True
-                before, p, length = p, p + steps[way], length + lengths[way]
-            if ways < 2 or length >= limit:
+        # Follow the line for as long as it has one way on. From any cell but an end, that is none.
+        cell = end
+        previous = -1
+        length = 0.0
+        n_cells = 0
+        ways = 1
+        while length < limit:
+            ways, way = _ways_on(cells, steps, cell, previous)
+            if ways != 1:
                 break
+            previous = cell
+            cell += steps[way]
+            length += lengths[way]
+            n_cells += 1
+        if ways < 2:  # it is long enough, or ends without a fork
+            continue
+
+        # Follow it again to mark it.
+        cell = end
+        previous = -1
+        for _ in range(n_cells):
+            short[cell] = True
+            way = _ways_on(cells, steps, cell, previous)[1]
+            previous = cell
+            cell += steps[way]
 
 
 def prune_skeleton(
@@ -45,10 +71,11 @@ def prune_skeleton(
     spacing: ArrayLike | None = None,
     max_num_iter: int | None = 1,
 ) -> Array:
-    """Remove the short side branches of a thin skeleton, and leave the others their whole length.
+    """Prune a skeleton: remove its short side branches, or spurs.
 
-    A branch runs from an end to a fork. Loops and lines without a fork stay, so the topology does.
-    Corner pixels that a diagonal step makes needless go too. A round takes linear time.
+    A branch runs from an end to a fork. The branches that stay keep their whole length. Loops and
+    lines without a fork stay, so the topology does. Corner pixels that a diagonal step makes
+    needless go too. A round takes linear time.
 
     Parameters
     ----------
@@ -70,6 +97,10 @@ def prune_skeleton(
     -------
     pruned : ndarray of bool
         Same shape as `image`.
+
+    See Also
+    --------
+    skeletonize, medial_axis : Make the skeleton.
 
     Examples
     --------

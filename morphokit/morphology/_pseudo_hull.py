@@ -9,15 +9,15 @@ from .._kernels.flat_passes import Pass, run_passes
 
 
 def _dilate(mask: Array, axis: int, reach: int) -> Array:
+    """Dilate a 2-D mask by `reach` pixels each way along one axis."""
     reach = min(reach, mask.shape[axis])
-    shape, center = (
-        ((2 * reach + 1, 1), (reach, 0)) if axis == 0 else ((1, 2 * reach + 1), (0, reach))
-    )
-    return run_passes(mask, [Pass(np.ones(shape, bool), center, 1)], True, "min")
+    center = (reach, 0) if axis == 0 else (0, reach)
+    line = np.ones([2 * half + 1 for half in center], bool)
+    return run_passes(mask, [Pass(line, center, 1)], largest=True, mode="min")
 
 
 def pseudo_convex_hull(image: ArrayLike, radius: int = 6) -> Array:
-    """Wrap the objects of a mask, filling their small bays and keeping their outermost points.
+    """Compute the pseudo-convex hull of a 2-D mask, which fills the small bays of its objects.
 
     The mask grows `radius` steps along each axis inside its dilation along the other, and the two
     results are intersected [1]_. This is not idempotent. For a connected object it tends to the
@@ -33,6 +33,11 @@ def pseudo_convex_hull(image: ArrayLike, radius: int = 6) -> Array:
     Returns
     -------
     hull : ndarray of bool
+        Same shape as `image`.
+
+    See Also
+    --------
+    convex_hull_object : The true convex hull of each object.
 
     References
     ----------
@@ -45,10 +50,14 @@ def pseudo_convex_hull(image: ArrayLike, radius: int = 6) -> Array:
     >>> int(pseudo_convex_hull(np.eye(20), 2).sum())
     94
     """
-    mask, radius = check_planar(check_binary(image)), check_integer(radius, "radius", minimum=0)
+    mask = check_planar(check_binary(image))
+    radius = check_integer(radius, "radius", minimum=0)
     hull = np.ones(mask.shape, bool)
-    for axis in range(2 if mask.size else 0):
-        room, grown = _dilate(mask, 1 - axis, radius), mask
+    if mask.size == 0:
+        return hull
+    for axis in range(2):
+        room = _dilate(mask, 1 - axis, radius)
+        grown = mask
         for _ in range(min(radius, mask.shape[axis])):
             grown = _dilate(grown, axis, 1) & room
         np.logical_and(hull, grown, out=hull)

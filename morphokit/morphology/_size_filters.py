@@ -24,6 +24,7 @@ def _size_filter(
     mask: ArrayLike | None,
     closing: bool,
 ) -> Array:
+    """Open or close by the `attribute` "area" or "diameter", with scikit-image's edge cases."""
     image, gaps = split_ordered(image, mask)
     threshold = check_number(threshold, f"{attribute}_threshold")
     connectivity = lenient_connectivity(connectivity, image.ndim)
@@ -54,11 +55,11 @@ def area_opening(
     *,
     mask: ArrayLike | None = None,
 ) -> Array:
-    """Remove the bright structures of fewer than `area_threshold` pixels.
+    """Compute the area opening, which removes the bright structures that have too few pixels.
 
-    Each pixel drops to the highest level at which its connected component is
-    large enough [1]_. No outline moves. The time is near-linear and hardly
-    depends on the threshold.
+    Each pixel drops to the highest level at which its connected component has at least
+    `area_threshold` pixels [1]_. Unlike `opening`, this moves no outline and keeps thin structures
+    if they are long enough. The time is near-linear and hardly depends on the threshold [2]_.
 
     Parameters
     ----------
@@ -68,7 +69,8 @@ def area_opening(
         The least number of pixels that a structure needs to stay. If the whole
         image has fewer, the result is zero, as in scikit-image.
     connectivity : int, optional
-        Neighbours differ along at most this many axes.
+        Neighbours differ along at most this many axes: 1 gives 4 neighbours in 2-D and 6 in 3-D,
+        and the number of dimensions gives 8 and 26.
     parent, tree_traverser : array_like, optional
         The result of `max_tree`, if it is known. To try many thresholds quickly,
         use `morphokit.graph.max_tree` instead.
@@ -82,10 +84,19 @@ def area_opening(
     opened : ndarray
         Same shape and dtype as `image`.
 
+    See Also
+    --------
+    area_closing : Fills small dark structures instead.
+    remove_small_objects : For masks and label images.
+    diameter_opening, attribute_opening : By other measures of size.
+
     References
     ----------
-    .. [1] M. H. F. Wilkinson and J. B. T. M. Roerdink, "Fast morphological
-           attribute operations using Tarjan's union-find algorithm", ISMM 2000.
+    .. [1] L. Vincent, "Grayscale area openings and closings, their efficient implementation and
+           applications", EURASIP Workshop on Mathematical Morphology and its Applications to Signal
+           Processing, 22-27, 1993.
+    .. [2] M. H. F. Wilkinson and J. B. T. M. Roerdink, "Fast morphological attribute operations
+           using Tarjan's union-find algorithm", ISMM 2000.
 
     Examples
     --------
@@ -93,7 +104,7 @@ def area_opening(
     array([0, 0, 0, 3, 3, 0])
     """
     return _size_filter(
-        image, "area", area_threshold, connectivity, parent, tree_traverser, mask, False
+        image, "area", area_threshold, connectivity, parent, tree_traverser, mask, closing=False
     )
 
 
@@ -106,22 +117,47 @@ def area_closing(
     *,
     mask: ArrayLike | None = None,
 ) -> Array:
-    """Fill the dark structures of fewer than `area_threshold` pixels.
+    """Compute the area closing, which fills the dark structures that have too few pixels.
 
-    The dual of `area_opening`. If the whole image is too small, the result is
-    the `skimage.util.invert` of zero.
+    Each pixel rises to the lowest level at which its dark connected component has at least
+    `area_threshold` pixels [1]_. Unlike `closing`, this moves no outline. The time is near-linear
+    and hardly depends on the threshold [2]_.
 
     Parameters
     ----------
-    image, area_threshold, connectivity, mask
-        As for `area_opening`.
+    image : array_like
+        Boolean, integer or float image without NaN.
+    area_threshold : float, optional
+        The least number of pixels that a structure needs to stay. If the whole image has fewer, the
+        result is the `skimage.util.invert` of zero, as in scikit-image.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes: 1 gives 4 neighbours in 2-D and 6 in 3-D,
+        and the number of dimensions gives 8 and 26.
     parent, tree_traverser : array_like, optional
         The result of `max_tree` for the inverted image, if it is known.
+    mask : array_like of bool, optional
+        Where there is data. The other pixels, and the masked ones of a masked array, are absent:
+        they may be NaN, and they keep their values. An island of data that is too small is
+        flattened to its own highest value.
 
     Returns
     -------
     closed : ndarray
         Same shape and dtype as `image`.
+
+    See Also
+    --------
+    area_opening : Removes small bright structures instead.
+    remove_small_holes : For masks.
+    diameter_closing, attribute_closing : By other measures of size.
+
+    References
+    ----------
+    .. [1] L. Vincent, "Grayscale area openings and closings, their efficient implementation and
+           applications", EURASIP Workshop on Mathematical Morphology and its Applications to Signal
+           Processing, 22-27, 1993.
+    .. [2] M. H. F. Wilkinson and J. B. T. M. Roerdink, "Fast morphological attribute operations
+           using Tarjan's union-find algorithm", ISMM 2000.
 
     Examples
     --------
@@ -129,7 +165,7 @@ def area_closing(
     array([9, 9, 9, 6, 6, 9])
     """
     return _size_filter(
-        image, "area", area_threshold, connectivity, parent, tree_traverser, mask, True
+        image, "area", area_threshold, connectivity, parent, tree_traverser, mask, closing=True
     )
 
 
@@ -142,21 +178,46 @@ def diameter_opening(
     *,
     mask: ArrayLike | None = None,
 ) -> Array:
-    """Remove the bright structures that are shorter than `diameter_threshold` along all axes.
+    """Compute the diameter opening, which removes the bright structures that are too short.
 
-    Unlike `area_opening`, this keeps long, thin structures.
+    Each pixel drops to the highest level at which the bounding box of its connected component has a
+    side of at least `diameter_threshold` [1]_. So a long, thin structure stays even if its area is
+    small.
 
     Parameters
     ----------
-    image, connectivity, parent, tree_traverser, mask
-        As for `area_opening`.
+    image : array_like
+        Boolean, integer or float image without NaN.
     diameter_threshold : float, optional
-        The least length of the longest side of a structure's bounding box.
+        The least length, in pixels, of the longest side of a structure's bounding box. If the whole
+        image is shorter, the result is zero, as in scikit-image.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes: 1 gives 4 neighbours in 2-D and 6 in 3-D,
+        and the number of dimensions gives 8 and 26.
+    parent, tree_traverser : array_like, optional
+        The result of `max_tree`, if it is known. To try many thresholds quickly,
+        use `morphokit.graph.max_tree` instead.
+    mask : array_like of bool, optional
+        Where there is data. The other pixels, and the masked ones of a masked array,
+        are absent: they may be NaN, and they keep their values. An island of data that is
+        too small is flattened to its own lowest value.
 
     Returns
     -------
     opened : ndarray
         Same shape and dtype as `image`.
+
+    See Also
+    --------
+    diameter_closing : Fills short dark structures instead.
+    area_opening : By the number of pixels.
+    path_opening : By the length of the paths that a structure holds.
+
+    References
+    ----------
+    .. [1] T. Walter and J.-C. Klein, "Automatic detection of microaneurysms in color fundus images
+           of the human retina by means of the bounding box closing", Medical Data Analysis, Lecture
+           Notes in Computer Science 2526, 210-220, 2002.
 
     Examples
     --------
@@ -165,7 +226,14 @@ def diameter_opening(
            [0, 0, 0, 3, 3, 3]])
     """
     return _size_filter(
-        image, "diameter", diameter_threshold, connectivity, parent, tree_traverser, mask, False
+        image,
+        "diameter",
+        diameter_threshold,
+        connectivity,
+        parent,
+        tree_traverser,
+        mask,
+        closing=False,
     )
 
 
@@ -178,19 +246,44 @@ def diameter_closing(
     *,
     mask: ArrayLike | None = None,
 ) -> Array:
-    """Fill the dark structures that are shorter than `diameter_threshold` along all axes.
+    """Compute the diameter closing, which fills the dark structures that are too short.
+
+    Each pixel rises to the lowest level at which the bounding box of its dark connected component
+    has a side of at least `diameter_threshold` [1]_. So a long, thin structure stays even if its
+    area is small.
 
     Parameters
     ----------
-    image, connectivity, parent, tree_traverser, mask
-        As for `area_closing`.
+    image : array_like
+        Boolean, integer or float image without NaN.
     diameter_threshold : float, optional
-        As for `diameter_opening`.
+        The least length, in pixels, of the longest side of a structure's bounding box. If the whole
+        image is shorter, the result is the `skimage.util.invert` of zero, as in scikit-image.
+    connectivity : int, optional
+        Neighbours differ along at most this many axes: 1 gives 4 neighbours in 2-D and 6 in 3-D,
+        and the number of dimensions gives 8 and 26.
+    parent, tree_traverser : array_like, optional
+        The result of `max_tree` for the inverted image, if it is known.
+    mask : array_like of bool, optional
+        Where there is data. The other pixels, and the masked ones of a masked array, are absent:
+        they may be NaN, and they keep their values. An island of data that is too small is
+        flattened to its own highest value.
 
     Returns
     -------
     closed : ndarray
         Same shape and dtype as `image`.
+
+    See Also
+    --------
+    diameter_opening : Removes short bright structures instead.
+    area_closing : By the number of pixels.
+
+    References
+    ----------
+    .. [1] T. Walter and J.-C. Klein, "Automatic detection of microaneurysms in color fundus images
+           of the human retina by means of the bounding box closing", Medical Data Analysis, Lecture
+           Notes in Computer Science 2526, 210-220, 2002.
 
     Examples
     --------
@@ -198,5 +291,12 @@ def diameter_closing(
     array([9, 9, 9, 6, 6, 6, 9])
     """
     return _size_filter(
-        image, "diameter", diameter_threshold, connectivity, parent, tree_traverser, mask, True
+        image,
+        "diameter",
+        diameter_threshold,
+        connectivity,
+        parent,
+        tree_traverser,
+        mask,
+        closing=True,
     )

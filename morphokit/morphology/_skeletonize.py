@@ -32,7 +32,7 @@ def _thin_by_lee(mask: Array) -> Array:
 def skeletonize(
     image: ArrayLike, *, method: str | None = None, spacing: ArrayLike | None = None
 ) -> Array:
-    """Compute the skeleton of a 2-D or 3-D mask: thin lines with the same topology.
+    """Skeletonize a 2-D or 3-D mask: thin its objects to lines with the same topology.
 
     To measure vessels, fibres or roots, use ``method="centerline"``. The other methods give
     scikit-image's pixels, whose branch lengths depend on direction and width.
@@ -65,14 +65,17 @@ def skeletonize(
 
     See Also
     --------
-    medial_axis, prune_skeleton, thin
+    prune_skeleton : Removes the short side branches of a skeleton.
+    medial_axis : A skeleton along the ridges of the distance transform, with the widths.
+    thin : A 2-D thinning that can be stopped after some layers.
 
     References
     ----------
-    .. [1] T. Y. Zhang and C. Y. Suen, "A fast parallel algorithm for thinning digital
-           patterns", 1984.
+    .. [1] T. Y. Zhang and C. Y. Suen, "A fast parallel algorithm for thinning digital patterns",
+           Communications of the ACM 27(3), 236-239, 1984.
     .. [2] T.-C. Lee, R. L. Kashyap and C.-N. Chu, "Building skeleton models via 3-D medial
-           surface/axis thinning algorithms", 1994.
+           surface/axis thinning algorithms", CVGIP: Graphical Models and Image Processing 56(6),
+           462-478, 1994.
 
     Examples
     --------

@@ -27,7 +27,10 @@ def remove_small_objects(
     max_size: float = DEFAULT_MAX_SIZE,
     out: Array | None = None,
 ) -> Array:
-    """Set the objects of at most `max_size` pixels to zero, in near-linear time.
+    """Remove the small objects from a mask or a label image.
+
+    Objects of at most `max_size` pixels are set to zero, and the others stay as they are. The time
+    is near-linear.
 
     Parameters
     ----------
@@ -37,9 +40,10 @@ def remove_small_objects(
     min_size : float, optional
         The older way to give the limit: remove the objects of *fewer* pixels.
     connectivity : int, optional
-        In a mask, neighbours differ along at most this many axes.
+        For a mask. Neighbours differ along at most this many axes: 1 gives 4 neighbours in 2-D and
+        6 in 3-D, and the number of dimensions gives 8 and 26.
     max_size : float, optional
-        The size of the largest objects to remove.
+        The number of pixels in the largest objects to remove.
     out : ndarray, optional
         Where to store the result. It may be `ar`. As in scikit-image, its dtype
         then decides whether `ar` is read as a mask or as labels. It must be able
@@ -49,6 +53,12 @@ def remove_small_objects(
     -------
     cleaned : ndarray
         Same shape and dtype as `ar`.
+
+    See Also
+    --------
+    remove_small_holes : Fills small holes instead.
+    area_opening : The same for greyscale images.
+    morphokit.segmentation.clear_border : Removes the objects that touch the edge.
 
     Examples
     --------
@@ -83,7 +93,10 @@ def remove_small_holes(
     max_size: float = DEFAULT_MAX_SIZE,
     out: Array | None = None,
 ) -> Array:
-    """Fill the background components of at most `max_size` pixels, at the edge too.
+    """Fill the small holes in a mask.
+
+    Every connected component of the background that has at most `max_size` pixels is filled, even
+    if it touches the edge of the image. The time is near-linear.
 
     Parameters
     ----------
@@ -92,9 +105,10 @@ def remove_small_holes(
     area_threshold : float, optional
         The older way to give the limit: fill the holes of *fewer* pixels.
     connectivity : int, optional
-        Neighbours in a hole differ along at most this many axes.
+        For the holes. Neighbours differ along at most this many axes: 1 gives 4 neighbours in 2-D
+        and 6 in 3-D, and the number of dimensions gives 8 and 26.
     max_size : float, optional
-        The size of the largest holes to fill.
+        The number of pixels in the largest holes to fill.
     out : ndarray of bool, optional
         Where to store the result. It may be `ar`.
 
@@ -102,6 +116,12 @@ def remove_small_holes(
     -------
     filled : ndarray of bool
         Same shape as `ar`.
+
+    See Also
+    --------
+    fill_holes : Fills enclosed holes of any size.
+    remove_small_objects : Removes small objects instead.
+    area_closing : The same for greyscale images.
 
     Examples
     --------

@@ -22,41 +22,58 @@ from ._medial import medial_lines
 
 #: The eight neighbours, anticlockwise from the east. Neighbour k is bit k of a pattern.
 _RING = np.array([(0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1), (1, 0), (1, 1)])
-_LISTED = 2  # with bit 0, the state of a foreground cell that is on the work list
+
+# The bits of a cell.
+_FOREGROUND = 1
+_LISTED = 2  # it is on the work list
 
 
 def _ring_bits() -> Array:
-    """Give ``x[k]``: for each of the 256 patterns, whether neighbour k is set."""
+    """Tell for each neighbour (the rows) in each of the 256 patterns whether it is set."""
     return np.asarray((np.arange(256) >> np.arange(8)[:, np.newaxis]) & 1 == 1)
 
 
-def _crossings(x: Array) -> Array:
+def _crossings(is_set: Array) -> Array:
     """Count the 8-connected groups of neighbours; 0 if no edge neighbour is background."""
-    return np.asarray((~x[::2] & (x[1::2] | np.roll(x, -2, axis=0)[::2])).sum(axis=0))
+    edges = is_set[::2]
+    corners = is_set[1::2]  # each follows its edge on the ring
+    next_edges = np.roll(edges, -1, axis=0)
+    return np.asarray((~edges & (corners | next_edges)).sum(axis=0))
 
 
 @functools.cache
 def _guo_hall_deletions() -> Array:
     """Tell for each of the two sub-iterations and each pattern whether the pixel goes."""
-    x = _ring_bits()
-    pairs = np.minimum((x[::2] | x[1::2]).sum(0), (x[1::2] | np.roll(x, -2, 0)[::2]).sum(0))
-    safe = (_crossings(x) == 1) & (pairs >= 2) & (pairs <= 3)
-    sides = (x, np.roll(x, 4, axis=0))
-    return bits(np.array([safe & ~(y[0] & (y[1] | y[2] | ~y[7])) for y in sides]))
+    is_set = _ring_bits()
+    edges = is_set[::2]
+    corners = is_set[1::2]
+    next_edges = np.roll(edges, -1, axis=0)
+    # The ring splits into four adjacent pairs in two ways. A line end occupies only one pair.
+    pairs = np.minimum((edges | corners).sum(axis=0), (corners | next_edges).sum(axis=0))
+    may_go = (_crossings(is_set) == 1) & (pairs >= 2) & (pairs <= 3)
+
+    # Each sub-iteration spares one side. The second is the first, turned by 180 degrees.
+    deletions = []
+    for turned in is_set, np.roll(is_set, 4, axis=0):
+        east, north_east, north, *_, south_east = turned
+        is_spared = east & (north_east | north | ~south_east)
+        deletions.append(may_go & ~is_spared)
+    return bits(np.array(deletions))
 
 
 @functools.cache
 def _medial_deletions() -> Array:
     """Tell for each pattern whether the pixel neither links its neighbours nor ends a line."""
-    x = _ring_bits()
-    return bits((_crossings(x) <= 1) & (x.sum(axis=0) >= 2))
+    is_set = _ring_bits()
+    return bits((_crossings(is_set) <= 1) & (is_set.sum(axis=0) >= 2))
 
 
 @inline
-def _pattern(cells: Array, p: int, ring: Array) -> int:
+def _pattern(cells: Array, cell: int, ring: Array) -> int:
+    """Give the foreground around a cell as 8 bits; `ring` has the steps of `_RING`."""
     pattern = 0
     for k in range(8):
-        pattern |= (cells[p + ring[k]] & 1) << k
+        pattern |= (cells[cell + ring[k]] & _FOREGROUND) << k
     return pattern
 
 
@@ -64,40 +81,48 @@ def _pattern(cells: Array, p: int, ring: Array) -> int:
 def _thin_once(
     cells: Array, ring: Array, deletions: Array, side: int, work: Array, count: int, doomed: Array
 ) -> int:
-    """Run one sub-iteration on the `count` cells of the work list; give its new length."""
-    # A cell leaves the list when neither sub-iteration can delete it, and comes back when
-    # a neighbour goes.
-    kept = deleted = 0
+    """Run sub-iteration `side` on the first `count` cells of `work`; return that list's new length.
+
+    A cell leaves the list when neither sub-iteration can delete it, and comes back when a
+    neighbour goes. `cells` is thinned in place, and `doomed` is scratch space.
+    """
+    # Judge all cells before any is deleted.
+    kept = 0
+    deleted = 0
     for i in range(count):
-        p = work[i]
-        pattern = _pattern(cells, p, ring)
+        cell = work[i]
+        pattern = _pattern(cells, cell, ring)
         if deletions[side, pattern]:
-            doomed[deleted] = p
+            doomed[deleted] = cell
             deleted += 1
         elif deletions[1 - side, pattern]:
-            work[kept] = p
+            work[kept] = cell
             kept += 1
         else:
-            cells[p] = 1
+            cells[cell] = _FOREGROUND
+
     for i in range(deleted):
         cells[doomed[i]] = 0
     for i in range(deleted):
         for k in range(8):
-            q = doomed[i] + ring[k]
-            if cells[q] == 1:
-                cells[q], work[kept] = 1 | _LISTED, q
+            neighbor = doomed[i] + ring[k]
+            if cells[neighbor] == _FOREGROUND:
+                cells[neighbor] = _FOREGROUND | _LISTED
+                work[kept] = neighbor
                 kept += 1
     return kept
 
 
 @kernel
 def _count_neighbors(cells: Array, ring: Array, positions: Array, counts: Array) -> None:
+    """Write to `counts` the number of foreground neighbours of each cell in `positions`."""
     for i in range(positions.size):
         counts[i] = count_bits(_pattern(cells, positions[i], ring))
 
 
 @kernel
 def _delete_in_order(cells: Array, ring: Array, deletions: Array, order: Array) -> None:
+    """Visit the foreground `cells` in `order`, and clear each whose pattern is then deletable."""
     for i in range(order.size):
         cells[order[i]] = 1 - deletions[_pattern(cells, order[i], ring)]
 
@@ -111,10 +136,10 @@ def _on_grid(image: Array) -> tuple[Grid, Array, Array]:
 
 
 def thin(image: ArrayLike, max_num_iter: int | None = None) -> Array:
-    """Peel the objects of a 2-D mask down to lines, keeping components and holes.
+    """Thin the objects of a 2-D mask to lines, keeping components and holes.
 
-    Only pixels next to a change are looked at again, so the time is linear
-    however thick the objects are.
+    This is the parallel thinning of Guo and Hall [1]_. Only pixels next to a change are looked at
+    again, so the time is linear however thick the objects are.
 
     Parameters
     ----------
@@ -128,10 +153,16 @@ def thin(image: ArrayLike, max_num_iter: int | None = None) -> Array:
     thinned : ndarray of bool
         Same shape as `image`.
 
+    See Also
+    --------
+    skeletonize : Other thinnings, also in 3-D.
+    medial_axis : A skeleton along the ridges of the distance transform.
+    golay.thinning : By patterns of your choice, also of greyscale images.
+
     References
     ----------
-    .. [1] Z. Guo and R. W. Hall, "Parallel thinning with two-subiteration
-           algorithms", 1989.
+    .. [1] Z. Guo and R. W. Hall, "Parallel thinning with two-subiteration algorithms",
+           Communications of the ACM 32(3), 359-373, 1989.
 
     Examples
     --------
@@ -142,21 +173,42 @@ def thin(image: ArrayLike, max_num_iter: int | None = None) -> Array:
            [0, 0, 0, 0, 0]])
     """
     image = check_planar(check_binary(image))
-    left = (0 if max_num_iter is None else check_number(max_num_iter, "max_num_iter")) or math.inf
+    limit = 0 if max_num_iter is None else check_number(max_num_iter, "max_num_iter")
+    rounds_left = limit or math.inf
     if image.size == 0:
         return image.copy()
     grid, cells, ring = _on_grid(image)
     pixels = grid.pixels(cells)[:-1, :-1]
     pixels |= bits(image & ~erosion(image, mode="min")) * np.uint8(_LISTED)
-    outline = np.flatnonzero(cells > 1)
+    outline = np.flatnonzero(cells > _FOREGROUND)
     work, doomed = np.empty((2, image.size), index_dtype(grid.size))
     count = outline.size
     work[:count] = outline
-    while count and left > 0:
+    while count and rounds_left > 0:
         for side in range(2):
             count = _thin_once(cells, ring, _guo_hall_deletions(), side, work, count, doomed)
-        left -= 1
+        rounds_left -= 1
     return np.asarray(pixels != 0)
+
+
+def _planar_medial_axis(mask: Array, distances: Array, generator: np.random.Generator) -> Array:
+    """Thin a 2-D mask that has a true pixel in one pass, in scikit-image's order."""
+    grid, cells, ring = _on_grid(mask)
+    positions = np.flatnonzero(cells.view(bool))
+    neighbors = np.empty(positions.size, np.int64)
+    _count_neighbors(cells, ring, positions, neighbors)
+
+    # Sort by distance, then from many neighbours (at most 8) to few, then by a random rank.
+    depth = np.nan_to_num(distances[mask], copy=False, posinf=0)
+    keys = np.rint(depth * depth).astype(np.int64) * 9 - neighbors
+    shuffled = np.empty_like(positions)
+    shuffled[generator.permutation(positions.size)] = np.arange(positions.size)
+    by_key = sort_pixels(gather(keys, shuffled))[0]
+    order = gather(positions, gather(shuffled, by_key))
+
+    for start in range(0, order.size, MAX_SLAB):
+        _delete_in_order(cells, ring, _medial_deletions(), order[start : start + MAX_SLAB])
+    return np.asarray(grid.pixels(cells)[:-1, :-1] != 0)
 
 
 def medial_axis(
@@ -167,16 +219,14 @@ def medial_axis(
     rng: Any = None,
     spacing: ArrayLike | None = None,
 ) -> Any:
-    """Find the ridges of the distance transform of a 2-D or 3-D mask, as lines.
+    """Compute the medial axis of a 2-D or 3-D mask: the ridges of its distance transform.
 
-    Pixels are visited from the outline inwards, and each goes unless it links
-    its neighbours or ends a line. The time is linear. In 3-D or with `spacing`,
-    each layer is peeled from all sides in turn, and `rng` plays no part. See also
-    `prune_skeleton` and `medial_surface`, and ``skeletonize(method="centerline")``
-    for lines without a spur at each corner.
+    Pixels are visited from the outline inwards, and each goes unless it links its neighbours or
+    ends a line. The time is linear. In 3-D or with `spacing`, each layer is peeled from all sides
+    in turn, and `rng` plays no part.
 
-    In 2-D without `spacing` the pixels are scikit-image's, which can enclose a loop
-    where the mask has no hole. With ``spacing=1`` they never do.
+    In 2-D without `spacing` the pixels are scikit-image's, which can enclose a loop where the mask
+    has no hole. With ``spacing=1`` they never do.
 
     Parameters
     ----------
@@ -199,6 +249,12 @@ def medial_axis(
     distances : ndarray of float64
         Only if `return_distance`.
 
+    See Also
+    --------
+    skeletonize : With ``method="centerline"``, gives lines without a spur at each corner.
+    prune_skeleton : Removes short spurs.
+    medial_surface : The sheets of a 3-D object, instead of lines.
+
     Examples
     --------
     >>> import numpy as np
@@ -212,23 +268,12 @@ def medial_axis(
     inside = image if mask is None else image & mask
     generator = np.random.default_rng(0 if rng is None else rng)
     distances = distance_transform(inside, spacing=spacing)
-    result = np.zeros(image.shape, bool)
     if image.ndim != 2 or spacing is not None:
         result = medial_lines(inside, distances, check_spacing(spacing, image.ndim))
     elif inside.any():
-        grid, cells, ring = _on_grid(inside)
-        positions = np.flatnonzero(cells.view(bool))
-        neighbors = np.empty(positions.size, np.int64)
-        _count_neighbors(cells, ring, positions, neighbors)
-        # By distance, then from many neighbours to few, then by a random rank.
-        depth = np.nan_to_num(distances[inside], copy=False, posinf=0)
-        keys = np.rint(depth * depth).astype(np.int64) * 9 - neighbors
-        shuffled = np.empty_like(positions)
-        shuffled[generator.permutation(positions.size)] = np.arange(positions.size)
-        order = gather(positions, gather(shuffled, sort_pixels(gather(keys, shuffled))[0]))
-        for start in range(0, order.size, MAX_SLAB):
-            _delete_in_order(cells, ring, _medial_deletions(), order[start : start + MAX_SLAB])
-        result = grid.pixels(cells)[:-1, :-1] != 0
+        result = _planar_medial_axis(inside, distances, generator)
+    else:
+        result = np.zeros(image.shape, bool)
     if mask is not None:
         result |= image & ~mask
     return (result, distances) if return_distance else result

@@ -1,4 +1,4 @@
-"""Zhang and Suen's parallel thinning, in the variant that scikit-image's results follow.
+"""The parallel thinning of Zhang and Suen (1984), in the variant that scikit-image follows.
 
 Two passes alternate, and each deletes all its pixels at once. The first works from the south-east
 and the second from the north-west. A pixel's fate follows from which of its four edge neighbours
@@ -51,26 +51,31 @@ class _Ring(NamedTuple):
 
 @inline
 def _look_north(tiles: Array, at: int, width: int) -> _Word:
+    """Give the pixels of tile `at` whose neighbour to the north is set."""
     return _Word(tiles[at] << 8 | tiles[at - width] >> 56)
 
 
 @inline
 def _look_south(tiles: Array, at: int, width: int) -> _Word:
+    """Give the pixels of tile `at` whose neighbour to the south is set."""
     return _Word(tiles[at] >> 8 | tiles[at + width] << 56)
 
 
 @inline
 def _look_east(tile: _Word, next_tile: _Word) -> _Word:
+    """Give the pixels whose neighbour to the east is set, in `tile` or the one east of it."""
     return _Word((tile >> 1) & ~_EAST_COLUMN | (next_tile << 7) & _EAST_COLUMN)
 
 
 @inline
 def _look_west(tile: _Word, previous_tile: _Word) -> _Word:
+    """Give the pixels whose neighbour to the west is set, in `tile` or the one west of it."""
     return _Word((tile << 1) & ~_WEST_COLUMN | (previous_tile >> 7) & _WEST_COLUMN)
 
 
 @inline
 def _ring(tiles: Array, at: int, width: int) -> _Ring:
+    """Read the eight neighbours of all pixels of tile `at`, with `width` tiles in a row."""
     north = _look_north(tiles, at, width)
     south = _look_south(tiles, at, width)
     return _Ring(

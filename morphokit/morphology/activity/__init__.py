@@ -1,6 +1,9 @@
-"""The activity order: an image is the greater, the further it lies from a reference.
+"""Self-dual morphology in the activity order, relative to a reference image.
 
-After F. Meyer, "Vectorial levelings and flattenings", ISMM 2000. Channels never interact.
+One image is greater than another if it lies further from the reference, on the same side, at every
+pixel. Levelings and flattenings are built on this order. Channels never interact.
+
+After F. Meyer, "Vectorial levelings and flattenings", ISMM 2000.
 """
 
 import lazy_loader

@@ -14,7 +14,8 @@ from .._leveling import Step, by_channel, check_pair, flattening_step, leveling_
 
 def _bounds(images: ArrayLike, reference: ArrayLike) -> tuple[Array, Array, Array]:
     """Give the least and the greatest of the images, and the reference."""
-    reference, stack = check_ordered(reference, "reference"), check_ordered(images, "images")
+    reference = check_ordered(reference, "reference")
+    stack = check_ordered(images, "images")
     if stack.shape[1:] != reference.shape or len(stack) == 0:
         raise ValueError(f"`images` must list images of shape {reference.shape}, got {stack.shape}")
     stack, reference = common_dtype(stack, reference)
@@ -22,7 +23,9 @@ def _bounds(images: ArrayLike, reference: ArrayLike) -> tuple[Array, Array, Arra
 
 
 def infimum(images: ArrayLike, reference: ArrayLike) -> Array:
-    """Give the image furthest from the reference that lies between it and each of some images.
+    """Compute the infimum of several images in the activity order.
+
+    It is the image furthest from the reference that lies between the reference and each of them.
 
     Parameters
     ----------
@@ -46,14 +49,17 @@ def infimum(images: ArrayLike, reference: ArrayLike) -> Array:
 
 
 def supremum(images: ArrayLike, reference: ArrayLike) -> Array:
-    """Give, at each pixel, the value furthest from the reference.
+    """Compute the supremum of several images in the activity order.
 
-    It exists only if no pixel has values on both sides; else this is a `ValueError`.
+    At each pixel it is the value furthest from the reference. It exists only if no pixel has values
+    on both sides of the reference; otherwise this raises a `ValueError`.
 
     Parameters
     ----------
-    images, reference
-        As for `infimum`.
+    images : list of array_like
+        Images without NaN.
+    reference : array_like
+        Of the shape of each.
 
     Returns
     -------
@@ -66,7 +72,8 @@ def supremum(images: ArrayLike, reference: ArrayLike) -> Array:
     array([9, 1])
     """
     low, high, reference = _bounds(images, reference)
-    if (crossings := np.argwhere((low < reference) & (high > reference))).size:
+    crossings = np.argwhere((low < reference) & (high > reference))
+    if crossings.size:
         raise ValueError(
             "`images` have no supremum: they lie on both sides of `reference` at "
             f"{tuple(crossings[0].tolist())}"
@@ -75,8 +82,9 @@ def supremum(images: ArrayLike, reference: ArrayLike) -> Array:
 
 
 def _dilation_step(reference: Array, image: Array, step: Pass) -> Array:
-    low = run_passes(np.minimum(reference, image), [step.mirrored()], False)
-    high = run_passes(np.maximum(reference, image), [step.mirrored()], True)
+    """Dilate the image where it is above the reference, and erode it where it is below."""
+    low = run_passes(np.minimum(reference, image), [step.mirrored()], largest=False)
+    high = run_passes(np.maximum(reference, image), [step.mirrored()], largest=True)
     return np.where(image > reference, high, np.where(image < reference, low, reference))
 
 
@@ -87,6 +95,7 @@ def _apply(
     footprint: ArrayLike | None,
     channel_axis: int | None,
 ) -> Array:
+    """Check the arguments, and make each of the `moves` in turn on every channel."""
     pair = check_pair(image, reference, "reference", channel_axis)
     step = centered_footprint(footprint, pair[0].ndim - 1)
 
@@ -105,10 +114,10 @@ def erosion(
     *,
     channel_axis: int | None = None,
 ) -> Array:
-    """Move an image towards the reference by one step of a flattening.
+    """Erode an image in the activity order, which moves it towards the reference.
 
-    It commutes with `infimum`, which a step of a leveling does not. It costs two
-    flat filters.
+    This is one step of `morphokit.morphology.flattening` [1]_. It commutes with `infimum`, which a
+    step of a leveling does not. It costs two flat filters.
 
     Parameters
     ----------
@@ -123,6 +132,10 @@ def erosion(
     -------
     eroded : ndarray
         In a dtype that holds both images.
+
+    References
+    ----------
+    .. [1] F. Meyer, "Vectorial levelings and flattenings", ISMM 2000.
 
     Examples
     --------
@@ -139,10 +152,11 @@ def dilation(
     *,
     channel_axis: int | None = None,
 ) -> Array:
-    """Move each pixel away from the reference, as far as either image goes around it.
+    """Dilate an image in the activity order, which moves it away from the reference.
 
-    A pixel that equals the reference has no side to move to, and stays. This is
-    not the adjoint of `erosion`.
+    A pixel above the reference takes the greatest value of either image around it, and a pixel
+    below takes the least. A pixel that equals the reference has no side to move to, and stays. This
+    is not the adjoint of `erosion`.
 
     Parameters
     ----------
@@ -169,7 +183,9 @@ def opening(
     *,
     channel_axis: int | None = None,
 ) -> Array:
-    """Apply `erosion` and then `dilation`: a pseudo-opening, which need not be idempotent.
+    """Compute the pseudo-opening in the activity order: `erosion` and then `dilation`.
+
+    Unlike a true opening, it need not be idempotent.
 
     Parameters
     ----------
@@ -196,7 +212,7 @@ def closing(
     *,
     channel_axis: int | None = None,
 ) -> Array:
-    """Apply `dilation` and then `erosion`: a pseudo-closing.
+    """Compute the pseudo-closing in the activity order: `dilation` and then `erosion`.
 
     Parameters
     ----------
@@ -223,7 +239,9 @@ def is_leveling(
     *,
     channel_axis: int | None = None,
 ) -> bool:
-    """Tell whether an image is a leveling of the reference: whether a step would leave it.
+    """Test whether an image is a leveling of the reference.
+
+    It is one if a step of `morphokit.morphology.leveling` would leave it unchanged.
 
     Parameters
     ----------

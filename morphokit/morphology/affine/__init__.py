@@ -1,5 +1,6 @@
-"""Erosion and dilation that commute with shears.
+"""Affine-invariant erosion and dilation of binary shapes.
 
+Up to the pixel grid, they commute with shears and the other affine maps that keep areas.
 `morphokit.measure.contours.smooth` does the same to curves, with no grid.
 """
 

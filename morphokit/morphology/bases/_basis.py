@@ -15,7 +15,7 @@ from ..._kernels.flat import flat_filter
 from . import _intervals as algebra
 from ._intervals import Intervals
 
-_MAX_WINDOW = 16
+_MAX_WINDOW = 16  # pixels, all of whose patterns are tried
 
 
 def conditions_of(footprint: ArrayLike, ndim: int, name: str = "footprint") -> list[int]:
@@ -27,10 +27,11 @@ def conditions_of(footprint: ArrayLike, ndim: int, name: str = "footprint") -> l
 
 
 class Basis:
-    """A window operator on masks, held as the maximal intervals of the patterns that it accepts.
+    """The basis of a binary window operator: the maximal intervals of the patterns it accepts.
 
-    Equal operators have equal bases, so ``==`` compares them. ``|`` and ``&`` give their union and
-    intersection, and `len` counts the intervals. More than 5,000 of them is an error.
+    Each interval is a hit-or-miss transform, and the operator is their union [1]_. Equal operators
+    have equal bases, so ``==`` compares them. ``|`` and ``&`` give their union and intersection,
+    and `len` counts the intervals. More than 5,000 of them is an error.
 
     Parameters
     ----------
@@ -39,6 +40,11 @@ class Basis:
         of them fits in the foreground. ``[[1]]`` is the identity in 1-D.
     misses : array_like, optional
         For each of them, a footprint that must also fit in the background.
+
+    References
+    ----------
+    .. [1] R. F. Hashimoto, J. Barrera and E. R. Dougherty, "From the sup-decomposition to a
+           sequential decomposition", ISMM 2000.
 
     Examples
     --------
@@ -55,9 +61,9 @@ class Basis:
         hits = check_binary(hits, "hits")
         if hits.ndim < 2:
             raise ValueError(f"`hits` must be a stack of footprints, got shape {hits.shape}")
-        misses = (
-            hits & False if misses is None else check_binary(misses, "misses", shape=hits.shape)
-        )
+        if misses is None:
+            misses = np.zeros_like(hits)
+        misses = check_binary(misses, "misses", shape=hits.shape)
         self._ndim = hits.ndim - 1
         algebra.check_count(len(hits), algebra.MAX_PAIRS)
         self._intervals = algebra.join(
@@ -70,8 +76,10 @@ class Basis:
 
     @classmethod
     def _of(cls, intervals: Intervals, ndim: int) -> Self:
+        """Wrap intervals that are known to be all the maximal ones of their operator."""
         basis = object.__new__(cls)
-        basis._intervals, basis._ndim = intervals, ndim
+        basis._intervals = intervals
+        basis._ndim = ndim
         return basis
 
     @classmethod
@@ -91,8 +99,11 @@ class Basis:
         """
         window = check_binary(footprint, "footprint")
         conditions = conditions_of(window, window.ndim)
-        if (count := len(conditions)) > _MAX_WINDOW:
+        count = len(conditions)
+        if count > _MAX_WINDOW:
             raise ValueError(f"`footprint` may have {_MAX_WINDOW} pixels, got {count}")
+
+        # Pattern k has the bits of k. Stack them all into one image, and read at their centres.
         patterns = np.zeros((1 << count, *window.shape), bool)
         patterns[:, window] = np.arange(1 << count)[:, np.newaxis] >> np.arange(count) & 1
         image = patterns.reshape(-1, *window.shape[1:])
@@ -102,6 +113,7 @@ class Basis:
         return cls._of(algebra.from_table(bits, conditions), window.ndim)
 
     def _footprints(self, parity: int) -> Array:
+        """Draw each interval's conditions on the foreground (`parity` 0) or the background (1)."""
         offsets = algebra.decode(frozenset().union(*self._intervals), self._ndim)
         reach = np.abs(offsets).max(axis=0, initial=0)
         stack = np.zeros((len(self), *2 * reach + 1), bool)
@@ -122,32 +134,47 @@ class Basis:
 
     def __call__(self, image: ArrayLike) -> Array:
         """Apply the operator to a mask, outside which is background."""
-        image, hits = check_binary(image), self.hits
+        image = check_binary(image)
+        hits = self.hits
         check_footprint(np.zeros(hits.shape[1:]), image.ndim, "the basis")
-        out, center = np.zeros_like(image), tuple(side // 2 for side in hits.shape[1:])
+        center = tuple(side // 2 for side in hits.shape[1:])
+        out = np.zeros_like(image)
         for hit, miss in zip(hits, self.misses, strict=True):
             fits = np.ones_like(image)
-            for footprint, largest in ((hit, False), (miss, True)):
-                if footprint.any():
-                    found = flat_filter(image, footprint, center, largest=largest, border=CONSTANT)
-                    fits &= found != largest
+            if hit.any():
+                fits &= flat_filter(image, hit, center, largest=False, border=CONSTANT)
+            if miss.any():
+                fits &= ~flat_filter(image, miss, center, largest=True, border=CONSTANT)
             out |= fits
         return out
 
     def dual(self) -> Self:
-        """Give the operator that does to the background what this does to the foreground.
+        """Give the dual operator, which does to the background what this does to the foreground.
 
-        Its intervals are the least sets that meet each of these. Proposition 6 is misprinted.
+        Its intervals are the least sets of conditions that meet each of these. This is Proposition
+        6 of [1]_, which is misprinted there.
+
+        References
+        ----------
+        .. [1] R. F. Hashimoto, J. Barrera and E. R. Dougherty, "From the sup-decomposition to a
+               sequential decomposition", ISMM 2000.
         """
         return self._of(algebra.dual(self._intervals), self._ndim)
 
     def dilate(self, footprint: ArrayLike) -> Self:
-        """Give this operator followed by a dilation, the adjoint of `erode` (Proposition 5).
+        """Give this operator followed by a dilation, the adjoint of `erode`.
+
+        Its basis follows from Proposition 5 of [1]_.
 
         Parameters
         ----------
         footprint : array_like
             With odd sides.
+
+        References
+        ----------
+        .. [1] R. F. Hashimoto, J. Barrera and E. R. Dougherty, "From the sup-decomposition to a
+               sequential decomposition", ISMM 2000.
         """
         steps = conditions_of(footprint, self._ndim)
         algebra.check_count(len(steps) * len(self), algebra.MAX_PAIRS)

@@ -1,7 +1,9 @@
 """The algebra of intervals of patterns.
 
 An interval is a set of conditions, each an integer: twice the code of an offset, plus 1 if the
-pixel there must be background. Codes add up as offsets do.
+pixel there must be background. So ``condition ^ 1`` is the opposite condition, and the more
+conditions an interval has, the fewer patterns it holds. A code has the coordinates of its offset as
+signed digits, so that codes add up as offsets do.
 """
 
 import functools
@@ -15,16 +17,23 @@ from ..._core.typing import Array
 Interval: TypeAlias = frozenset[int]
 Intervals: TypeAlias = frozenset[Interval]
 
-MAX_INTERVALS, MAX_PAIRS = 5000, 1_000_000
-_RADIX = 1 << 40
-NEVER: Intervals = frozenset()
-ALWAYS: Intervals = frozenset([frozenset()])
+MAX_INTERVALS = 5000  # in one operator
+MAX_PAIRS = 1_000_000  # of intervals that one step combines
+_RADIX = 1 << 40  # of the codes; far beyond any offset
+NEVER: Intervals = frozenset()  # the operator that accepts no pattern
+ALWAYS: Intervals = frozenset([frozenset()])  # one interval, without conditions
 
 
 def encode(footprint: Array) -> list[int]:
     """List the conditions that the pixels of a footprint with odd sides be foreground."""
     offsets = np.argwhere(footprint) - np.array(footprint.shape) // 2
-    return [2 * functools.reduce(lambda a, b: a * _RADIX + b, row) for row in offsets.tolist()]
+    conditions = []
+    for offset in offsets.tolist():
+        code = 0
+        for digit in offset:
+            code = code * _RADIX + digit
+        conditions.append(2 * code)
+    return conditions
 
 
 def decode(conditions: Iterable[int], ndim: int) -> Array:
@@ -85,13 +94,19 @@ def meet(first: Intervals, second: Intervals) -> Intervals:
 def dual(intervals: Iterable[Interval]) -> Intervals:
     """Give the maximal intervals that share a condition with each of some intervals."""
     result = ALWAYS
-    for interval in sorted(
-        intervals, key=lambda interval: (max(interval, default=0), len(interval))
-    ):
-        met = [a for a in result if not a.isdisjoint(interval)]
-        rest = result.difference(met)
-        check_count(len(rest) * len(interval), MAX_PAIRS)
-        result = maximal([*met, *(a | {c} for a in rest for c in interval if c ^ 1 not in a)])
+    # Taking the intervals in the order of their last pixels keeps the partial results small.
+    in_order = sorted(intervals, key=lambda interval: (max(interval, default=0), len(interval)))
+    for interval in in_order:
+        sharing = [found for found in result if not found.isdisjoint(interval)]
+        others = result.difference(sharing)
+        check_count(len(others) * len(interval), MAX_PAIRS)
+        narrowed = [
+            found | {condition}
+            for found in others
+            for condition in interval
+            if condition ^ 1 not in found
+        ]
+        result = maximal(sharing + narrowed)
     return result
 
 
@@ -102,9 +117,11 @@ def join(intervals: Iterable[Interval]) -> Intervals:
         return found
     # Two intervals that differ over one pixel have a third between them. One sweep over the
     # pixels finds all such.
-    for c in sorted({c for interval in found for c in interval if c & 1}):
-        without, within = (frozenset(a - {x} for a in found if x in a) for x in (c, c ^ 1))
-        found = maximal(found | meet(without, within))
+    for miss in sorted({c for interval in found for c in interval if c & 1}):
+        hit = miss ^ 1
+        if_background = frozenset(interval - {miss} for interval in found if miss in interval)
+        if_foreground = frozenset(interval - {hit} for interval in found if hit in interval)
+        found = maximal(found | meet(if_background, if_foreground))
     return found
 
 
@@ -113,13 +130,23 @@ def from_table(table: int, conditions: list[int]) -> Intervals:
 
     @functools.cache
     def split(bits: int, count: int) -> Intervals:
-        if bits in (0, (1 << (1 << count)) - 1):
-            return ALWAYS if bits else NEVER
-        half, c = 1 << count - 1, conditions[count - 1]
-        off, on = bits & (1 << half) - 1, bits >> half
-        found = either = split(off & on, count - 1)
-        for part, condition in ((on, c), (off, c + 1)):
-            found = found.union(a | {condition} for a in split(part, count - 1) - either)
+        """Solve the table of the first `count` pixels, by splitting it on the last of them."""
+        n_patterns = 1 << count
+        if bits == 0:
+            return NEVER
+        if bits == (1 << n_patterns) - 1:
+            return ALWAYS
+        half = n_patterns // 2
+        if_background = bits & ((1 << half) - 1)
+        if_foreground = bits >> half
+        hit = conditions[count - 1]
+
+        # An interval leaves that pixel free if it can, and otherwise has a condition on it.
+        free = split(if_background & if_foreground, count - 1)
+        found = free
+        for part, condition in (if_foreground, hit), (if_background, hit + 1):
+            bound = split(part, count - 1) - free
+            found = found.union(interval | {condition} for interval in bound)
         check_count(len(found))
         return found
 

@@ -13,30 +13,37 @@ from ..._kernels.norms import check_norm
 
 
 def _convolve(image: ArrayLike, membership: ArrayLike, name: str, kind: str) -> Array:
-    # Every product rises with the image, so pixels of equal membership share one flat filter.
+    """Compute the "dilation" under the norm `name`, or its "adjoint" or "dual" erosion."""
     norm = check_norm(name, fuzzy=True)
     image = norm.check(check_image(image), "image")
     values = image.astype(float_result(image.dtype), copy=False)
     weights = norm.check(membership, "membership").astype(values.dtype)
     if not all(side % 2 for side in check_footprint(weights, image.ndim, "membership").shape):
         raise ValueError(f"`membership` must have odd sides, got shape {weights.shape}")
-    largest, center = kind == "dilation", tuple(side // 2 for side in weights.shape)
-    weights = np.flip(weights) if largest else weights
-    product = norm.times if largest else norm.residual if kind == "adjoint" else norm.dual
-    out = np.full_like(values, not largest)
+    center = tuple(side // 2 for side in weights.shape)
+    dilate = kind == "dilation"
+    if dilate:
+        weights = np.flip(weights)
+    product = {"dilation": norm.times, "adjoint": norm.residual, "dual": norm.dual}[kind]
+    combine = np.maximum if dilate else np.minimum
+    neutral = 0 if dilate else 1
+
+    # Every product rises with the image, so pixels of equal membership share one flat filter.
+    out = np.full_like(values, neutral)
     for weight in np.unique(weights[weights > 0]):
         extreme = flat_filter(
-            values, weights == weight, center, largest=largest, border=CONSTANT, fill=not largest
+            values, weights == weight, center, largest=dilate, border=CONSTANT, fill=neutral
         )
-        term = product(extreme, 1 - weight if kind == "dual" else weight)
-        (np.maximum if largest else np.minimum)(out, term, out=out)
+        combine(out, product(extreme, 1 - weight if kind == "dual" else weight), out=out)
     return out
 
 
 def dilation(image: ArrayLike, membership: ArrayLike, *, norm: str = "min") -> Array:
-    """Give the greatest product of ``image[p - q]`` and ``membership[q]``.
+    """Compute the fuzzy dilation of an image by a fuzzy footprint.
 
-    The outside is ignored. Each distinct membership costs one flat dilation.
+    Pixel p gets the greatest product of ``image[p - q]`` and ``membership[q]``, where `norm`
+    chooses the product [1]_. What lies outside the image is ignored. Each distinct membership costs
+    one flat dilation.
 
     Parameters
     ----------
@@ -52,6 +59,11 @@ def dilation(image: ArrayLike, membership: ArrayLike, *, norm: str = "min") -> A
     dilated : ndarray
         float32 for float16 and float32 images, and else float64.
 
+    References
+    ----------
+    .. [1] P. Maragos, G. Stamou and S. Tzafestas, "A lattice control model of fuzzy dynamical
+           systems in state-space", ISMM 2000.
+
     Examples
     --------
     >>> dilation([0, 0, 0.8, 0, 0], [0.5, 1, 0.25], norm="product")
@@ -63,20 +75,31 @@ def dilation(image: ArrayLike, membership: ArrayLike, *, norm: str = "min") -> A
 def erosion(
     image: ArrayLike, membership: ArrayLike, *, norm: str = "min", adjoint: bool = True
 ) -> Array:
-    """Give the greatest fuzzy set whose `dilation` stays below the image.
+    """Compute the fuzzy erosion of an image by a fuzzy footprint.
+
+    By default this is the greatest fuzzy set whose `dilation` is nowhere above the image [1]_.
 
     Parameters
     ----------
-    image, membership, norm
-        As for `dilation`.
+    image : array_like
+        With values from 0 to 1.
+    membership : array_like
+        A footprint with odd sides and values from 0 to 1.
+    norm : {"min", "product", "lukasiewicz"}, optional
+        The product: ``min(a, b)``, ``a * b`` or ``max(a + b - 1, 0)``.
     adjoint : bool, optional
         If false, give instead the complement of the complement's dilation by the mirrored
-        membership, as Werman and Peleg do. Only for "lukasiewicz" are the two the same.
+        membership. Only for "lukasiewicz" are the two erosions always the same.
 
     Returns
     -------
     eroded : ndarray
         Of floats.
+
+    References
+    ----------
+    .. [1] P. Maragos, G. Stamou and S. Tzafestas, "A lattice control model of fuzzy dynamical
+           systems in state-space", ISMM 2000.
 
     Examples
     --------
@@ -87,7 +110,9 @@ def erosion(
 
 
 def opening(image: ArrayLike, membership: ArrayLike, *, norm: str = "min") -> Array:
-    """Apply the adjoint `erosion` and then `dilation`: a true opening, up to rounding.
+    """Compute the fuzzy opening: the adjoint `erosion` and then `dilation`.
+
+    Up to rounding, it is idempotent and nowhere above the image.
 
     Parameters
     ----------
@@ -108,7 +133,9 @@ def opening(image: ArrayLike, membership: ArrayLike, *, norm: str = "min") -> Ar
 
 
 def closing(image: ArrayLike, membership: ArrayLike, *, norm: str = "min") -> Array:
-    """Apply `dilation` and then the adjoint `erosion`: a true closing, up to rounding.
+    """Compute the fuzzy closing: `dilation` and then the adjoint `erosion`.
+
+    Up to rounding, it is idempotent and nowhere below the image.
 
     Parameters
     ----------

@@ -1,4 +1,4 @@
-"""Thinning and thickening by families of patterns, on binary and grey images.
+"""Hit-or-miss thinning and thickening with the Golay alphabet, on binary and grey images.
 
 After S. Beucher, "Mathematical morphology and functions", 1984.
 """

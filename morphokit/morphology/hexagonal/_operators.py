@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,10 +16,11 @@ from ..._core.checks import (
     check_ordered,
     check_planar,
 )
-from ..._core.typing import Array
+from ..._core.typing import Array, Scalar
 from ..._kernels.flat_passes import Pass, run_passes
 from ..golay._thinning import ring_family, thin_by
 
+#: The distance between rows, if that between the pixels of a row is 1.
 _ROW = math.sqrt(3) / 2
 
 
@@ -45,26 +45,23 @@ def from_square(image: ArrayLike, *, order: int = 1) -> Array:
     array([[0., 2., 4.],
            [1., 3., 4.]])
     """
-    image, order = (
-        check_planar(check_image(image)),
-        check_integer(order, "order", minimum=0, maximum=1),
-    )
-    rows, columns = np.indices(
-        (int((len(image) - 1) / _ROW) + 1 if len(image) else 0, image.shape[1])
-    )
-    y, x = rows * _ROW, np.minimum(columns + rows % 2 / 2, image.shape[1] - 1)
+    image = check_planar(check_image(image))
+    order = check_integer(order, "order", minimum=0, maximum=1)
+    height, width = image.shape
+    n_rows = int((height - 1) / _ROW) + 1 if height else 0
+    rows, columns = np.indices((n_rows, width))
+    y = rows * _ROW
+    x = np.minimum(columns + rows % 2 / 2, width - 1)
     if order == 0:
         return np.asarray(image[np.rint(y).astype(int), np.floor(x).astype(int)])
     values = check_finite(image, "image").astype(float_result(image.dtype))
-    return (
-        np.asarray(ndi.map_coordinates(values, [y, x], order=1, mode="nearest"))
-        if y.size
-        else y.astype(values.dtype)
-    )
+    if y.size == 0:
+        return np.empty(y.shape, values.dtype)
+    return np.asarray(ndi.map_coordinates(values, [y, x], order=1, mode="nearest"))
 
 
 def to_square(image: ArrayLike, *, zoom: float = 1) -> Array:
-    """Draw a hexagonal image on an ordinary grid, each pixel from the nearest centre.
+    """Resample a hexagonal image on an ordinary grid, each pixel from the nearest centre.
 
     Parameters
     ----------
@@ -85,43 +82,51 @@ def to_square(image: ArrayLike, *, zoom: float = 1) -> Array:
            [1, 3, 2, 4],
            [3, 3, 3, 4]])
     """
-    image, zoom = (
-        check_planar(check_image(image)),
-        check_number(zoom, "zoom", minimum=0.01, maximum=64),
-    )
+    image = check_planar(check_image(image))
+    zoom = check_number(zoom, "zoom", minimum=0.01, maximum=64)
     if image.size == 0:
         return image.copy()
-    shape = round((len(image) - 1) * _ROW * zoom) + 1, max(round(image.shape[1] * zoom), 1)
-    y, x = np.indices(shape, sparse=True)[0] / zoom, np.arange(shape[1]) / zoom
-    rows = np.minimum((y / _ROW).astype(int) + np.arange(2).reshape(2, 1, 1), len(image) - 1)
-    columns = np.clip(np.ceil(x - rows % 2 / 2 - 0.5).astype(int), 0, image.shape[1] - 1)
-    far = (y - rows * _ROW) ** 2 + (x - columns - rows % 2 / 2) ** 2
-    return np.where(far[0] <= far[1], image[rows[0], columns[0]], image[rows[1], columns[1]])
+    height, width = image.shape
+    y = np.arange(round((height - 1) * _ROW * zoom) + 1)[:, np.newaxis] / zoom
+    x = np.arange(max(round(width * zoom), 1)) / zoom
+
+    # Along a new first axis: the nearest centre in the row above each point, and in the row below.
+    rows = np.minimum((y / _ROW).astype(int) + np.arange(2).reshape(2, 1, 1), height - 1)
+    indent = rows % 2 / 2
+    columns = np.clip(np.ceil(x - indent - 0.5).astype(int), 0, width - 1)
+    squared_distances = (y - rows * _ROW) ** 2 + (x - columns - indent) ** 2
+    above = image[rows[0], columns[0]]
+    below = image[rows[1], columns[1]]
+    return np.where(squared_distances[0] <= squared_distances[1], above, below)
 
 
-def _shear(image: Array, fill: Any) -> tuple[Array, tuple[Array, Array]]:
+def _shear(image: Array, fill: Scalar) -> tuple[Array, tuple[Array, Array]]:
     """Move the rows so that all have the same neighbours; also give where each pixel went."""
-    rows, columns = np.ix_(*map(np.arange, image.shape))
-    sheared = np.full((len(image), image.shape[1] + len(image) // 2), fill, image.dtype)
-    at = rows, columns + len(image) // 2 - rows // 2
-    sheared[at] = image
-    return sheared, at
+    height, width = image.shape
+    rows, columns = np.ix_(np.arange(height), np.arange(width))
+    sheared = np.full((height, width + height // 2), fill, image.dtype)
+    places = rows, columns + height // 2 - rows // 2
+    sheared[places] = image
+    return sheared, places
 
 
 def _compose(image: ArrayLike, radius: int, dilations: Sequence[bool]) -> Array:
+    """For each of `dilations`, dilate by a hexagon if it is true, and else erode."""
     image = check_planar(check_image(image))
     radius = min(check_integer(radius, "radius", minimum=0), sum(image.shape))
     rows, columns = np.ogrid[-radius : radius + 1, -radius : radius + 1]
-    hexagon = [Pass(np.abs(rows + columns) <= radius, (radius, radius), 1)]
+    hexagon = Pass(np.abs(rows + columns) <= radius, (radius, radius), 1)  # as it is when sheared
     for dilate in dilations:
-        nothing = np.nan if image.dtype.kind == "f" else dtype_range(image.dtype)[not dilate]
-        sheared, at = _shear(image, nothing)
-        image = run_passes(sheared, hexagon, dilate)[at]
+        neutral = np.nan if image.dtype.kind == "f" else dtype_range(image.dtype)[not dilate]
+        sheared, places = _shear(image, neutral)
+        image = run_passes(sheared, [hexagon], largest=dilate)[places]
     return image
 
 
 def erosion(image: ArrayLike, radius: int = 1) -> Array:
-    """Give the minimum over a hexagon. NaN is skipped, and so is the outside.
+    """Erode a hexagonal image: take the minimum over a hexagon.
+
+    NaN is skipped, and so is what lies outside the image.
 
     Parameters
     ----------
@@ -142,11 +147,11 @@ def erosion(image: ArrayLike, radius: int = 1) -> Array:
            [0, 0, 0],
            [1, 0, 0]])
     """
-    return _compose(image, radius, [False])
+    return _compose(image, radius, dilations=[False])
 
 
 def dilation(image: ArrayLike, radius: int = 1) -> Array:
-    """Give the maximum over a hexagon.
+    """Dilate a hexagonal image: take the maximum over a hexagon.
 
     Parameters
     ----------
@@ -164,11 +169,11 @@ def dilation(image: ArrayLike, radius: int = 1) -> Array:
     array([[5, 5, 5],
            [5, 5, 0]])
     """
-    return _compose(image, radius, [True])
+    return _compose(image, radius, dilations=[True])
 
 
 def opening(image: ArrayLike, radius: int = 1) -> Array:
-    """Remove the bright details in which a hexagon does not fit.
+    """Open a hexagonal image: remove the bright details in which a hexagon does not fit.
 
     Parameters
     ----------
@@ -185,11 +190,11 @@ def opening(image: ArrayLike, radius: int = 1) -> Array:
     >>> int(opening([[0, 5, 0], [0, 0, 0]]).max())
     0
     """
-    return _compose(image, radius, [False, True])
+    return _compose(image, radius, dilations=[False, True])
 
 
 def closing(image: ArrayLike, radius: int = 1) -> Array:
-    """Fill the dark details in which a hexagon does not fit.
+    """Close a hexagonal image: fill the dark details in which a hexagon does not fit.
 
     Parameters
     ----------
@@ -206,20 +211,24 @@ def closing(image: ArrayLike, radius: int = 1) -> Array:
     >>> int(closing([[5, 0, 5], [5, 5, 5]]).min())
     5
     """
-    return _compose(image, radius, [True, False])
+    return _compose(image, radius, dilations=[True, False])
 
 
 def _sequential(image: ArrayLike, patterns: str, max_num_iter: int | None, thicken: bool) -> Array:
+    """Thin or thicken the sheared image, in which only the original pixels may change."""
     image = check_planar(check_ordered(image))
-    rotations, (sheared, at) = ring_family(patterns, True), _shear(image, 0)
+    rotations = ring_family(patterns, hexagonal=True)
     if image.size == 0:
         return image.copy()
-    live = _shear(np.ones(image.shape, bool), False)[0]
-    return np.asarray(thin_by(sheared, rotations, max_num_iter, thicken, live)[at])
+    sheared, places = _shear(image, 0)
+    live, _ = _shear(np.ones(image.shape, bool), False)
+    return np.asarray(thin_by(sheared, rotations, max_num_iter, thicken, live)[places])
 
 
 def thinning(image: ArrayLike, patterns: str = "L", *, max_num_iter: int | None = None) -> Array:
-    """Thin by the six rotations of a pattern, as `morphokit.morphology.golay.thinning` does.
+    """Thin a hexagonal image by the six rotations of a hit-or-miss pattern.
+
+    The rule is that of `morphokit.morphology.golay.thinning`.
 
     Parameters
     ----------
@@ -227,7 +236,7 @@ def thinning(image: ArrayLike, patterns: str = "L", *, max_num_iter: int | None 
         A hexagonal image without NaN.
     patterns : str, optional
         A letter as for `morphokit.morphology.golay.family`, or six characters clockwise from the
-        upper left neighbour. The default gives Beucher's lower skeleton of a function.
+        upper left neighbour. The default gives the lower skeleton of a function [1]_.
     max_num_iter : int, optional
         Stop after this many rounds of all the rotations.
 
@@ -236,17 +245,21 @@ def thinning(image: ArrayLike, patterns: str = "L", *, max_num_iter: int | None 
     thinned : ndarray
         Same shape and dtype as `image`.
 
+    References
+    ----------
+    .. [1] S. Beucher, "Mathematical morphology and functions", 1984.
+
     Examples
     --------
     >>> import numpy as np
     >>> int(thinning(np.ones((6, 6), bool), "D").sum())
     1
     """
-    return _sequential(image, patterns, max_num_iter, False)
+    return _sequential(image, patterns, max_num_iter, thicken=False)
 
 
 def thickening(image: ArrayLike, patterns: str = "L", *, max_num_iter: int | None = None) -> Array:
-    """Thicken by the six rotations of a pattern.
+    """Thicken a hexagonal image by the six rotations of a hit-or-miss pattern.
 
     Parameters
     ----------
@@ -264,4 +277,4 @@ def thickening(image: ArrayLike, patterns: str = "L", *, max_num_iter: int | Non
     array([[0, 1, 1],
            [1, 1, 0]])
     """
-    return _sequential(image, patterns, max_num_iter, True)
+    return _sequential(image, patterns, max_num_iter, thicken=True)

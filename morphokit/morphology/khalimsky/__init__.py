@@ -1,4 +1,6 @@
-"""The grid of pixels, edges and corners, on which objects and background share one connectivity.
+"""Digital topology on the Khalimsky grid, whose cells are pixels, edges and corners.
+
+On this grid, objects and background share one connectivity.
 
 After G. J. F. Banon, "New insight on digital topology", ISMM 2000.
 """

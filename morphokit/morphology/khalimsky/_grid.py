@@ -14,7 +14,7 @@ from ..._kernels.union_find import number_sets, unite_pairs
 
 
 def expand(image: ArrayLike, *, method: str = "dilation") -> Array:
-    """Put a mask on the grid that also has a cell for each edge and corner.
+    """Expand a mask to the Khalimsky grid, which also has a cell for each edge and corner.
 
     Parameters
     ----------
@@ -23,12 +23,16 @@ def expand(image: ArrayLike, *, method: str = "dilation") -> Array:
     method : {"dilation", "erosion"}, optional
         Set the cells that border on some pixel of the foreground, or only on such pixels. The
         components are then those of the mask with all diagonal neighbours, or with none
-        (Proposition 7). The paper misprints the second as a union.
+        (Proposition 7 of [1]_, which misprints the second expansion as a union).
 
     Returns
     -------
     cells : ndarray of bool
         With ``2 * n + 1`` cells along an axis of n pixels.
+
+    References
+    ----------
+    .. [1] G. J. F. Banon, "New insight on digital topology", ISMM 2000.
 
     Examples
     --------
@@ -38,16 +42,17 @@ def expand(image: ArrayLike, *, method: str = "dilation") -> Array:
     cells = check_binary(image)
     grows = check_choice(method, "method", ("dilation", "erosion")) == "dilation"
     unit_offsets(cells.ndim, 1)  # refuses too many axes
+    combine = np.logical_or if grows else np.logical_and
     for axis in range(cells.ndim):
+        # With every pixel doubled, adjacent pairs are in turn an edge's two sides and one pixel.
         padded = np.pad(cells, [(int(k == axis),) * 2 for k in range(cells.ndim)])
         twice = np.moveaxis(padded.repeat(2, axis), axis, 0)
-        combine = np.logical_or if grows else np.logical_and
         cells = np.moveaxis(combine(twice[1:-2], twice[2:-1]), 0, axis)
     return np.ascontiguousarray(cells)
 
 
 def contract(image: ArrayLike) -> Array:
-    """Keep the cells that are pixels, which undoes either expansion.
+    """Contract a Khalimsky grid to its pixels, which undoes `expand`.
 
     Parameters
     ----------
@@ -57,6 +62,7 @@ def contract(image: ArrayLike) -> Array:
     Returns
     -------
     pixels : ndarray
+        The cells whose indices are all odd.
 
     Examples
     --------
@@ -69,10 +75,30 @@ def contract(image: ArrayLike) -> Array:
     return cells[(slice(1, None, 2),) * cells.ndim].copy()
 
 
-def label(image: ArrayLike) -> Array:
-    """Number the components of a set of cells, in which a cell touches those on its border.
+def _diagonal_pairs(labels: Array, offset: list[int], parity: int) -> tuple[Array, Array]:
+    """View the cells whose index has `parity` on each axis that `offset` moves along.
 
-    In 2-D, pixels and corners have eight neighbours, and edges four. Time is near-linear.
+    The second view is of the cells that are `offset` away from those.
+    """
+    here = []
+    there = []
+    for step, side in zip(offset, labels.shape, strict=True):
+        if step == 0:
+            here.append(slice(None))
+            there.append(slice(None))
+            continue
+        first = 2 if parity == 0 and step < 0 else parity
+        stop = side - 1 if step > 0 else side
+        here.append(slice(first, stop, 2))
+        there.append(slice(first + step, stop + step, 2))
+    return labels[tuple(here)], labels[tuple(there)]
+
+
+def label(image: ArrayLike) -> Array:
+    """Label the connected components of a set of cells on the Khalimsky grid.
+
+    A cell is adjacent to those on its border and those whose border it is on [1]_. So in 2-D,
+    pixels and corners have eight neighbours, and edges four. The time is near-linear.
 
     Parameters
     ----------
@@ -84,6 +110,10 @@ def label(image: ArrayLike) -> Array:
     labels : ndarray of int
         From 1 in raster order, and 0 for the background.
 
+    References
+    ----------
+    .. [1] G. J. F. Banon, "New insight on digital topology", ISMM 2000.
+
     Examples
     --------
     >>> cells = expand([[1, 0], [0, 1]])
@@ -94,28 +124,28 @@ def label(image: ArrayLike) -> Array:
     dtype = index_dtype(cells.size)
     if cells.size == 0:
         return np.zeros(cells.shape, dtype)
+
+    # A step along one axis always joins two cells.
     components = find_components(cells, 1)
     parent = np.arange(components.total + 1, dtype=dtype)
     labels = components.paint(parent)
-    # A diagonal step joins two cells if its axes all have the same parity.
+
+    # A diagonal step joins them if the indices that it changes all have the same parity.
     for offset, parity in itertools.product(unit_offsets(cells.ndim, cells.ndim).tolist(), (0, 1)):
-        if np.count_nonzero(offset) > 1 and offset > [0] * cells.ndim:
-            here, there = [], []
-            for step, side in zip(offset, cells.shape, strict=True):
-                first, stop = parity or 2 * (step < 0), side - (step > 0)
-                here.append(slice(first, stop, 2) if step else slice(None))
-                there.append(slice(first + step, stop + step, 2) if step else slice(None))
-            a, b = labels[tuple(here)], labels[tuple(there)]
-            joined = (a != b) & (a > 0) & (b > 0)
-            unite_pairs(parent, a[joined], b[joined])
+        is_forward = offset > [0] * cells.ndim  # one of each two opposite steps
+        if is_forward and np.count_nonzero(offset) > 1:
+            here, there = _diagonal_pairs(labels, offset, parity)
+            joined = (here != there) & (here > 0) & (there > 0)
+            unite_pairs(parent, here[joined], there[joined])
     number_sets(parent, 0)
     return np.asarray(parent[labels])
 
 
 def is_connected(image: ArrayLike, family: ArrayLike) -> bool:
-    """Tell whether no two sets of a family cut a set into two parts (Definition 10).
+    """Test whether a set is connected with respect to a family of sets.
 
-    The family need not be a topology. With all the dilated expansions, this agrees with `label`.
+    It is connected if no two sets of the family cut it into two parts (Definition 10 of [1]_). The
+    family need not be a topology. With all the dilated expansions, this agrees with `label`.
 
     Parameters
     ----------
@@ -128,14 +158,20 @@ def is_connected(image: ArrayLike, family: ArrayLike) -> bool:
     -------
     is_connected : bool
 
+    References
+    ----------
+    .. [1] G. J. F. Banon, "New insight on digital topology", ISMM 2000.
+
     Examples
     --------
     >>> family = [[1, 1, 0], [0, 1, 1]]
     >>> is_connected([1, 1, 1], family), is_connected([1, 0, 1], family)
     (True, False)
     """
-    subset, family = check_binary(image), check_binary(family, "family")
+    subset = check_binary(image)
+    family = check_binary(family, "family")
     check_shape(family, "family", (len(family), *subset.shape))
+    # Look for two members that hold complementary, non-empty parts of the set.
     traces = family[:, subset] != 0
     traces = traces[traces.any(axis=1) & ~traces.all(axis=1)]
     parts = {trace.tobytes() for trace in traces}

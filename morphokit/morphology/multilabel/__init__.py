@@ -1,4 +1,4 @@
-"""Operators on label images, which treat every label as an object of its own."""
+"""Morphology of label images: erode, dilate or fill each labelled object separately."""
 
 import lazy_loader
 

@@ -20,29 +20,36 @@ def _prepare(labels: ArrayLike, footprint: ArrayLike | None) -> tuple[Array, Arr
     """Give the image, its labels as unsigned numbers, and the footprint with its centre."""
     image = check_labels(labels, "labels")
     step = centered_footprint(footprint, image.ndim)
-    return image, bits(bits(image) != 0) if image.dtype == bool else bits(image), step
+    numbers = bits(image)
+    if image.dtype == bool:  # a true byte may be other than 1
+        numbers = bits(numbers != 0)
+    return image, numbers, step
 
 
 def _erode(labels: Array, step: Pass) -> Array:
-    least, greatest = run_passes(labels, [step], False), run_passes(labels, [step], True)
-    run_blocks(
-        lambda rows: np.multiply(least[rows], least[rows] == greatest[rows], out=least[rows]),
-        labels.shape,
-    )
+    """Keep the pixels that have only one label under the footprint, and clear the others."""
+    least = run_passes(labels, [step], largest=False)
+    greatest = run_passes(labels, [step], largest=True)
+
+    def clear_mixed(rows: slice) -> None:
+        np.multiply(least[rows], least[rows] == greatest[rows], out=least[rows])
+
+    run_blocks(clear_mixed, labels.shape)
     return least
 
 
 def _labels_around(labels: Array, step: Pass) -> tuple[Array, Array]:
     """Give the least and the greatest label under the footprint, or 0 if there is none."""
-    least = run_passes(labels - 1, [step], False)  # 0 wraps around to the top, and back
+    least = run_passes(labels - 1, [step], largest=False)  # 0 wraps around to the top, and back
     least += 1
-    return least, run_passes(labels, [step], True)
+    return least, run_passes(labels, [step], largest=True)
 
 
 @kernel
 def _first_label(
     cells: Array, steps: Array, positions: Array, out: Array, start: int, stop: int
 ) -> None:
+    """Write to `out` the first label that `steps` meet from each of ``positions[start:stop]``."""
     for i in range(start, stop):
         k = 0
         while cells[positions[i] + steps[k]] == 0:  # two labels are known to be there
@@ -51,26 +58,36 @@ def _first_label(
 
 
 def _dilate(labels: Array, step: Pass) -> Array:
+    """Give each background pixel the nearest label that the footprint brings to it."""
     step = step.mirrored()
     least, result = _labels_around(labels, step)
-    contested = np.empty(labels.shape, bool)
+
+    # Flat filters settle all but the background pixels that two or more labels reach.
+    is_contested = np.empty(labels.shape, bool)
 
     def settle(rows: slice) -> None:
-        taken = labels[rows] != 0
-        np.greater(least[rows] != result[rows], taken, out=contested[rows])
-        np.copyto(result[rows], labels[rows], where=taken)
+        is_labelled = labels[rows] != 0
+        is_mixed = least[rows] != result[rows]
+        np.greater(is_mixed, is_labelled, out=is_contested[rows])  # mixed and not labelled
+        np.copyto(result[rows], labels[rows], where=is_labelled)
 
     run_blocks(settle, labels.shape)
-    found = np.flatnonzero(contested)
-    if found.size:
-        grid = make_grid(labels.shape, footprint_offsets(step.footprint, step.center))
-        cells, nearest = grid.empty(labels.dtype, 0), np.empty(found.size, labels.dtype)
-        grid.pixels(cells)[...] = labels
-        arrays = cells, grid.steps, readonly(grid.locate(found)), nearest
-        run_slabs(
-            lambda start, stop: _first_label(*arrays, start, stop), found.size, grid.steps.size
-        )
-        result.put(found, nearest)
+    contested = np.flatnonzero(is_contested)
+    if contested.size == 0:
+        return result
+
+    # Those search the footprint, whose steps go from the nearest to the furthest.
+    grid = make_grid(labels.shape, footprint_offsets(step.footprint, step.center))
+    cells = grid.empty(labels.dtype, 0)
+    grid.pixels(cells)[...] = labels
+    positions = readonly(grid.locate(contested))
+    nearest = np.empty(contested.size, labels.dtype)
+
+    def search(start: int, stop: int) -> None:
+        _first_label(cells, grid.steps, positions, nearest, start, stop)
+
+    run_slabs(search, contested.size, grid.steps.size)
+    result.put(contested, nearest)
     return result
 
 
@@ -102,16 +119,19 @@ def erosion(labels: ArrayLike, footprint: ArrayLike | None = None) -> Array:
 
 
 def dilation(labels: ArrayLike, footprint: ArrayLike | None = None) -> Array:
-    """Stamp the footprint on every labelled pixel, over the background only.
+    """Dilate every label into the background, without overwriting the other labels.
 
-    A pixel that several labels reach takes that of the nearest pixel, and among
-    equally near ones of the first in raster order. It costs two flat filters,
-    and a search at those pixels.
+    The footprint is stamped on every labelled pixel. A pixel that several labels reach takes that
+    of the nearest pixel, and among equally near ones of the first in raster order. It costs two
+    flat filters, and a search at those pixels.
 
     Parameters
     ----------
-    labels, footprint
-        As for `erosion`.
+    labels : array_like of int or bool
+        The labels; 0 is the background. What lies outside is ignored.
+    footprint : array_like, optional
+        The neighbourhood; its centre always counts as part of it. The default is
+        the cross of adjacent pixels.
 
     Returns
     -------
@@ -132,14 +152,17 @@ def dilation(labels: ArrayLike, footprint: ArrayLike | None = None) -> Array:
 
 
 def opening(labels: ArrayLike, footprint: ArrayLike | None = None) -> Array:
-    """Remove the parts of every label in which the footprint does not fit.
+    """Open every label: remove the parts of it in which the footprint does not fit.
 
     The result equals opening each label on its own. It costs three flat filters.
 
     Parameters
     ----------
-    labels, footprint
-        As for `erosion`.
+    labels : array_like of int or bool
+        The labels; 0 is the background. What lies outside is ignored.
+    footprint : array_like, optional
+        The neighbourhood; its centre always counts as part of it. The default is
+        the cross of adjacent pixels.
 
     Returns
     -------
@@ -152,20 +175,23 @@ def opening(labels: ArrayLike, footprint: ArrayLike | None = None) -> Array:
     array([0, 0, 0, 2, 2, 2, 0])
     """
     image, numbers, step = _prepare(labels, footprint)
-    return run_passes(_erode(numbers, step), [step.mirrored()], True).view(image.dtype)
+    return run_passes(_erode(numbers, step), [step.mirrored()], largest=True).view(image.dtype)
 
 
 def closing(labels: ArrayLike, footprint: ArrayLike | None = None) -> Array:
-    """Fill the narrow gaps and dents of every label, over the background only.
+    """Close every label: fill its narrow gaps and dents, over the background only.
 
-    This is `dilation` and then `erosion`, after which every labelled pixel gets
-    its label back. Away from other labels it equals closing each label on its
-    own; where labels compete for the background, it fills less.
+    This is `dilation` and then `erosion`, after which every labelled pixel gets its label back.
+    Away from other labels it equals closing each label on its own; where labels compete for the
+    background, it fills less.
 
     Parameters
     ----------
-    labels, footprint
-        As for `erosion`.
+    labels : array_like of int or bool
+        The labels; 0 is the background. What lies outside is ignored.
+    footprint : array_like, optional
+        The neighbourhood; its centre always counts as part of it. The default is
+        the cross of adjacent pixels.
 
     Returns
     -------
@@ -184,10 +210,11 @@ def closing(labels: ArrayLike, footprint: ArrayLike | None = None) -> Array:
 
 
 def fill_holes(labels: ArrayLike, *, connectivity: int = 1) -> Array:
-    """Fill each cavity of the background that is bordered by one label alone.
+    """Fill the holes in every label of a label image.
 
-    Gaps between different labels stay, and so does a cavity that holds an island
-    of another label. No label is overwritten. The time is near-linear.
+    A hole is a cavity of the background that is bordered by one label alone. Gaps between different
+    labels stay, and so does a cavity that holds an island of another label. No label is
+    overwritten. The time is near-linear.
 
     Parameters
     ----------
@@ -211,20 +238,21 @@ def fill_holes(labels: ArrayLike, *, connectivity: int = 1) -> Array:
     connectivity = check_connectivity(connectivity, image.ndim)
     warn_if_all_border(image.shape, "labels")
     _, numbers, step = _prepare(image, unit_footprint(image.ndim, connectivity))
+
+    # Number the pieces of the background that do not reach the edge.
     background = find_components(numbers != 0, connectivity, invert=True)
     count = background.total + 1
-    cavities = background.paint(
-        np.arange(count, dtype=index_dtype(count)) * ~background.at_border()
-    )
+    cavity_numbers = np.arange(count, dtype=index_dtype(count)) * ~background.at_border()
+    cavities = background.paint(cavity_numbers)
+
+    # Find the range of the labels around each cavity. If it is one label, that fills the cavity.
     least, greatest = _labels_around(numbers, step)
     rim = np.flatnonzero((cavities != 0) & (greatest != 0))
-    low, high = (
-        np.full(count, np.iinfo(numbers.dtype).max, numbers.dtype),
-        np.zeros(count, numbers.dtype),
-    )
+    low = np.full(count, np.iinfo(numbers.dtype).max, numbers.dtype)
+    high = np.zeros(count, numbers.dtype)
     np.minimum.at(low, cavities.take(rim), least.take(rim))
     np.maximum.at(high, cavities.take(rim), greatest.take(rim))
-    filled = gather(high * (low == high), cavities, greatest)
+    filled = gather(high * (low == high), cavities, out=greatest)
     filled |= numbers
     return filled.view(image.dtype)
 
@@ -236,16 +264,24 @@ def distance_transform(
     spacing: ArrayLike | None = None,
     dtype: DTypeLike = np.float64,
 ) -> Array:
-    """Give each labelled pixel its exact distance to the nearest pixel without that label.
+    """Compute the distance transform of every label at once, also where labels touch.
 
-    The result equals one transform for each label, in the linear time of one.
+    Each labelled pixel gets its exact distance to the nearest pixel without that label. The result
+    equals one transform for each label, and the time is linear however many there are.
 
     Parameters
     ----------
     labels : array_like of int or bool
         The labels; 0 is the background. What lies outside is ignored.
-    metric, spacing, dtype
-        As for `morphokit.morphology.distance_transform`.
+    metric : {"euclidean", "cityblock", "chessboard"}, optional
+        The length of the straight line, the sum of its extents along the axes,
+        or the greatest of them.
+    spacing : float or sequence of float, optional
+        The size of a pixel along each axis; by default 1. The distances are in its units.
+    dtype : {numpy.float64, numpy.float32}, optional
+        With float32 the transform is quicker and takes half the memory. It is
+        correctly rounded for whole spacings and distances below 4096, and good
+        to a few units in the last place otherwise.
 
     Returns
     -------

@@ -1,4 +1,4 @@
-"""Morphology of colours as wholes, which invents no new ones.
+"""Colour morphology by vector ordering, which creates no false colours.
 
 After W.-C. Lin, "Mathematical morphology and its applications on image segmentation", 2000.
 """

@@ -1,6 +1,7 @@
 """Flat operators on the ranks of colours."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,12 +13,15 @@ from ..._kernels.flat_passes import centered_footprint, run_passes
 
 _LUMINANCE = 0.2126, 0.7152, 0.0722  # of Rec. 709
 
+#: The name of an order, a key for each pixel, or a function that makes those keys.
+Order: TypeAlias = str | ArrayLike | Callable[[Array], ArrayLike]
 
-def _key(pixels: Array, order: Any) -> Array | None:
+
+def _key(pixels: Array, order: Order) -> Array | None:
+    """Give the number by which each pixel is sorted first, or None if the order needs none."""
     if not isinstance(order, str):
-        return check_ordered(
-            order(pixels) if callable(order) else order, "order", shape=pixels.shape[:-1]
-        )
+        keys = order(pixels) if callable(order) else order
+        return check_ordered(keys, "order", shape=pixels.shape[:-1])
     if check_choice(order, "order", (*ORDERS, "luminance", "norm")) in ORDERS:
         return None
     if order == "luminance" and pixels.shape[-1] != 3:
@@ -31,18 +35,18 @@ def _key(pixels: Array, order: Any) -> Array | None:
 def _compose(
     image: ArrayLike,
     footprint: ArrayLike | None,
-    order: Any,
+    order: Order,
     channel_axis: int | None,
-    *dilations: bool,
+    dilations: list[bool],
 ) -> Array:
+    """Rank the colours, and for each of `dilations` dilate the ranks if true, else erode them."""
     pixels = check_channels(image, channel_axis)
     step = centered_footprint(footprint, pixels.ndim - 1)
-    colors = rank_colors(
-        pixels, isinstance(order, str) and order == "interleaved", _key(pixels, order)
-    )
+    interleave = isinstance(order, str) and order == "interleaved"
+    colors = rank_colors(pixels, interleave, _key(pixels, order))
     ranks = colors.ranks
     for dilate in dilations:
-        ranks = run_passes(ranks, [step.mirrored() if dilate else step], dilate)
+        ranks = run_passes(ranks, [step.mirrored() if dilate else step], largest=dilate)
     return restore_channels(colors.decode(ranks), channel_axis)
 
 
@@ -50,13 +54,13 @@ def erosion(
     image: ArrayLike,
     footprint: ArrayLike | None = None,
     *,
-    order: Any = "norm",
+    order: Order = "norm",
     channel_axis: int | None = -1,
 ) -> Array:
-    """Give each pixel the first colour under the footprint, in some order of colours.
+    """Erode a colour image: give each pixel the first colour under the footprint, in some order.
 
-    Filtering each channel by itself mixes new colours at edges; this does not. It costs a sort
-    and one flat filter. What lies outside the image is ignored.
+    Filtering each channel by itself mixes new colours at edges; ordering whole colours does
+    not [1]_. It costs a sort and one flat filter. What lies outside the image is ignored.
 
     Parameters
     ----------
@@ -77,6 +81,11 @@ def erosion(
     eroded : ndarray
         Same shape and dtype as `image`.
 
+    References
+    ----------
+    .. [1] W.-C. Lin, "Mathematical morphology and its applications on image segmentation", National
+           Taiwan University, 2000.
+
     Examples
     --------
     >>> erosion([(9, 0), (0, 8), (7, 7)])
@@ -84,17 +93,19 @@ def erosion(
            [0, 8],
            [0, 8]])
     """
-    return _compose(image, footprint, order, channel_axis, False)
+    return _compose(image, footprint, order, channel_axis, dilations=[False])
 
 
 def dilation(
     image: ArrayLike,
     footprint: ArrayLike | None = None,
     *,
-    order: Any = "norm",
+    order: Order = "norm",
     channel_axis: int | None = -1,
 ) -> Array:
-    """Give each pixel the last colour under the mirrored footprint: the adjoint of `erosion`.
+    """Dilate a colour image: give each pixel the last colour under the mirrored footprint.
+
+    This is the adjoint of `erosion`.
 
     Parameters
     ----------
@@ -111,17 +122,19 @@ def dilation(
     >>> dilation([(255, 0, 0), (0, 255, 0)], order="luminance")[0]
     array([  0, 255,   0])
     """
-    return _compose(image, footprint, order, channel_axis, True)
+    return _compose(image, footprint, order, channel_axis, dilations=[True])
 
 
 def opening(
     image: ArrayLike,
     footprint: ArrayLike | None = None,
     *,
-    order: Any = "norm",
+    order: Order = "norm",
     channel_axis: int | None = -1,
 ) -> Array:
-    """Remove the details that come late in the order and cannot hold the footprint.
+    """Compute the opening of a colour image: `erosion` and then `dilation`.
+
+    It removes the details that come late in the order and cannot hold the footprint.
 
     Parameters
     ----------
@@ -138,17 +151,19 @@ def opening(
     >>> opening([(1, 2), (9, 0), (1, 2)])[1]
     array([1, 2])
     """
-    return _compose(image, footprint, order, channel_axis, False, True)
+    return _compose(image, footprint, order, channel_axis, dilations=[False, True])
 
 
 def closing(
     image: ArrayLike,
     footprint: ArrayLike | None = None,
     *,
-    order: Any = "norm",
+    order: Order = "norm",
     channel_axis: int | None = -1,
 ) -> Array:
-    """Fill the details that come early in the order and cannot hold the footprint.
+    """Compute the closing of a colour image: `dilation` and then `erosion`.
+
+    It fills the details that come early in the order and cannot hold the footprint.
 
     Parameters
     ----------
@@ -165,4 +180,4 @@ def closing(
     >>> closing([(9, 0), (1, 2), (9, 0)])[1]
     array([9, 0])
     """
-    return _compose(image, footprint, order, channel_axis, True, False)
+    return _compose(image, footprint, order, channel_axis, dilations=[True, False])
