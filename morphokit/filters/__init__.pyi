@@ -38,7 +38,7 @@ from skimage.filters import (
     window,
 )
 
-from . import folded, learned, rank, running
+from . import documents, folded, learned, rank, running
 from ._contrast import (
     alternating_sequential_filter,
     detail_map,
@@ -66,6 +66,7 @@ __all__ = [
     "detail_map",
     "di_zenzo_gradient",
     "difference_of_gaussians",
+    "documents",
     "farid",
     "farid_h",
     "farid_v",
