@@ -1,8 +1,4 @@
-"""Classification of textures by how fast they erode.
-
-After A. Aubert, D. Jeulin and R. Hashimoto, "Surface texture classification from morphological
-transformations", ISMM 2000.
-"""
+"""Describe, classify and find textures, by how fast they erode and by their extrema."""
 
 import lazy_loader
 

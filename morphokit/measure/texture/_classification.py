@@ -14,9 +14,10 @@ from ..._kernels.flat_passes import Pass, run_passes
 
 
 def features(image: ArrayLike, max_length: int = 30) -> Array:
-    """Give the speeds at which an image erodes and dilates, along each axis and by boxes.
+    """Compute the erosion and dilation curves of a texture, along each axis and by boxes.
 
-    They do not change when a constant is added. Each costs one flat filter of two pixels a side.
+    They are the speeds at which its mean falls and rises as the footprint grows [1]_. They do not
+    change when a constant is added. Each step costs one flat filter of two pixels a side.
 
     Parameters
     ----------
@@ -30,6 +31,11 @@ def features(image: ArrayLike, max_length: int = 30) -> Array:
     speeds : ndarray, shape ``(ndim + 1, 2, max_length)``
         The change in the mean at each step: for the axes and then the box, by erosion and dilation.
 
+    References
+    ----------
+    .. [1] A. Aubert, D. Jeulin and R. Hashimoto, "Surface texture classification from
+           morphological transformations", ISMM 2000.
+
     Examples
     --------
     >>> features([0, 6, 6, 0, 0, 0], 2)[0]
@@ -37,21 +43,23 @@ def features(image: ArrayLike, max_length: int = 30) -> Array:
            [1., 1.]])
     """
     image = check_finite(check_ordered(image), "image", limit=1e100)
-    out = np.zeros(
-        (image.ndim + 1, 2, check_integer(max_length, "max_length", minimum=1, maximum=1024))
-    )
-    for speeds, sides in zip(
-        out, [*np.eye(image.ndim, dtype=int) + 1, [2] * image.ndim], strict=True
-    ):
-        for largest in (False, True) if image.size else ():
-            state = image
-            for k in range(out.shape[2]):  # the centre alternates, so that the shape stays centred
-                step = Pass(
-                    np.ones(sides, bool), tuple(int(side - 1) * (k % 2) for side in sides), 1
-                )
-                state, before = run_passes(state, [step], largest), state
-                speeds[int(largest), k] = gap(state, before).mean(dtype=float)
-    return out
+    max_length = check_integer(max_length, "max_length", minimum=1, maximum=1024)
+    speeds = np.zeros((image.ndim + 1, 2, max_length))
+    if image.size == 0:
+        return speeds
+    # A step uses a segment of two pixels along one axis, or the box of two along all.
+    step_shapes = [*np.eye(image.ndim, dtype=int) + 1, [2] * image.ndim]
+    for curves, sides in zip(speeds, step_shapes, strict=True):
+        footprint = np.ones(sides, bool)
+        for curve, dilates in zip(curves, (False, True), strict=True):
+            before = image
+            for k in range(max_length):
+                # The centre alternates, so that the sum of the steps stays centred.
+                center = tuple(int(side - 1) * (k % 2) for side in sides)
+                after = run_passes(before, [Pass(footprint, center, 1)], dilates)
+                curve[k] = gap(after, before).mean(dtype=float)
+                before = after
+    return speeds
 
 
 class Factors(NamedTuple):
@@ -64,7 +72,7 @@ class Factors(NamedTuple):
     inertias : ndarray
         Of all the factors, in falling order. They sum to chi-square over the table's total.
     axes : ndarray
-        For `project`.
+        The matrix that takes the proportions of a row to its coordinates; see `project`.
 
     Examples
     --------
@@ -79,10 +87,15 @@ class Factors(NamedTuple):
 
     def project(self, table: ArrayLike) -> Array:
         """Give the coordinates of further rows."""
-        counts = _check_table(table)
-        if counts.shape[1] != len(self.axes):
-            raise ValueError(f"`table` must have {len(self.axes)} columns, got {counts.shape[1]}")
-        return np.asarray(counts / counts.sum(axis=1, keepdims=True) @ self.axes)
+        return _project(table, self.axes)
+
+
+def _project(table: ArrayLike, axes: Array) -> Array:
+    """Give the coordinates of the proportions of each row on the `axes`."""
+    counts = _check_table(table)
+    if counts.shape[1] != len(axes):
+        raise ValueError(f"`table` must have {len(axes)} columns, got {counts.shape[1]}")
+    return np.asarray(counts / counts.sum(axis=1, keepdims=True) @ axes)
 
 
 def _check_table(table: ArrayLike) -> Array:
@@ -93,7 +106,9 @@ def _check_table(table: ArrayLike) -> Array:
 
 
 def correspondence_analysis(table: ArrayLike, n_components: int = 2) -> Factors:
-    """Map samples and measurements into one plane, in which those with like profiles are near.
+    """Compute the correspondence analysis of a table of samples and measurements.
+
+    It maps both into one space of a few factors, in which those with like proportions are near.
 
     Parameters
     ----------
@@ -115,27 +130,39 @@ def correspondence_analysis(table: ArrayLike, n_components: int = 2) -> Factors:
     shares = _check_table(table)
     count = check_integer(n_components, "n_components", minimum=1, maximum=min(shares.shape) - 1)
     shares /= shares.sum()
-    rows, columns = shares.sum(axis=1, keepdims=True), shares.sum(axis=0)
-    scale = np.divide(1, np.sqrt(columns), out=np.zeros_like(columns), where=columns > 0)
-    _, values, right = np.linalg.svd(
-        (shares - rows * columns) / np.sqrt(rows) * scale, full_matrices=False
+    row_masses = shares.sum(axis=1, keepdims=True)
+    column_masses = shares.sum(axis=0)
+
+    # Decompose the departures from independence, scaled as in chi-square. An empty column has none.
+    scale = np.zeros_like(column_masses)
+    np.divide(1, np.sqrt(column_masses), out=scale, where=column_masses > 0)
+    residuals = (shares - row_masses * column_masses) / np.sqrt(row_masses) * scale
+    _, singular_values, directions = np.linalg.svd(residuals, full_matrices=False)
+    axes = (directions[:count] * scale).T
+
+    # The signs of a decomposition are arbitrary. Rounding makes ties fall alike everywhere.
+    most_extreme = np.abs(axes).round(9).argmax(axis=0)
+    axes *= np.where(axes[most_extreme, range(count)] < 0, -1, 1)
+    return Factors(
+        rows=shares / row_masses @ axes,
+        columns=axes * singular_values[:count],
+        inertias=singular_values[:-1] ** 2,
+        axes=axes,
     )
-    axes = (right[:count] * scale).T
-    axes *= np.where(axes[np.abs(axes).round(9).argmax(axis=0), range(count)] < 0, -1, 1)
-    return Factors(shares / rows @ axes, axes * values[:count], values[:-1] ** 2, axes)
 
 
 class Classifier(Estimator):
-    """Sort textures into classes by their `features`, from a few examples of each.
+    """Classify textures by their erosion and dilation curves, from a few examples of each class.
 
-    A `correspondence_analysis` reduces the features, and straight boundaries part the classes: a
-    sample goes to the nearest class mean, in units of the spread within the classes. Only the
-    proportions of the features count, so contrast and brightness do not.
+    A `correspondence_analysis` reduces the `features`, and straight boundaries part the classes
+    [1]_: a sample goes to the nearest class mean, in units of the spread within the classes. Only
+    the proportions of the features count, so contrast and brightness do not.
 
     Parameters
     ----------
     max_length : int, optional
-        As for `features`.
+        The number of steps of each curve, at most 1024. Make it about the size of the coarsest
+        structures, in pixels.
     n_components : int, optional
         The factors to keep.
     progress : bool, optional
@@ -148,6 +175,11 @@ class Classifier(Estimator):
     axes_, coef_, intercept_ : ndarray
         The projection on the factors, and each class's linear score there.
 
+    References
+    ----------
+    .. [1] A. Aubert, D. Jeulin and R. Hashimoto, "Surface texture classification from
+           morphological transformations", ISMM 2000.
+
     Examples
     --------
     >>> import numpy as np
@@ -159,9 +191,12 @@ class Classifier(Estimator):
     def __init__(
         self, max_length: int = 30, n_components: int = 2, *, progress: bool = False
     ) -> None:
-        self.max_length, self.n_components, self.progress = max_length, n_components, progress
+        self.max_length = max_length
+        self.n_components = n_components
+        self.progress = progress
 
     def _table(self, images: Sequence[ArrayLike], max_length: int) -> Array:
+        """Give the features of each image as a row."""
         rows = [
             features(image, max_length).ravel()
             for image in with_progress(images, self.progress, "images")
@@ -193,22 +228,21 @@ class Classifier(Estimator):
         means = np.array(
             [factors.rows[numbers == k].mean(axis=0) for k in range(self.classes_.size)]
         )
+
+        # Linear discriminants. The small ridge keeps the scatter invertible with few samples.
         spread = factors.rows - means[numbers]
-        scatter = spread.T @ spread + (1e-6 * factors.inertias[0] + 1e-30) * np.eye(means.shape[1])
-        self.axes_, self.coef_, self._length = (
-            factors.axes,
-            np.linalg.solve(scatter, means.T).T,
-            self.max_length,
-        )
+        ridge = 1e-6 * factors.inertias[0] + 1e-30
+        scatter = spread.T @ spread + ridge * np.eye(means.shape[1])
+        self._length = self.max_length
+        self.axes_ = factors.axes
+        self.coef_ = np.linalg.solve(scatter, means.T).T
         self.intercept_ = -(self.coef_ * means).sum(axis=1) / 2
         return self
 
     def transform(self, images: Sequence[ArrayLike]) -> Array:
         """Give the coordinates of a list of `images` on the factors."""
         self._check_fitted()
-        return Factors(self.axes_, self.axes_, self.axes_, self.axes_).project(
-            self._table(images, self._length)
-        )
+        return _project(self._table(images, self._length), self.axes_)
 
     def predict(self, images: Sequence[ArrayLike]) -> Array:
         """Give the class of each of a list of `images`."""
