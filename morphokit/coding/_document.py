@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,11 +19,28 @@ from ._container import ADAPTIVE_FORMAT, MAX_PIXELS, Reader, Writer
 from ._layers import ContextModel
 from ._prediction import code_adaptively
 
-_BATCH, _SAMPLES_PER_COMPONENT, _MAX_CONTEXT = 1 << 14, 200, 24
-_COST_UNIT, _COST_LIMIT = 16, 320  # costs are sixteenths of a nat; beyond the limit, no weight
+_BATCH = 1 << 14  # pixels between returns to Python
+_SAMPLES_PER_COMPONENT = 200
+_MIN_OWN_SAMPLES = 1000  # a kind with no more pixels than this learns from those of both kinds
+_MAX_CONTEXT = 24  # neighbours
+_COST_UNIT = 16  # a cost is minus a log-probability, in sixteenths of a nat
+_COST_LIMIT = 320  # a component that costs this much more than the best has no weight
 # The adaptive stream is chosen below this share of the mixtures' size. So scans like the examples
 # stay in format 1, which every release reads.
 _ADAPTIVE_SHARE = 0.8
+
+
+class _Mixtures(NamedTuple):
+    """The two Gaussian mixtures in integers. The kind of a pixel is 0 for text, 1 for halftone.
+
+    The last axis of `costs` and `sums` runs over the components.
+    """
+
+    shifts: Array  # [kind]: the low bits that cleaning has made zero
+    context: Array  # [k]: the row and column offset of neighbour k
+    costs: Array  # [kind, 0, 0]: the prior; [kind, 1 + k, value]: what neighbour k adds
+    sums: Array  # [kind, value]: the cumulative distribution below the value, which is 0 to 256
+    decay: Array  # [cost]: the weight of a component that costs that much more than the best
 
 
 @kernel
@@ -32,44 +49,56 @@ def _code_pixels(
     buffer: Array,
     image: Array,
     kinds: Array,
-    shifts: Array,
-    context: Array,
-    costs: Array,
-    sums: Array,
-    decay: Array,
+    mixtures: _Mixtures,
     weights: Array,
     start: int,
     stop: int,
 ) -> None:
-    # costs[kind, 0, 0] is each component's prior, and costs[kind, 1 + k, value] what a neighbour
-    # adds; one outside adds nothing. The value is found by halving its cumulative distribution.
-    width, count = image.shape[1], weights.size
-    for p in range(start, stop):
-        i, j = p // width, p % width
+    """Code the pixels from `start` to `stop`, in raster order, by the mixture of their kind.
+
+    `image` is input to an encoder and output of a decoder; the pixels before `start` are known to
+    both. `kinds` and `mixtures` are input, and `weights` is scratch space, one per component. The
+    coder's `state` and `buffer` carry over from call to call. This defines documents of format 1.
+    """
+    shifts, context, costs, sums, decay = mixtures
+    width = image.shape[1]
+    n_components = weights.size
+    for position in range(start, stop):
+        i, j = position // width, position % width
         kind = kinds[i, j]
-        for c in range(count):
+
+        # The cost of each component, given the neighbours. One outside the image adds nothing.
+        for c in range(n_components):
             weights[c] = costs[kind, 0, 0, c]
         for k in range(len(context)):
-            a, b = i + context[k, 0], j + context[k, 1]
-            if a >= 0 and 0 <= b < width:
-                for c in range(count):
-                    weights[c] += costs[kind, 1 + k, image[a, b], c]
-        least, total = weights[0], 0
-        for c in range(count):
+            row, column = i + context[k, 0], j + context[k, 1]
+            if row >= 0 and 0 <= column < width:
+                for c in range(n_components):
+                    weights[c] += costs[kind, 1 + k, image[row, column], c]
+
+        # Turn the costs into weights, and sum the mass of all the values.
+        least = weights[0]
+        for c in range(n_components):
             least = min(least, weights[c])
-        for c in range(count):
+        upper = 0
+        for c in range(n_components):
             weights[c] = decay[min(weights[c] - least, decay.size - 1)]
-            total += weights[c] * sums[kind, 256, c]
-        value, below = 0, 0
+            upper += weights[c] * sums[kind, 256, c]
+
+        # Code the bits from the highest. The values that are still possible begin at `value`,
+        # and have the part of the mass from `lower` to `upper`; each bit chooses half of them.
+        value = 0
+        lower = 0
         for bit in range(7, shifts[kind] - 1, -1):
             middle = 0
-            for c in range(count):
+            for c in range(n_components):
                 middle += weights[c] * sums[kind, value + (1 << bit), c]
-            chance = min(max((total - middle) * ONE // (total - below), 1), ONE - 1)
+            chance = min(max((upper - middle) * ONE // (upper - lower), 1), ONE - 1)
             if code_bit(state, buffer, chance, image[i, j] >> bit & 1):
-                value, below = value + (1 << bit), middle
+                value += 1 << bit
+                lower = middle
             else:
-                total = middle
+                upper = middle
         image[i, j] = value
 
 
@@ -91,7 +120,8 @@ class DocumentCoder(Estimator):
     n_components : int, optional
         Of each mixture, at most 1024. The paper has 256.
     text, halftone : (n_bits, thresholds), optional
-        For `morphokit.restoration.pyramid_flatten`.
+        How each kind of region is cleaned: the low bits to round away, and the threshold of each
+        level of `morphokit.restoration.pyramid_flatten`.
     context : array_like of int, optional
         The offsets of up to 24 earlier pixels. By default the four adjacent ones.
     dither : float, optional
@@ -140,7 +170,13 @@ class DocumentCoder(Estimator):
         self.rng = rng
         self.adaptive = adaptive
 
-    def _tables(self, samples: Array, step: int, generator: Any) -> tuple[Array, Array]:
+    def _tables(
+        self, samples: Array, step: int, generator: np.random.Generator
+    ) -> tuple[Array, Array]:
+        """Fit one mixture, and give its `_Mixtures.costs` and `_Mixtures.sums`.
+
+        A row of `samples` is a pixel and its neighbours, all multiples of `step`.
+        """
         count = check_integer(self.n_components, "n_components", minimum=1, maximum=1024)
         noise = check_number(self.dither, "dither", minimum=0, maximum=1) * step
         samples = generator.choice(samples, _SAMPLES_PER_COMPONENT * count).astype(np.float64)
@@ -153,16 +189,21 @@ class DocumentCoder(Estimator):
             max_iter=500,
             random_state=generator.integers(2**31),
         )
-        means, spreads = (
-            mixture.fit(samples).means_.T[:, None],
-            np.sqrt(mixture.covariances_).T[:, None],
-        )
-        scores = (np.arange(257)[:, None] - means) / spreads
+        mixture.fit(samples)
+
+        # The axes are the pixel and its neighbours, the value, and the component.
+        means = mixture.means_.T[:, None]
+        spreads = np.sqrt(mixture.covariances_).T[:, None]
+        values = np.arange(257)[:, None]
+        scores = (values - means) / spreads
         costs = scores[:, :256] ** 2 / 2 + np.log(spreads)
-        costs[0] = -np.log(mixture.weights_)
+        costs[0] = -np.log(mixture.weights_)  # the pixel itself is unknown; its row holds the prior
+
+        # A value stands for all within half a step, and the outermost ones for the tails too.
         sums = special.ndtr(scores[0] - step / 2 / spreads[0])
-        sums[0], sums[256] = 0, 1
-        sums = np.rint(sums * 2**20) + np.arange(257)[:, None]  # so that every value has a chance
+        sums[0] = 0
+        sums[256] = 1
+        sums = np.rint(sums * 2**20) + values  # so that every value has a chance
         return np.rint(costs.clip(-1e4, 1e4) * _COST_UNIT).astype(np.int32), sums.astype(np.int32)
 
     def fit(self, images: Any) -> Self:
@@ -179,75 +220,65 @@ class DocumentCoder(Estimator):
         """
         is_list = isinstance(images, list | tuple) or np.ndim(images) == 3
         scans = [check_scan(image, "images") for image in (images if is_list else [images])]
-        context = as_numbers(self.context, "context")
-        if (
-            context.shape[1:] != (2,)
-            or context.dtype.kind != "i"
-            or not 0 < len(context) <= _MAX_CONTEXT
-            or np.abs(context).max() > 127
-            or (context @ [256, 1] >= 0).any()
-        ):
-            raise ValueError(
-                f"`context` must list up to {_MAX_CONTEXT} offsets of near, earlier pixels"
-            )
+        context = _check_context(self.context)
         if not any(scan.size for scan in scans):
             raise ValueError("`images` must have pixels to learn from, got none")
-        generator, tables, stages = np.random.default_rng(self.rng), [], []
+        generator = np.random.default_rng(self.rng)
         kinds = np.concatenate([halftone_mask(scan).ravel() for scan in scans])
-        for kind, (name, stage) in enumerate(
-            {"text": self.text, "halftone": self.halftone}.items()
-        ):
+
+        stages = []
+        tables = []
+        for kind, (name, stage) in enumerate([("text", self.text), ("halftone", self.halftone)]):
             if not isinstance(stage, Sequence) or len(stage) != 2:
                 raise ValueError(f"`{name}` must be a pair (n_bits, thresholds), got {stage!r}")
-            parts = [
-                _with_context(pyramid_flatten(scan, *stage), context) for scan in scans if scan.size
-            ]
-            samples, is_own = np.concatenate(parts), kinds == kind
-            stages.append((int(stage[0]), np.array(stage[1], float).tolist()))
-            tables.append(
-                self._tables(
-                    samples[is_own] if is_own.sum() > 1000 else samples,
-                    1 << stages[-1][0],
-                    generator,
-                )
-            )
-        self.stages_, self.context_ = stages, context.astype(np.int32)
-        self.costs_, self.sums_ = map(np.stack, zip(*tables, strict=True))
+            cleaned = [pyramid_flatten(scan, *stage) for scan in scans if scan.size]
+            samples = np.concatenate([_with_context(scan, context) for scan in cleaned])
+            is_own = kinds == kind
+            if is_own.sum() > _MIN_OWN_SAMPLES:
+                samples = samples[is_own]
+            n_bits = int(stage[0])
+            stages.append((n_bits, np.array(stage[1], float).tolist()))
+            tables.append(self._tables(samples, 1 << n_bits, generator))
+
+        self.stages_ = stages
+        self.context_ = context.astype(np.int32)
+        self.costs_ = np.stack([costs for costs, _ in tables])
+        self.sums_ = np.stack([sums for _, sums in tables])
         self.decay_ = np.rint(2**16 * np.exp(-np.arange(_COST_LIMIT) / _COST_UNIT)).astype(np.int32)
         return self
 
     def _split(self, image: ArrayLike) -> tuple[Array, Array]:
+        """Give the cleaned image, and the kind of each pixel."""
         self._check_fitted()
         mask = halftone_mask(image)
         text, halftone = (pyramid_flatten(image, *stage) for stage in self.stages_)
         return np.where(mask, halftone, text), mask.view(np.uint8)
 
+    def _mixtures(self) -> _Mixtures:
+        shifts = np.array([n_bits for n_bits, _ in self.stages_])
+        return _Mixtures(shifts, self.context_, self.costs_, self.sums_, self.decay_)
+
     def _signature(self) -> int:
-        tables = (
-            np.array([n for n, _ in self.stages_]),
-            self.context_,
-            self.costs_,
-            self.sums_,
-            self.decay_,
-        )
-        return zlib.crc32(b"".join(table.astype("<i4").tobytes() for table in tables))
+        """Give the checksum of what has been learnt, by which a stream knows its coder."""
+        return zlib.crc32(b"".join(table.astype("<i4").tobytes() for table in self._mixtures()))
 
     def _code(self, coder: Coder, image: Array, mask: Array, version: int) -> Array:
         """Code the halftone mask, and then the pixels in place by the model of that format."""
         if image.size:
             mask = ContextModel(image.shape, 1).code(coder, mask, np.zeros_like(mask), 0, True)
-        shifts = np.array([n_bits for n_bits, _ in self.stages_])
+        mixtures = self._mixtures()
         if version == ADAPTIVE_FORMAT:
-            code_adaptively(coder, image, mask, shifts)
+            code_adaptively(coder, image, mask, mixtures.shifts)
             return image
         weights = np.empty(self.sums_.shape[-1], np.int64)
-        tables = shifts, self.context_, self.costs_, self.sums_, self.decay_, weights
         for start in range(0, image.size, _BATCH):
             stop = min(start + _BATCH, image.size)
-            _code_pixels(*coder.room(8 * _BATCH), image, mask, *tables, start, stop)
+            state, buffer = coder.room(8 * _BATCH)
+            _code_pixels(state, buffer, image, mask, mixtures, weights, start, stop)
         return image
 
     def _stream(self, cleaned: Array, mask: Array, version: int) -> bytes:
+        """Write a cleaned image and its kinds in the format `version`."""
         out = Writer("document", cleaned.dtype, cleaned.shape, version)
         coder = Coder()
         self._code(coder, cleaned, mask, version)
@@ -270,14 +301,15 @@ class DocumentCoder(Estimator):
         return adaptive if len(adaptive) < _ADAPTIVE_SHARE * len(learnt) else learnt
 
     def decode(self, data: bytes, *, max_pixels: int = MAX_PIXELS) -> Array:
-        """Give the cleaned image back; `data` and `max_pixels` are as for `skeleton_decode`."""
+        """Decode the stream `data` to the cleaned image; refuse one of over `max_pixels`."""
         self._check_fitted()
         reader = Reader(data)
         if reader.method != "document":
             raise ValueError("`data` holds no document; try `skeleton_decode`")
         reader.check_size(max_pixels)
         reader.require(len(reader.shape) == 2 and reader.dtype == np.uint8)
-        signature, payload = reader.number(), reader.block()
+        signature = reader.number()
+        payload = reader.block()
         reader.check_seal()
         reader.check_end()
         if signature != self._signature():
@@ -286,13 +318,28 @@ class DocumentCoder(Estimator):
         return self._code(Coder(payload), image, mask, reader.version)
 
 
+def _check_context(offsets: ArrayLike) -> Array:
+    """Check that the offsets lead to pixels that come earlier in raster order."""
+    context = as_numbers(offsets, "context")
+    if (
+        context.shape[1:] != (2,)
+        or context.dtype.kind != "i"
+        or not 0 < len(context) <= _MAX_CONTEXT
+        or np.abs(context).max() > 127
+        or (context @ [256, 1] >= 0).any()
+    ):
+        raise ValueError(
+            f"`context` must list up to {_MAX_CONTEXT} offsets of near, earlier pixels"
+        )
+    return context
+
+
 def _with_context(image: Array, context: Array) -> Array:
     """List each pixel with its context, repeating the edge."""
-    reach, (height, width) = int(np.abs(context).max()), image.shape
+    height, width = image.shape
+    reach = int(np.abs(context).max())
     padded = np.pad(image, reach, "edge")
+    offsets = [(0, 0), *context.tolist()]
     return np.column_stack(
-        [
-            padded[reach + i :, reach + j :][:height, :width].ravel()
-            for i, j in [(0, 0), *context.tolist()]
-        ]
+        [padded[reach + i :, reach + j :][:height, :width].ravel() for i, j in offsets]
     )

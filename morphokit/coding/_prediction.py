@@ -28,6 +28,7 @@ def _level(value: int, shift: int) -> int:
 
 @inline
 def _slope(difference: int) -> int:
+    """Clip a difference to two steps each way, and number the five cases from 0."""
     return min(max(difference, -2), 2) + 2
 
 

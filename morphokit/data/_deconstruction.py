@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,50 +14,90 @@ from .._kernels.union_find import find, unite
 from ..measure import granulometry
 from ..morphology import distance_transform
 
-# What a new grain does: the number of components that it touches.
-_ISOLATED, _ENLARGING, _BRIDGING = range(3)
-_PASSES, _BATCH = 3, 1 << 14
+# The kinds of new grain, which are also the columns of the shortfall.
+_ISOLATED = 0  # touches no component
+_ENLARGING = 1  # touches one
+_BRIDGING = 2  # touches several
+# The entries of `_Canvas.tally`.
+_N_LABELS = 0
+_N_PIXELS = 1
+_PASSES = 3  # tries at every pixel before a grain counts as missing
+_BATCH = 1 << 14  # places between returns to Python
+
+
+class _Canvas(NamedTuple):
+    """The texture so far."""
+
+    labels: Array  # of each pixel: 0, or a label of its component
+    sets: Array  # a union-find forest that joins the labels of each component
+    tally: Array  # the labels in use, and the pixels set
 
 
 @kernel
 def _implant(
-    labels: Array,
-    sets: Array,
-    tally: Array,
-    places: Array,
-    radius: int,
-    kind: int,
-    wanted: int,
-    room: int,
+    canvas: _Canvas, places: Array, radius: int, kind: int, wanted: int, max_area: int
 ) -> int:
-    """Try a square at each place; give the grains, or if enlarging the pixels, still wanted."""
-    # `tally` counts the labels in use and the pixels set. No grain may take it beyond `room`.
+    """Try a square at each place; give the grains, or if enlarging the pixels, still wanted.
+
+    `places` are input: flat indices of centres. `canvas` is updated with each square that is of
+    the right `kind`, adds a pixel, and keeps the area within `max_area`.
+    """
+    labels, sets, tally = canvas
     height, width = labels.shape
     for place in places:
         if wanted <= 0:
             break
-        y, x = divmod(place, width)
-        first, is_bridge, added = 0, False, 0
-        for i in range(max(y - radius - 1, 0), min(y + radius + 2, height)):
-            for j in range(max(x - radius - 1, 0), min(x + radius + 2, width)):
+        # The square and the ring of pixels that touch it.
+        row, column = divmod(place, width)
+        top, bottom = max(row - radius - 1, 0), min(row + radius + 2, height)
+        left, right = max(column - radius - 1, 0), min(column + radius + 2, width)
+
+        # Find what the square would touch, and how many pixels it would add.
+        touched = 0
+        is_bridge = False
+        added = 0
+        for i in range(top, bottom):
+            for j in range(left, right):
                 if labels[i, j]:
                     root = find(sets, labels[i, j])
-                    is_bridge |= first != 0 and root != first
-                    first = root
+                    is_bridge |= touched != 0 and root != touched
+                    touched = root
                 else:
-                    added += max(abs(i - y), abs(j - x)) <= radius
-        if added == 0 or tally[1] + added > room or int(first != 0) + int(is_bridge) != kind:
+                    added += max(abs(i - row), abs(j - column)) <= radius
+        own_kind = _BRIDGING if is_bridge else _ENLARGING if touched else _ISOLATED
+        if added == 0 or tally[_N_PIXELS] + added > max_area or own_kind != kind:
             continue
-        tally[0] += first == 0
-        tally[1] += added
-        own, wanted = first if first else tally[0], wanted - (added if kind == _ENLARGING else 1)
-        for i in range(max(y - radius - 1, 0), min(y + radius + 2, height)):
-            for j in range(max(x - radius - 1, 0), min(x + radius + 2, width)):
+
+        # Paint it, and join all that it touches.
+        tally[_N_LABELS] += touched == 0
+        tally[_N_PIXELS] += added
+        wanted -= added if kind == _ENLARGING else 1
+        label = touched if touched else tally[_N_LABELS]
+        for i in range(top, bottom):
+            for j in range(left, right):
                 if labels[i, j]:
-                    unite(sets, own, labels[i, j])
-                elif max(abs(i - y), abs(j - x)) <= radius:
-                    labels[i, j] = own
+                    unite(sets, label, labels[i, j])
+                elif max(abs(i - row), abs(j - column)) <= radius:
+                    labels[i, j] = label
     return wanted
+
+
+def _implant_at_random(
+    canvas: _Canvas,
+    generator: np.random.Generator,
+    radius: int,
+    kind: int,
+    wanted: int,
+    max_area: int,
+) -> int:
+    """Call `_implant` on all the pixels in random order, a few times; give what stays missing."""
+    size = canvas.labels.size
+    for _ in range(_PASSES):
+        if wanted <= 0:
+            break
+        for places in np.array_split(generator.permutation(size), size // _BATCH + 1):
+            wanted = _implant(canvas, places, radius, kind, int(wanted), max_area)
+    return max(wanted, 0)
 
 
 def granulometric_texture(
@@ -68,7 +108,7 @@ def granulometric_texture(
     rng: Any = 0,
     return_shortfall: bool = False,
 ) -> Any:
-    """Make a random mask whose size distributions, by area and by number, are those of an example.
+    """Simulate a binary texture with the granulometries of an example, by area and by number.
 
     Squares are placed from the largest to the smallest [1]_. For each size, isolated ones replace
     the components that its opening makes vanish, bridging ones undo its splits, and others enlarge
@@ -107,42 +147,34 @@ def granulometric_texture(
     4
     """
     mask = check_planar(check_binary(example, "example"), "example") != 0
-    sides = (
-        mask.shape
-        if shape is None
-        else tuple(check_integer(side, "shape", minimum=1, maximum=8192) for side in shape)
-    )
+    sides = mask.shape
+    if shape is not None:
+        sides = tuple(check_integer(side, "shape", minimum=1, maximum=8192) for side in shape)
     if mask.all() or len(sides) != 2:
         raise ValueError(f"`example` must have some background, and `shape` two sides; got {sides}")
-    slack, generator = (
-        check_number(tolerance, "tolerance", minimum=0, maximum=1),
-        np.random.default_rng(rng),
-    )
-    radii, size = (
-        np.arange(int(distance_transform(mask, metric="chessboard").max()) + 1),
-        math.prod(sides),
-    )
+    tolerance = check_number(tolerance, "tolerance", minimum=0, maximum=1)
+    generator = np.random.default_rng(rng)
+    size = math.prod(sides)
+
+    # The goals for each radius, scaled to the new size. The last radius leaves nothing. Counts
+    # are rounded as running sums, so that their errors do not add up.
+    radii = np.arange(int(distance_transform(mask, metric="chessboard").max()) + 1)
     areas = granulometry(mask, radii, footprint="box", normalize=False) * size
     changes = granulometry(mask, radii, footprint="box", weight="number", return_changes=True)[1:]
     vanished, created = (
         np.diff(np.rint(np.cumsum(counts) * size / mask.size)).astype(int) for counts in changes
     )
-    labels, sets, tally = np.zeros(sides, np.int64), np.arange(size + 1), np.zeros(2, np.int64)
+
+    canvas = _Canvas(np.zeros(sides, np.int64), np.arange(size + 1), np.zeros(2, np.int64))
     shortfall = np.zeros((radii.size - 1, 3), np.int64)
-    for radius in radii[-2::-1].tolist():
-        for kind in _ISOLATED, _BRIDGING, _ENLARGING:
-            room = math.ceil(areas[radius] * (1 + slack)) if kind == _ENLARGING else size
-            wanted = (
-                vanished[radius],
-                round(areas[radius] * (1 - slack)) - tally[1],
-                created[radius],
-            )[kind]
-            for _ in range(_PASSES):
-                for places in (
-                    np.array_split(generator.permutation(size), size // _BATCH + 1)
-                    if wanted > 0
-                    else ()
-                ):
-                    wanted = _implant(labels, sets, tally, places, radius, kind, int(wanted), room)
-            shortfall[radius, kind] = max(wanted, 0)
-    return (labels > 0, shortfall) if return_shortfall else labels > 0
+    for radius in reversed(range(radii.size - 1)):
+        missing = shortfall[radius]
+        for kind, count in (_ISOLATED, vanished[radius]), (_BRIDGING, created[radius]):
+            missing[kind] = _implant_at_random(canvas, generator, radius, kind, count, size)
+        n_pixels = round(areas[radius] * (1 - tolerance)) - canvas.tally[_N_PIXELS]
+        max_area = math.ceil(areas[radius] * (1 + tolerance))
+        missing[_ENLARGING] = _implant_at_random(
+            canvas, generator, radius, _ENLARGING, n_pixels, max_area
+        )
+    texture = canvas.labels > 0
+    return (texture, shortfall) if return_shortfall else texture

@@ -14,7 +14,7 @@ _MAX_POINTS = 10**8
 def poisson_points(
     intensity: ArrayLike, *, spacing: ArrayLike | None = None, rng: Any = 0
 ) -> Array:
-    """Scatter points independently, as densely as an image says: a Poisson process.
+    """Simulate a Poisson point process: scatter points independently, as densely as an image says.
 
     Parameters
     ----------
@@ -35,11 +35,11 @@ def poisson_points(
     True
     """
     density = check_finite(check_image(intensity, "intensity"), "intensity", 1e100)
-    sizes, generator = check_spacing(spacing, density.ndim), np.random.default_rng(rng)
+    sizes = check_spacing(spacing, density.ndim)
+    generator = np.random.default_rng(rng)
     means = density.astype(np.float64).ravel() * np.prod(sizes)
     if (means < 0).any() or not means.sum() <= _MAX_POINTS:
         raise ValueError(f"`intensity` must be at least 0, and give at most {_MAX_POINTS} points")
-    corners = np.unravel_index(
-        np.arange(means.size).repeat(generator.poisson(means)), density.shape
-    )
-    return np.asarray((np.transpose(corners) + generator.random(np.shape(corners)[::-1])) * sizes)
+    pixels = np.arange(means.size).repeat(generator.poisson(means))
+    corners = np.transpose(np.unravel_index(pixels, density.shape))
+    return np.asarray((corners + generator.random(corners.shape)) * sizes)

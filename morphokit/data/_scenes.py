@@ -27,6 +27,7 @@ def _texture(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
 
 
 def _per_object(values: ArrayLike, name: str, shape: tuple[int, ...]) -> Array:
+    """Check numbers that are given for each object, or once for all."""
     array = check_finite(as_numbers(values, name), name)
     try:
         return np.broadcast_to(array, shape)
@@ -95,6 +96,8 @@ def moving_objects(
     n_frames = check_integer(n_frames, "n_frames", minimum=1, maximum=_MAX_PIXELS // scene.size)
     texture = check_number(texture, "texture", minimum=0, maximum=1e6)
     noise = check_number(noise, "noise", minimum=0, maximum=1e6)
+
+    # Each object is a list of pixels, with a paint that moves along with them.
     masks = [np.hypot(*np.ogrid[-16:17, -16:17]) <= 16] if masks is None else masks
     points = [np.argwhere(check_planar(check_binary(mask, "masks"), "masks")) for mask in masks]
     starts = _per_object(positions, "positions", (len(points), 2))
@@ -105,6 +108,7 @@ def moving_objects(
         np.add.outer(texture * _texture(generator, np.shape(mask))[tuple(at.T)], mean)
         for mask, at, mean in zip(masks, points, means, strict=True)
     ]
+
     frames = np.empty((n_frames, *scene.shape), np.uint8)
     labels = np.zeros(frames.shape[:3], np.int32)
     for t in range(n_frames):
@@ -113,6 +117,7 @@ def moving_objects(
             at = own + np.floor(starts[k] + t * speeds[k] + 0.5)
             seen = ((at >= 0) & (at < scene.shape[:2])).all(axis=1)
             index = tuple(at[seen].astype(int).T)
-            frame[index], labels[t][index] = paint[seen], k + 1
+            frame[index] = paint[seen]
+            labels[t][index] = k + 1
         frames[t] = np.rint(frame + generator.normal(0, noise, frame.shape)).clip(0, 255)
     return frames, labels

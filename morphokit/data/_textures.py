@@ -33,21 +33,19 @@ def rough_surface(size: int = 128, grain: float = 2, *, rng: Any = 0) -> Array:
     >>> rough_surface(32).shape
     (32, 32)
     """
-    size, grain = (
-        check_integer(size, "size", minimum=2, maximum=8192),
-        check_number(grain, "grain", minimum=0.1, maximum=100),
-    )
-    relief = ndi.gaussian_filter(
-        np.random.default_rng(rng).normal(size=(size, size)), grain, mode="wrap"
-    )
+    size = check_integer(size, "size", minimum=2, maximum=8192)
+    grain = check_number(grain, "grain", minimum=0.1, maximum=100)
+    noise = np.random.default_rng(rng).normal(size=(size, size))
+    relief = ndi.gaussian_filter(noise, grain, mode="wrap")
     relief *= 1.2 * grain / relief.std()
+
+    # A matt surface is as bright as the cosine between its normal and the light.
     down, right = np.gradient(relief)
-    sight = relief + np.arange(size)
-    light = (
-        np.maximum(1 + right, 0)
-        / np.sqrt(2 * (1 + down**2 + right**2))
-        * (np.maximum.accumulate(sight, axis=1) <= sight)
-    )
+    cosine = np.maximum(1 + right, 0) / np.sqrt(2 * (1 + down**2 + right**2))
+    # A ray falls by 1 a column, so a point is in shadow if one to its left meets a higher ray.
+    ray_height = relief + np.arange(size)
+    is_lit = np.maximum.accumulate(ray_height, axis=1) <= ray_height
+    light = cosine * is_lit
     return np.asarray(np.rint(40 + 200 * light), np.uint8)
 
 
@@ -73,14 +71,12 @@ def boolean_pyramids(size: int = 256, *, density: float = 0.004, rng: Any = 0) -
     >>> int(boolean_pyramids(64).max()) <= 160
     True
     """
-    shape, generator = (
-        (check_integer(size, "size", minimum=1, maximum=8192),) * 2,
-        np.random.default_rng(rng),
-    )
-    is_summit = generator.random(shape) < check_number(density, "density", minimum=0, maximum=1)
-    return cone_dilation(
-        is_summit * generator.integers(60, 161, shape), 10, metric="chessboard"
-    ).astype(np.uint8)
+    size = check_integer(size, "size", minimum=1, maximum=8192)
+    density = check_number(density, "density", minimum=0, maximum=1)
+    generator = np.random.default_rng(rng)
+    is_summit = generator.random((size, size)) < density
+    summits = is_summit * generator.integers(60, 161, (size, size))
+    return cone_dilation(summits, 10, metric="chessboard").astype(np.uint8)
 
 
 def film_dirt(
@@ -113,10 +109,8 @@ def film_dirt(
     0.1
     """
     frames = check_finite(check_ordered(frames, "frames"), "frames")
-    coverage, radius = (
-        check_number(coverage, "coverage", minimum=0, maximum=1),
-        check_number(radius, "radius", minimum=0, maximum=100),
-    )
+    coverage = check_number(coverage, "coverage", minimum=0, maximum=1)
+    radius = check_number(radius, "radius", minimum=0, maximum=100)
     noise = np.random.default_rng(rng).normal(size=frames.shape)
     field = ndi.gaussian_filter(noise, [0] + [radius] * (frames.ndim - 1), mode="wrap")
     mask = field < np.quantile(field, coverage) if field.size else field > 0
