@@ -235,7 +235,7 @@ def test_clicks_split_and_merge_and_can_be_undone(rng):
     click(view, 11, 25)
     np.testing.assert_array_equal(view.labels, split := graph.refine(hierarchy, cut, (11, 25)))
     np.testing.assert_array_equal(
-        (shown(view) == [255, 140, 0]).all(-1), segmentation.find_boundaries(split)
+        (shown(view) == [0, 255, 255]).all(-1), segmentation.find_boundaries(split)
     )
     control(view, 1).value = "merge"
     click(view, 2, 2)
@@ -268,7 +268,7 @@ def test_outlines_in_two_planes_snap_to_the_object_between_them():
     view = viz.OutlineSnapper(200 * barrel, max_radius=7)
     for plane in 1, 7:
         control(view, 2).value = plane
-        assert not (shown(view) == [255, 140, 0]).all(-1).any()
+        assert not (shown(view) == [0, 255, 255]).all(-1).any()
         for down, across in (-9, -9), (-9, 9), (9, 9), (9, -9):
             click(view, 25 + down, 22 + plane + across)
     assert view.points[:, 0].tolist() == [1] * 4 + [7] * 4

@@ -17,7 +17,7 @@ from ._pictures import to_rgb
 
 _MAX_SENT_SIDE = 1024  # a longer side is subsampled before it goes to the browser
 _SHOWN_SIDE = 512  # the longer side on the screen, in CSS pixels
-_ORANGE = 255, 140, 0
+_CYAN = 0, 255, 255  # of outlines: a colour that few photographs have
 
 # The browser's half of the picture. It reports a click as shares of the height and the width.
 _SCRIPT = """
@@ -151,9 +151,9 @@ class Canvas:
         self._draw()
 
     def _marked_plane(self, marked: Array) -> Array:
-        """Give the pixels that are shown as RGB bytes, with the `marked` ones in orange."""
+        """Give the pixels that are shown as RGB bytes, with the `marked` ones in cyan."""
         picture = to_rgb(self._pixels[self._window()], self._limits)
-        picture[marked] = _ORANGE
+        picture[marked] = _CYAN
         return picture
 
     def _show(self, picture: Array, status: str) -> None:
@@ -166,7 +166,9 @@ class Canvas:
 
     def _describe(self, point: tuple[int, ...]) -> str:
         index = ", ".join(map(str, point))
-        return f"image[{index}] is {self._pixels[point].squeeze()!s}"
+        values = self._pixels[point].tolist()  # one for each channel
+        texts = [f"{value:.6g}" if isinstance(value, float) else str(value) for value in values]
+        return f"image[{index}] is {' '.join(texts)}"
 
     def _on_click(self, shares: list[float]) -> None:
         point = list(self._voxel)

@@ -184,7 +184,9 @@ class SliceViewer(Canvas):
         )
         self._axis_buttons.observe(lambda change: self._go_to(self._voxel, change.new), "value")
         self._label_style = widgets().ToggleButtons(
-            options=["filled", "outlines", "hidden"], style={"button_width": "6em"}
+            options=["filled", "outlines", "hidden"],
+            style={"button_width": "6em"},
+            layout={"margin": "2px 2em"},
         )
         self._label_style.observe(lambda _: self._draw(), "value")
         if labels is None:

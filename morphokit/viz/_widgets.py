@@ -88,9 +88,9 @@ class AttributeSlider(Canvas):
         self._values = node_values(self._tree, grey, attribute, attribute_options)
         self._stops = _slider_stops(self._values)
         self._threshold = float(self._stops[0])
-        name = attribute if isinstance(attribute, str) else "threshold"
+        self._name = attribute if isinstance(attribute, str) else "attribute"
         self._slider = widgets().IntSlider(
-            max=self._stops.size - 1, description=name, readout=False, layout=_WIDE
+            max=self._stops.size - 1, description=self._name, readout=False, layout=_WIDE
         )
         self._slider.observe(self._on_slide, "value")
         self._lay_out(self._slider)
@@ -122,7 +122,8 @@ class AttributeSlider(Canvas):
     def _draw(self) -> None:
         n_kept = np.count_nonzero(self._values >= self._threshold)
         plane = self.result[self._window()][..., np.newaxis]
-        status = f"{n_kept:,} of {len(self._tree):,} structures reach {self._threshold:.6g}"
+        criterion = f"{self._name} of at least {self._threshold:.6g}"
+        status = f"{criterion}: {n_kept:,} of {len(self._tree):,} structures"
         self._show(to_rgb(plane, self._limits), status)
 
 
