@@ -9,7 +9,7 @@ OLDEST_TESTS := tests/core/test_cache.py tests/core/test_calls.py \
 	tests/test_patch.py
 export IMAGE
 
-.PHONY: demo test test-bounds test-oldest lint doc bench
+.PHONY: demo test test-bounds test-browser test-oldest lint doc bench
 .PRECIOUS: $(VENV)/with-%
 
 demo: $(VENV)/with-demo
@@ -20,6 +20,10 @@ test: $(VENV)/with-test
 
 test-bounds: $(VENV)/with-test
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q -n auto -m "not process" tests
+
+# Clicks through the tour in JupyterLab. It needs Chromium or Chrome on PATH, or its path in CHROMIUM.
+test-browser: $(VENV)/with-browser
+	$(BIN)/python -m pytest -q tests/browser
 
 # About two minutes of the tests, on the oldest release of each dependency that pyproject.toml allows.
 # Those releases use deprecated names of their own, newer dependencies.
