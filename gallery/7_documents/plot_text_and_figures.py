@@ -1,76 +1,155 @@
 """
-Text and woodcuts in old books
-==============================
+Binarising a page and separating text from figures
+==================================================
 
-M. Mengucci and I. Granado, "Morphological segmentation of text and figures in Renaissance books
-(XVI century)" (ISMM 2000), fill the furrows that ink makes in a page, and then join the hatching of
-its figures. They give no score. This page is synthetic and a quarter as fine, on a square grid.
+Old books are stained and unevenly lit, so no single threshold finds their print. M. Mengucci and
+I. Granado, "Morphological segmentation of text and figures in Renaissance books (XVI century)"
+(ISMM 2000), see the print as furrows in the page, and fill those whose sides are steep. They then
+tell woodcuts from text by the directions of their strokes.
+
+Their books were not available to us, and they give no score. We use a photograph of a modern page.
 """
 
-from collections.abc import Callable
+# sphinx_gallery_thumbnail_number = 4
+
+from typing import NamedTuple
 
 import matplotlib.pyplot as plt
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage
-from skimage import data
+from skimage import color, data, transform
 
-from morphokit import filters, morphology, segmentation, viz
-
-rng, sheet = np.random.default_rng(0), Image.new("L", (420, 480))
-for row in [*range(20, 130, 26), *range(350, 450, 26)]:
-    line = "".join(rng.choice(list("aaeeioulmnrstd   "), 40))
-    ImageDraw.Draw(sheet).text((20, row), line, 255, ImageFont.load_default(19))
-letters, (rows, columns) = np.array(sheet) > 100, np.indices((480, 420))
-horse = np.pad(~data.horse()[::2, ::2], [(165, 151), (110, 110)])
-woodcut = horse & ((rows + columns) % 7 < 3) | filters.morphological_gradient(horse)
-stains = 500 * ndimage.gaussian_filter(rng.normal(size=horse.shape), 18)
-specks = rng.random(horse.shape) < 0.0005
-page = 225 - columns / 6 + stains - 110 * (letters | woodcut | specks)
-page = ndimage.gaussian_filter(page + rng.normal(0, 3, page.shape), 0.6)
+from morphokit import filters, morphology, viz
+from morphokit.filters import documents
 
 # %%
-# The dilated gradient covers the print and not the soft stains. The paper uses it as the marker
-# itself, which lies below the page; here it is added to the page. Its complement finds faint ink.
+# Binarisation
+# ------------
+# The dilated gradient covers the print, but not the soft shadow on the left. We add it to the
+# page to make the marker of a reconstruction by erosion. (The paper takes the gradient itself,
+# which lies below the page and would fill nothing.) The complement of the gradient is highest over
+# faint print, and makes a second marker. Otsu's threshold takes the shadow for ink.
 
-gradient = morphology.dilation(filters.morphological_gradient(page), np.ones((11, 5)))
-gate = gradient > 25
-covers = gate * gradient, gate * (gradient.max() + 25 - gradient)
-first, second = (morphology.reconstruction(page + c, page, "erosion") - page > 28 for c in covers)
-ink = first | second
-
-
-def along(operator: Callable, mask: np.ndarray, radius: int, angles: list) -> np.ndarray:
-    for angle in angles:
-        mask = operator(mask, morphology.footprint_line(2 * radius + 1, angle))
-    return mask
+photograph = data.page()
+ink, steps = documents.binarize(photograph, return_steps=True)
+by_otsu = photograph < filters.threshold_otsu(photograph)
 
 
-def regrow(marker: np.ndarray, mask: np.ndarray) -> np.ndarray:
-    return morphology.reconstruction(marker & mask, mask, dtype=bool)
+def blotted(ink: np.ndarray) -> float:
+    """Give the share of the page that lies under blots, which are wider than any stroke."""
+    return morphology.opening(ink, np.ones((7, 7))).mean()
 
-
-slanted = [30, 60, 120, 150]
-joined = along(morphology.closing, ink, 2, slanted)
-large = regrow(regrow(morphology.line_opening(joined, 25, angles=[0, 90]), joined), ink)
-solid = morphology.fill_holes(along(morphology.closing, large, 2, slanted))
-figures = regrow(regrow(morphology.isotropic_opening(solid, 14), solid), ink)
-rest = segmentation.clear_border(ink & ~figures)
-strokes = morphology.line_opening(rest, 3, angles=[0, 90, *slanted])
-text = regrow(along(morphology.closing, strokes, 4, [0, 90, *slanted]), rest)
 
 viz.panels(
     {
-        "Fig. 1A: the page": page,
-        "Fig. 1B: its dilated gradient": gradient,
-        "Fig. 1C: the first filling": ~first,
-        "Fig. 1F: both fillings": ~ink,
-        "Fig. 3B: figures": ~figures,
-        "Fig. 3C: text": ~text,
-    }
+        "Fig. 1A: the page": photograph,
+        "B: the dilated gradient": steps["gradient"],
+        "C: the first binary image": ~steps["first"],
+        "D: the complement of the gradient": steps["complement"],
+        "E: the second binary image": ~steps["second"],
+        f"F: the union of C and E; {blotted(ink):.0%} blotted": ~ink,
+        f"Otsu's threshold; {blotted(by_otsu):.0%} blotted": ~by_otsu,
+    },
+    ncols=2,
+    width=9,
 )
-dice = {}
-for name, found, truth in (("figures", figures, woodcut), ("text", text, letters)):
-    dice[name] = 2 * (found & truth).sum() / (found.sum() + truth.sum())
-    print(f"Dice score of the {name}: {dice[name]:.2f}")
+assert blotted(ink) < 0.001
+assert blotted(by_otsu) > 0.05
+
+# %%
+# Pages with woodcuts
+# -------------------
+# To know the right answer, we compose two pages: the photographed text at twice its size, an
+# engraving made from another photograph, an ornate initial, and stains.
+
+
+def engrave(picture: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
+    """Render a picture in a frame, by slanted lines that swell where it is dark."""
+    tone = transform.resize(picture, shape)
+    tone = (tone - tone.min()) / np.ptp(tone)
+    rows, columns = np.indices(shape)
+    screen = np.abs((rows + columns + 6 * np.sin(columns / 25)) % 8 / 4 - 1)
+    return np.pad((screen > 0.2 + 0.85 * tone)[3:-3, 3:-3], 3, constant_values=True)
+
+
+def ornate_initial(letter: str, side: int) -> np.ndarray:
+    """Draw a bold letter on a framed ground of wavy lines."""
+    sheet = Image.new("1", (side, side))
+    font = ImageFont.load_default(side * 0.8)
+    ImageDraw.Draw(sheet).text((side / 2, side / 2), letter, 1, font, "mm", stroke_width=1)
+    glyph = np.array(sheet) != 0
+    rows, columns = np.indices(glyph.shape)
+    ground = (rows - columns + 4 * np.sin(rows / 5)) % 9 < 2.5
+    drawing = glyph | (ground & ~morphology.isotropic_dilation(glyph, 3))
+    return np.pad(drawing[3:-3, 3:-3], 3, constant_values=True)
+
+
+class Page(NamedTuple):
+    image: np.ndarray
+    figures: np.ndarray  # the true ink of the figures
+    text: np.ndarray  # the text as Sauvola's threshold finds it before staining
+
+
+def compose(figures: dict[tuple[int, int], np.ndarray], text_top: int) -> Page:
+    """Make a stained page with figures at the given corners."""
+    rng = np.random.default_rng(text_top)
+    text = transform.rescale(photograph[:142], 2, order=3, preserve_range=True)
+    text = np.pad(text, [(0, 0), (16, 16)], "edge")
+    # The bare paper continues above and below the text, with its shadow and some grain.
+    paper = ndimage.gaussian_filter1d(np.percentile(text, 75, axis=0), 8)
+    page = paper + rng.normal(0, 2, (700, len(paper)))
+    fade = np.minimum(np.arange(len(text)), np.arange(len(text))[::-1]).clip(0, 14)[:, None] / 14
+    page[text_top : text_top + len(text)] += fade * (text - paper)
+
+    letters = page < filters.threshold_sauvola(page, 51, k=0.15, r=128)
+    drawn = np.zeros(page.shape, bool)
+    for (top, left), figure in figures.items():
+        place = np.s_[top : top + figure.shape[0], left : left + figure.shape[1]]
+        page[place] *= 1 - 0.7 * ndimage.gaussian_filter(1.0 * figure, 0.6)
+        drawn[place] = figure
+    stains = ndimage.zoom(rng.random((7, 8)) ** 3, 100).clip(0, 1)
+    return Page(page * (1 - 0.3 * stains), drawn, letters)
+
+
+cat = engrave(color.rgb2gray(data.chelsea()), (330, 500))
+cup = engrave(color.rgb2gray(data.coffee()), (300, 450))
+pages = {
+    "Fig. 3": compose({(30, 250): cat, (230, 70): ornate_initial("R", 130)}, 390),
+    "Fig. 4": compose({(360, 300): cup, (360, 110): ornate_initial("Q", 130)}, 20),
+}
+
+# %%
+# Slanted closings join the hatching into solid shapes, which a large opening keeps; letters stay
+# apart and vanish. The gradient is dilated by the paper's 20 pixels; the sizes of the separation
+# are 0.7 times the paper's, since these letters are closer. The titles give the Dice score
+# against the ink of the clean page, which is 1 for a perfect match. No letter is taken for a figure
+# and no figure for text. The scores fall short of 1 through the binarisation, which thins the
+# hatching and loses its faintest lines; the paper blames its own errors on that step too.
+
+
+def dice(found: np.ndarray, truth: np.ndarray) -> float:
+    """Give the overlap of two masks, as a share of their mean area."""
+    return 2 * (found & truth).sum() / (found.sum() + truth.sum())
+
+
+for name, page in pages.items():
+    ink = documents.binarize(page.image, reach=20, min_depth=18)
+    figures, text = documents.separate_figures(ink, scale=0.7)
+    viz.panels(
+        {
+            f"{name}A: the page": page.image,
+            f"B: figures, {dice(figures, page.figures):.2f}": ~figures,
+            f"C: text, {dice(text, page.text):.2f}": ~text,
+        },
+        width=12,
+    )
+    assert min(dice(figures, page.figures), dice(text, page.text)) > 0.75
+    assert not (figures & page.text).any()
+    assert not (text & page.figures).any()
+
+painted = np.dstack([page.image.clip(0, 255).astype(np.uint8)] * 3)
+painted[figures] = 190, 30, 30
+painted[text] = 20, 60, 200
+viz.panels({"Figures in red, text in blue": painted}, width=7)
 plt.show()
