@@ -1,79 +1,130 @@
 """
-Exact distances in three metrics
-================================
+The exact distance transform in linear time
+===========================================
 
-After A. Meijster, J. B. T. M. Roerdink and W. H. Hesselink, "A general algorithm for computing
-distance transforms in linear time" (ISMM 2000).
+A distance transform gives each pixel its distance to the nearest zero. Fast ones used to be
+approximate. A. Meijster, J. B. T. M. Roerdink and W. H. Hesselink, "A general algorithm for
+computing distance transforms in linear time" (ISMM 2000), compute it exactly in two phases, for
+three metrics. Columns and then rows are independent, so threads can share them.
 """
 
-import timeit
-from functools import partial
+# sphinx_gallery_thumbnail_number = 1
 
 import matplotlib.pyplot as plt
 import numpy as np
 from skimage import data
 
-import morphokit
+from morphokit import viz
 from morphokit.morphology import distance_transform
 
-curves = {"euclidean": np.hypot, "cityblock": np.add, "chessboard": np.maximum}
-_, axes = plt.subplots(1, 3, figsize=(10, 3), layout="constrained")
-for ax, metric in zip(axes, curves, strict=True):
-    ax.imshow(distance_transform(~data.horse(), metric=metric), cmap="turbo", vmax=70)
-    ax.set(title=metric, xticks=[], yticks=[])
+horse = ~data.horse()
+distances = np.ma.masked_equal(distance_transform(horse), 0)
+_, ax = plt.subplots(figsize=(7, 5), layout="constrained")
+plt.colorbar(ax.imshow(distances, cmap="turbo"), label="pixels")
+ax.set(title="The Euclidean distance to the background", xticks=[], yticks=[])
 
 # %%
-# A first pass gives each pixel i of a row the distance g(i) to the nearest zero in its column.
-# The row's distances (dots) are then the lower envelope of one curve per pixel. Fig. 2 shows that
-# envelope, Fig. 3 what a new curve u (dashed) can do to it, and Figs. 5 and 6 where two curves
-# cross. The dots come from the transform of an image with just those zeros.
+# Around single zeros, the three metrics make circles, diamonds and squares. Each has its own way
+# to combine a distance along the row with one down the column.
+
+COMBINE = {"euclidean": np.hypot, "cityblock": np.add, "chessboard": np.maximum}
+sparse = np.random.default_rng(0).random((150, 150)) > 0.0005
+viz.panels({name: distance_transform(sparse, metric=name) for name in COMBINE}, cmap="turbo")
+
+# %%
+# The lower envelope
+# ------------------
+# The first phase gives each pixel i of a row the distance g(i) to the nearest zero in its column.
+# The row's distances are then the lower envelope of one curve per pixel (Fig. 2). The second phase
+# adds the curves from left to right. Fig. 3 shows what a new curve u (dashed) can do to the
+# envelope, and Figs. 5 and 6 where it crosses an earlier curve i. The dots come from the library's
+# transform of an image with just those zeros.
 
 
-def envelope(ax: plt.Axes, metric: str, heights: dict[int, int], title: str) -> None:
-    """Draw the curves of columns that have a zero at the given heights, and the transform."""
-    image, x = np.ones((20, 13), bool), np.linspace(0, 12, 121)
+def draw_envelope(ax: plt.Axes, title: str, metric: str, heights: dict[int, int]) -> None:
+    """Draw the curves of the columns that have a zero at the given heights, and the transform."""
+    x = np.linspace(0, 12, 121)
+    curves = np.array([COMBINE[metric](abs(x - column), g) for column, g in heights.items()])
+    ax.plot(x, curves[:-1].T, linewidth=1)
+    ax.plot(x, curves[-1], "-" if title.startswith("Fig. 2") else "--", linewidth=1)
+
+    image = np.ones((20, 13), bool)
     image[list(heights.values()), list(heights)] = False
-    for site, height in heights.items():
-        is_new = site == max(heights) and not title.startswith("Fig. 2")
-        ax.plot(x, curves[metric](abs(x - site), height), "--" if is_new else "-", lw=1)
-    ax.plot(distance_transform(image, metric=metric)[0], "k.")
+    first_row = distance_transform(image, metric=metric)[0]
+    assert np.allclose(first_row, curves.min(axis=0)[::10])
+    ax.plot(first_row, "k.")
     ax.set(ylim=(0, 16), xticks=[], yticks=[])
     ax.set_title(title, fontsize=10)
 
 
 row = {0: 3, 2: 6, 4: 1, 7: 5, 9: 2, 12: 4}
-cases = [(metric, row, f"Fig. 2: {metric}") for metric in curves] + [
-    ("euclidean", {2: 2, 6: 3, 8: 10}, "Fig. 3a: u lies above"),
-    ("euclidean", {1: 12, 3: 11, 8: 1}, "Fig. 3b: u lies below"),
-    ("euclidean", {2: 2, 6: 3, 10: 1}, "Fig. 3c: u crosses"),
-    ("cityblock", {4: 1, 8: 7}, "Fig. 5: u lies above"),
-    ("cityblock", {4: 7, 8: 1}, "Fig. 5: u lies below"),
-    ("cityblock", {4: 2, 8: 4}, "Fig. 5: u crosses"),
+cases = [(f"Fig. 2: {metric}", metric, row) for metric in COMBINE]
+cases += [
+    ("Fig. 3: u lies above", "euclidean", {2: 2, 6: 3, 8: 10}),
+    ("u lies below", "euclidean", {1: 12, 3: 11, 8: 1}),
+    ("u crosses", "euclidean", {2: 2, 6: 3, 10: 1}),
+    ("Fig. 5, cityblock: u lies above", "cityblock", {4: 1, 8: 7}),
+    ("u lies below", "cityblock", {4: 7, 8: 1}),
+    ("u crosses", "cityblock", {4: 2, 8: 4}),
 ]
-for letter, (at_i, at_u) in zip(
-    "abcdef", [(1, 2), (1, 5), (4, 6), (2, 1), (5, 1), (6, 4)], strict=True
-):
-    cases.append(("chessboard", {3: at_i, 9: at_u}, f"Fig. 6{letter}: g(i)={at_i}, g(u)={at_u}"))
+heights = {"a": (1, 2), "b": (1, 5), "c": (4, 6), "d": (2, 1), "e": (5, 1), "f": (6, 4)}
+for letter, (at_i, at_u) in heights.items():
+    title = f"Fig. 6{letter}, chessboard: g(i)={at_i}, g(u)={at_u}"
+    cases.append((title, "chessboard", {3: at_i, 9: at_u}))
 _, axes = plt.subplots(5, 3, figsize=(9, 9), layout="constrained")
 for ax, case in zip(axes.flat, cases, strict=True):
-    envelope(ax, *case)
+    draw_envelope(ax, *case)
 
 # %%
-# Table I, here on seeded masks with one zero in a hundred: the time is linear in the pixels, and
-# large images gain from more threads. The paper's processors ran at 550 MHz.
+# Linear time
+# -----------
+# A curve that leaves the envelope never returns, so the paper proves that a row of m pixels takes
+# fewer than 2m comparisons of curves. We count them in the second phase of its Fig. 4, written out
+# here, and check its result against the library's. Trying every curve at every pixel takes m
+# comparisons a pixel.
+#
+# The paper's Table I has the Euclidean transform at 12, 69, 307, 1,542 and 6,251 ms for sides from
+# 256 to 4,096, on one processor of 550 MHz. Our timings are in :doc:`/performance`.
 
-sides, paper = [256, 512, 1024, 2048, 4096], [12, 69, 307, 1542, 6251]
-masks = [np.random.default_rng(0).random((side, side), np.float32) > 0.01 for side in sides]
-_, ax = plt.subplots(figsize=(7, 4), layout="constrained")
-ax.loglog(sides, paper, "k.-", label="the paper: euclidean, 1 processor")
-for color, metric in zip(["C0", "C1", "C2"], curves, strict=True):
-    for threads, style in (1, ".-"), (2, ".--"):
-        calls = [partial(distance_transform, mask, metric=metric) for mask in masks]
-        with morphokit.set_workers(threads):
-            times = [1e3 * min(timeit.repeat(call, number=1, repeat=2)) for call in calls]
-        ax.loglog(sides, times, style, color=color, label=f"{metric}, threads: {threads}")
-ax.set(title="Table I", xlabel="side", ylabel="milliseconds")
-ax.set_xticks(sides, sides)
+
+def second_phase(g: list[int]) -> tuple[np.ndarray, int]:
+    """Give the squared distances of a row, and the comparisons that its envelope took."""
+    sites = []  # the columns whose curves make up the envelope
+    starts = []  # where each takes over
+    n_comparisons = 0
+    for u in range(len(g)):
+        while sites:
+            i = sites[-1]
+            n_comparisons += 1
+            if (starts[-1] - i) ** 2 + g[i] ** 2 <= (starts[-1] - u) ** 2 + g[u] ** 2:
+                break
+            sites.pop()
+            starts.pop()
+        start = 1 + (u**2 - i**2 + g[u] ** 2 - g[i] ** 2) // (2 * (u - i)) if sites else 0
+        if start < len(g):
+            sites.append(u)
+            starts.append(start)
+    nearest = np.repeat(sites, np.diff([*starts, len(g)]))
+    return (np.arange(len(g)) - nearest) ** 2 + np.take(g, nearest) ** 2, n_comparisons
+
+
+widths = [256, 512, 1024, 2048, 4096]
+rng = np.random.default_rng(0)
+_, ax = plt.subplots(figsize=(7, 3.8), layout="constrained")
+for density in 0.5, 0.05, 0.005:
+    costs = []
+    for width in widths:
+        image = rng.random((128, width)) > density
+        image[-1] = False  # so that every column has a zero
+        squared, n_comparisons = second_phase(image.argmin(axis=0).tolist())
+        assert np.allclose(squared, distance_transform(image)[0] ** 2)
+        assert n_comparisons < 2 * width
+        costs.append(n_comparisons / width)
+    ax.semilogx(widths, costs, "o-", label=f"{density:.1%} zeros")
+ax.axhline(2, color="k", linestyle="--", label="the paper's bound")
+ax.set(title="Fewer than two comparisons a pixel, at any width", ylim=(0, 2.2))
+ax.set(xlabel="width", ylabel="comparisons per pixel")
+ax.set_xticks(widths, widths)
 ax.set_xticks([], minor=True)
-ax.legend(fontsize=8, ncols=2)
+ax.legend(ncols=2)
 plt.show()
