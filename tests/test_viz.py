@@ -22,6 +22,14 @@ def test_titles_stay_text():
     assert ax.get_title() == r"$\nonsense$"
 
 
+def test_panels_leave_room_for_titles_of_several_lines():
+    axes = viz.panels({f"one\ntwo\nthree {k}": np.eye(3) for k in range(3)})
+    figure = axes[0].figure
+    figure.canvas.draw()
+    assert axes[0].title.get_window_extent().y1 <= figure.bbox.y1
+    assert axes[0].bbox.width > 0.3 * figure.bbox.width
+
+
 def test_a_tree_is_drawn_at_its_levels_with_leaves_apart():
     tree = graph.max_tree([0, 2, 1, 3, 0, 7])
     x, y = viz.plot_tree(tree, tree.level > 1).collections[0].get_offsets().T

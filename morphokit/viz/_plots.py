@@ -66,7 +66,8 @@ def panels(
     ncols = check_integer(ncols, "ncols", minimum=1)
     nrows = math.ceil(count / ncols)
     aspect = min(max(array.shape[0] / array.shape[1] for array in arrays), _MAX_ASPECT)
-    height = nrows * (width / ncols * aspect + _TITLE_HEIGHT)
+    title_lines = max(str(title).count("\n") + 1 for title in images)
+    height = nrows * (width / ncols * aspect + title_lines * _TITLE_HEIGHT)
 
     figure = pyplot().figure(figsize=(width, height), layout="constrained")
     axes = np.array([figure.add_subplot(nrows, ncols, k + 1) for k in range(count)])

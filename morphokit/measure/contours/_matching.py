@@ -59,7 +59,7 @@ def _centroid(polygon: Array) -> tuple[complex, float]:
 
 
 def _affine_frame(piece: Array) -> Array:
-    """Map the centroids of a pocket and of its deep part to 0 and i, and give it the area 1."""
+    """Map the centroids of a pocket and of its deep part to 0 and i or -i; give it the area 1."""
     # Lay the lid along the real axis, and then move the centroid to 0.
     flat = (piece - piece[0]) / (piece[-1] - piece[0])
     center, area = _centroid(flat)
