@@ -58,6 +58,12 @@ def portrait() -> np.ndarray:
         return np.array(picture)
 
 
+def grace_hopper() -> np.ndarray:
+    """Load a portrait of Grace Hopper: 600x512, RGB."""
+    with Image.open(cbook.get_sample_data("grace_hopper.jpg", asfileobj=False)) as picture:
+        return np.array(picture)
+
+
 def brain(tissue: str = "t1") -> np.ndarray:
     """Load the ICBM 152 brain template: 197x233x189 voxels of 1 mm, uint8.
 

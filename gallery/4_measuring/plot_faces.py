@@ -20,7 +20,6 @@ from typing import NamedTuple
 import matplotlib.pyplot as plt
 import numpy as np
 import sample_data
-from matplotlib import cbook
 from skimage import color, data, transform, util
 from sklearn import metrics
 
@@ -96,7 +95,6 @@ def cut_face(scene: Scene) -> np.ndarray:
 
 crops = 255 * data.lfw_subset()
 clip = sample_data.carphone()[:, :, 3:]
-hopper = plt.imread(cbook.get_sample_data("grace_hopper.jpg", asfileobj=False))
 training = {
     "astronaut": load(data.astronaut(), np.s_[65:170, 178:272]),
     "car, frame 0": load(clip[0], np.s_[35:98, 59:110]),
@@ -107,7 +105,7 @@ test = {
 }
 close_ups = {
     "car, frame 60": load(clip[60], np.s_[32:100, 51:105]),
-    "Grace Hopper": load(hopper, np.s_[140:345, 165:365]),
+    "Grace Hopper": load(sample_data.grace_hopper(), np.s_[140:345, 165:365]),
     "portrait": load(sample_data.portrait(), np.s_[70:325, 38:250]),
 }
 templates = np.array([*map(cut_face, training.values()), *crops[:38]])
@@ -229,7 +227,8 @@ for title, names in figures.items():
             draw(ax, name, method)
 
 # %%
-# The fingerprint and eigenfaces, side by side on the scene that suits the fingerprint best.
+# The fingerprint and eigenfaces, side by side on the scene that suits the fingerprint best. It is a
+# training scene: one of the templates is this very face.
 
 _, axes = plt.subplots(1, 2, figsize=(8, 4.3), layout="constrained")
 for ax, method in zip(axes, methods, strict=False):
