@@ -135,7 +135,8 @@ viz.panels(
 # With a size of 20 the opening is useless, and both watersheds draw *false contours*: pixels with
 # a gradient of 20 or more, where the original has less. The paper finds that the grey-level
 # watershed draws fewer. That holds on the cameraman, but not on our frame, nor on scikit-image's
-# astronaut and coins.
+# astronaut and coins. The count is our own measure, and with a threshold of 10 the two watersheds
+# are much closer.
 
 
 def false_contours(result: np.ndarray, original: np.ndarray) -> int:

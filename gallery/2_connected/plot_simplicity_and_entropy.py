@@ -85,7 +85,8 @@ assert by_direct[patch].mean() > by_viterbi[patch].mean() + 15
 # similar results. It gives no number, and we could confirm this only in part. Here we count the
 # pixels that change by more than 15 grey levels when we add faint noise, or raise the threshold by
 # 5%. "Min" is upset by the noise, and "direct" and "max" by the threshold. Viterbi's rule is the
-# only one that resists both, though it is the best at neither. Other photographs give other orders.
+# only one that resists both, though it is the best at neither. It is the steadiest rule on the
+# cameraman, but the least steady on scikit-image's coins and coffee.
 
 noise = np.random.default_rng(0).integers(-2, 3, portrait.shape)
 noisy = np.clip(portrait + noise, 0, 255).astype(np.uint8)
