@@ -127,4 +127,5 @@ for row, residue, letters in zip(axes, ["umbra", "difference"], ["bcd", "efg"], 
         ax.bar(range(signal.size), signal, 1, color="0.85")
         ax.stem(subset.points[:, 0], subset.values, linefmt="r", basefmt=" ")
         ax.set_title(f"Fig. 4.2{letters[order]}: {residue}, order {order}", fontsize=10)
+        ax.set_xticks(range(0, signal.size, 2))
 plt.show()

@@ -16,8 +16,10 @@ from matplotlib.colors import ListedColormap
 from morphokit import morphology, viz
 from morphokit.morphology import Skeleton, skeleton_decomposition, skeletons
 
-SQUARE, CROSS = np.ones((3, 3), bool), morphology.diamond(1)
-TALL, WIDE = np.ones((2, 1), bool), np.ones((1, 2), bool)
+SQUARE = np.ones((3, 3), bool)
+CROSS = morphology.diamond(1)
+TALL = np.ones((2, 1), bool)
+WIDE = np.ones((1, 2), bool)
 STYLE = {"cmap": ListedColormap(["white", "0.82", "tab:blue", "red"]), "vmin": 0, "vmax": 3}
 
 
@@ -139,7 +141,8 @@ viz.panels(panels, width=8, cmap="hot_r")
 
 rng = np.random.default_rng(3)
 rows, columns = np.indices((SIDE, SIDE)) - MIDDLE
-radius, angle = np.hypot(rows, columns), np.arctan2(rows, columns)
+radius = np.hypot(rows, columns)
+angle = np.arctan2(rows, columns)
 trails = np.zeros((SIDE, SIDE), bool)
 scratches = np.zeros((SIDE, SIDE), bool)
 for ring in np.repeat(np.arange(20, 96, 9), 2):

@@ -19,7 +19,8 @@ from skimage import data, filters
 from morphokit import morphology, viz
 from morphokit.morphology import Skeleton, skeleton_decomposition, skeletons
 
-TALL, WIDE = np.ones((2, 1)), np.ones((1, 2))
+TALL = np.ones((2, 1))
+WIDE = np.ones((1, 2))
 STYLE = {"cmap": ListedColormap(["white", "0.82", "tab:blue", "red"]), "vmin": 0, "vmax": 3}
 
 # %%
@@ -98,7 +99,8 @@ def huffman_bits(symbols: np.ndarray) -> int:
 
 def run_length_bits(skeleton: Skeleton) -> int:
     """Code the gaps as two symbols each: the rows, and then the columns that are skipped."""
-    row_gaps, column_gaps = [], []
+    row_gaps = []
+    column_gaps = []
     for order in np.unique(skeleton.orders):
         rows, columns = skeleton.points[skeleton.orders[:, 0] == order].T
         skipped = np.diff(rows, prepend=0)
@@ -142,7 +144,10 @@ results = {
 errors = [np.count_nonzero(result != clean) for result in results.values()]
 assert errors[2] < 0.7 * min(errors[:2])
 viz.panels(
-    {f"{name}: {n}": ~result for (name, result), n in zip(results.items(), errors, strict=True)}
+    {
+        f"{name}, {n} wrong": ~result
+        for (name, result), n in zip(results.items(), errors, strict=True)
+    }
 )
 
 # %%

@@ -64,10 +64,10 @@ rectangles = skeletons.quadtree(horse, anisotropic=True)
 assert len(rectangles) < 0.6 * len(squares)
 assert rectangles.essential().all()
 
-for number, anisotropic in ("Fig. 5.6", False), ("Fig. 5.9", True):
+for first, second, anisotropic in ("Fig. 5.6b", "c", False), ("Fig. 5.9c", "d", True):
     figure, (left, right) = plt.subplots(1, 2, figsize=(9, 4.8), layout="constrained")
-    draw_blocks(left, skeletons.quadtree(horse, anisotropic=anisotropic), f"{number}: foreground")
-    draw_blocks(right, skeletons.quadtree(~horse, anisotropic=anisotropic), "background")
+    draw_blocks(left, skeletons.quadtree(horse, anisotropic=anisotropic), f"{first}, foreground")
+    draw_blocks(right, skeletons.quadtree(~horse, anisotropic=anisotropic), f"{second}, background")
 
 # %%
 # Bit planes

@@ -85,8 +85,9 @@ for name, (chosen, color) in kinds.items():
 ax.legend(loc="lower right", fontsize=9)
 
 # %%
-# The first reduction, RS1, removes the future-level points. The second, RS2, removes the interlevel
-# ones too, from small to large.
+# The first reduction, RS1, removes the future-level points. The second, RS2, also works through the
+# interlevel ones from small to large. Three of those stay, since the points that covered them have
+# gone by then.
 
 
 def reductions(skeleton: Skeleton) -> list[Skeleton]:
@@ -140,8 +141,8 @@ for name, (total, first, second, minimal) in table.items():
 # Rectangles against squares
 # --------------------------
 # With two generators of two pixels, RS2 is already minimal. It needs fewer rectangles than a
-# minimal skeleton needs squares: 708 against 990 in the thesis. Round shapes, such as the coins,
-# gain less than the horse.
+# minimal skeleton needs squares: 708 against 990 in the thesis, whose squares have odd sides only.
+# Ours may have any side, which is a harder test. The coins gain less than the horse: 10%.
 
 squares = skeleton_decomposition(horse, np.ones((2, 2))).reduce()
 rectangles = skeletons.multiparameter(horse, [np.ones((2, 1)), np.ones((1, 2))])

@@ -163,8 +163,10 @@ names = ["G3, 1-D", "G3, 2-D", "skeleton", "G4", "default"]
 print_table(names, sizes, ",.0f")
 
 # %%
-# As in the thesis, the skeleton beats its four rivals on every silhouette, and both kinds of
-# Group 3 on every page. It loses to Group 4 on print and on the map, though not on the handwriting.
+# As in the thesis, the skeleton beats its four rivals on every silhouette. It beats both kinds of
+# Group 3 on our three pages, as on six of the thesis's eight. It loses to Group 4 on print and on
+# the map, though not on the handwriting. We do not run the thesis's other two rivals: an earlier
+# skeleton coder, which it beats, and JBIG, to which it loses.
 # The thesis does not say which chain code it used; a differential one does better on the horse.
 # The library's default method, "context", has a stronger model, and beats them all.
 
@@ -192,13 +194,15 @@ figure.legend(loc="outside lower center", ncols=5)
 # %%
 # Other generators, and reduced skeletons
 # ---------------------------------------
-# Section 8.5 asks whether a reduced skeleton codes better, and leaves that open: it has fewer
-# points, but they fall apart into pieces, each of which needs its place spelled out. The table
-# gives the points and bytes of the horse. A minimal skeleton by squares has under half the points,
-# and saves only a few bytes; one by diamonds costs more than the whole. For any generator, our
-# coder searches all eight neighbours, where the thesis searches those that the generator holds.
+# Section 8.5 asks whether a reduced skeleton codes better: it has fewer points, but they fall apart
+# into pieces, each of which needs its place spelled out. The thesis expects RS2 ("interlevel") to
+# be best, but does not measure it. The table gives the points and bytes of the horse. RS2 is best
+# only for diamonds, and there saves next to nothing. A minimal skeleton by squares has under half
+# the points, and saves only 4% of the bytes. For any generator, our coder searches all eight
+# neighbours, where the thesis searches those that the generator holds.
 
-square, cross = np.ones((3, 3)), morphology.diamond(1)
+square = np.ones((3, 3))
+cross = morphology.diamond(1)
 families = {"squares": square, "diamonds": cross, "octagons": [square, cross]}
 horse = silhouettes["horse"]
 print(f"{'':12}" + "".join(f"{name:>24}" for name in families))

@@ -71,7 +71,9 @@ def by_lzw(image: np.ndarray) -> int:
 def by_lossless_jpeg(image: np.ndarray) -> float:
     """Give the bytes of each error's length, in a Huffman code, and of its digits."""
     padded = np.pad(image.astype(int), [(1, 0), (1, 0)])
-    west, north, corner = padded[1:, :-1], padded[:-1, 1:], padded[:-1, :-1]
+    west = padded[1:, :-1]
+    north = padded[:-1, 1:]
+    corner = padded[:-1, :-1]
     predictions = [west, north, corner, west + north - corner, (west + north) // 2]
     predictions += [west + (north - corner) // 2, north + (west - corner) // 2]
     sizes = []
@@ -105,9 +107,10 @@ assert rates["grey skeleton"][0] > best_rival[0]
 assert (rates["grey skeleton"][2:] < 0.95 * best_rival[2:]).all()
 
 # %%
-# As in the thesis, the grey skeleton loses on the photograph and wins on the flat images. Fine
-# texture spoils that: on 3 bits of ``data.camera()``, with its grass, it only draws level with
-# Ziv-Lempel. A slope needs an element for every grey level, and a plateau only one.
+# As in the thesis, the grey skeleton loses on the photograph and wins on the flat images. Our
+# photograph even grows beyond its 8 bits a pixel. Fine texture spoils the gain: on 3 bits of
+# ``data.camera()``, with its grass, the skeleton only draws level with Ziv-Lempel. A slope needs an
+# element for every grey level, and a plateau only one.
 
 hill = np.rint(30 * np.sin(np.linspace(0, np.pi, 61)) ** 2).astype(int)
 figure, axes = plt.subplots(1, 2, figsize=(9, 3), sharey=True, layout="constrained")
