@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage as ndi
 from skimage import data, filters
 
@@ -106,6 +107,27 @@ def test_text_and_figures_are_whole_components(zoom):
     figures, text = documents.separate_figures(woodcut | letters | dirt, scale=zoom)
     np.testing.assert_array_equal(figures, woodcut)
     np.testing.assert_array_equal(text, letters)
+
+
+def test_a_stained_page_is_split_into_its_woodcut_and_its_letters():
+    rng = np.random.default_rng(0)
+    sheet = Image.new("L", (420, 480))
+    for row in [*range(20, 130, 26), *range(350, 450, 26)]:
+        line = "".join(rng.choice(list("aaeeioulmnrstd   "), 40))
+        ImageDraw.Draw(sheet).text((20, row), line, 255, ImageFont.load_default(19))
+    letters = np.array(sheet) > 100
+    rows, columns = np.indices(letters.shape)
+    horse = np.pad(~data.horse()[::2, ::2], [(165, 151), (110, 110)])
+    outline = ndi.binary_dilation(horse) & ~ndi.binary_erosion(horse)
+    woodcut = horse & ((rows + columns) % 7 < 3) | outline
+    stains = 500 * ndi.gaussian_filter(rng.normal(size=horse.shape), 18)
+    specks = rng.random(horse.shape) < 0.0005
+    page = 225 - columns / 6 + stains - 110 * (letters | woodcut | specks)
+    page += rng.normal(0, 3, page.shape)
+
+    figures, text = documents.separate_figures(documents.binarize(page), scale=0.5)
+    assert dice(figures, woodcut) > 0.85
+    assert dice(text, letters) > 0.85
 
 
 def test_the_scale_decides_what_is_a_figure():
