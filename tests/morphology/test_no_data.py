@@ -1,6 +1,7 @@
 """No-data is absent: operators agree with literal definitions that never look at it."""
 
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -184,6 +185,12 @@ def test_a_tree_holds_only_the_data(rng):
         assert tree.reduce(np.ones(image.shape, int)).tolist() == table["area"].tolist()
         assert_same_data(tree.reconstruct(), image)
         assert tree.reconstruct(np.ones((len(tree), 2))).count() == 2 * image.count()
+
+
+def test_a_stored_tree_of_format_2_keeps_its_gaps():
+    tree = pickle.loads((Path(__file__).parents[1] / "samples" / "tree-2.pickle").read_bytes())
+    assert tree.reconstruct().tolist() == RASTER.tolist()
+    assert tree.attribute("area").tolist() == [4, 1, 2, 1]
 
 
 def test_options_that_cannot_honour_gaps_say_so():
