@@ -1,5 +1,6 @@
 """Sphinx configuration. The build needs no network."""
 
+import logging
 import sys
 from pathlib import Path
 
@@ -40,11 +41,18 @@ sphinx_gallery_conf = {
     "backreferences_dir": "api/examples",
     "doc_module": ("morphokit",),
 }
+# Animated thumbnails are GIFs, which Pillow writes; Matplotlib would say so for each.
+logging.getLogger("matplotlib.animation").setLevel(logging.ERROR)
 plot_formats = ["svg"]
 plot_html_show_formats = False
 plot_html_show_source_link = False
 html_theme_options = {
     "header_links_before_dropdown": 4,
-    "secondary_sidebar_items": {"**": ["page-toc"], "papers": [], "performance": []},
+    "secondary_sidebar_items": {
+        "**": ["page-toc"],
+        "gallery/index": [],
+        "papers": [],
+        "performance": [],
+    },
 }
 html_sidebars = {page.stem: [] for page in _HERE.glob("*.rst")}

@@ -40,6 +40,17 @@ _MORPHOLOGY = {
         cone_erosion cone_dilation adaptive_erosion adaptive_dilation""",
 }
 
+#: What users call an operator, where its name does not say it. A search ranks these first.
+_SEARCH_TERMS = {
+    "morphokit.measure.regionprops_table": ["analyze particles", "region properties"],
+    "morphokit.morphology.extended_maxima": ["find maxima"],
+    "morphokit.morphology.fill_holes": ["fill holes", "fill depressions", "fill sinks"],
+    "morphokit.morphology.label": ["connected components", "count objects"],
+    "morphokit.morphology.skeletonize": ["centre line", "skeleton"],
+    "morphokit.morphology.white_tophat": ["subtract background", "top-hat"],
+    "morphokit.segmentation.watershed": ["split touching objects"],
+}
+
 
 def _heading(title: str, rule: str) -> str:
     return f"{title}\n{rule * len(title)}\n"
@@ -89,7 +100,16 @@ def write_reference(module: ModuleType, directory: Path) -> None:
         write_reference(getattr(module, member), directory)
 
 
+def _add_search_terms(
+    app: Any, what: str, name: str, value: Any, options: Any, lines: list[str]
+) -> None:
+    """Add index entries to the lines of a docstring."""
+    for term in _SEARCH_TERMS.get(name, []):
+        lines += ["", f".. index:: ! {term}", ""]
+
+
 def setup(app: Any) -> dict[str, bool]:
     """Write the pages before autosummary looks for them."""
     write_reference(morphokit, Path(app.srcdir, "api"))
+    app.connect("autodoc-process-docstring", _add_search_terms, priority=900)
     return {"parallel_read_safe": True}

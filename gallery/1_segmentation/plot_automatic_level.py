@@ -15,7 +15,7 @@ The paper's photographs were not available to us. Its test statistic never rejec
 use the usual one. That lists hundreds of levels, of which we score 14 with at least 20 regions.
 """
 
-# sphinx_gallery_thumbnail_number = 2
+# sphinx_gallery_thumbnail_number = 4
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -100,6 +100,13 @@ for figure, space in (3, "Lab"), (4, "RGB"):
         assert min(stack.chosen["CH"], stack.chosen["GLY"]) > 5 * stack.chosen["LY"]
         assert stack.chosen["CH"] < stack.tree.n_leaves / 3
     viz.panels(panels, ncols=3, width=9)
+
+# %%
+# Here is the choice of CH at a larger size. No number of regions was given.
+
+stack = stacks["astronaut", "Lab"]
+level = stack.chosen["CH"]
+viz.panels({f"CH chooses {level} regions": stack.mosaic(level)}, width=5)
 
 # %%
 # The scores at each level

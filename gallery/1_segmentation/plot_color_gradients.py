@@ -39,9 +39,9 @@ viz.panels({"Fig. 1a: image": coffee, **brightened}, ncols=2)
 # %%
 # The watersheds
 # --------------
-# All four start from the minima deeper than 20, as in the paper. Its diagram of the first two
-# schemes was not available to us, so they follow its text: filter each channel, and combine the
-# channels before or after taking the gradient.
+# All four start from the minima deeper than 20, as in the paper. The first two schemes are our
+# reading of its text: filter each channel, and combine the channels before or after taking the
+# gradient.
 #
 # The paper asks for few regions that keep the important edges, and judges by eye. We add an error:
 # the root mean square difference between the image and the mean colours of its regions. Follow the

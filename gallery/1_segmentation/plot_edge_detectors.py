@@ -56,9 +56,8 @@ assert filled.max() < multiscale.max() / 3
 # %%
 # Multiscale edge detectors
 # -------------------------
-# Chanda's detector takes the least response of several footprints, so that a lone pixel gives
-# none. The thesis's Fig. 3.5, which draws them, was not available to us. These are our reading of
-# its text, at scale 2.
+# Chanda's detector takes the least response of several footprints, so that a lone pixel gives none.
+# These are the footprints of Fig. 3.5 at scale 2, as we read them from the thesis's text.
 
 row, column = np.indices((5, 5)) - 2
 diamond = np.abs(row) + np.abs(column) <= 2

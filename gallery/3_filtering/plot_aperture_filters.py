@@ -12,7 +12,7 @@ decision tree. Errors are mean absolute errors, on pixels that the filters have 
 paper's other applications are in :doc:`plot_aperture_markers` and :doc:`plot_aperture_resolution`.
 """
 
-# sphinx_gallery_thumbnail_number = 4
+# sphinx_gallery_thumbnail_number = 5
 
 import matplotlib.pyplot as plt
 import numpy as np

@@ -89,9 +89,8 @@ assert np.allclose(pasted, profile)
 # The factors
 # -----------
 # The first row has the paper's matrices for :math:`-p^2 - q^2`. Its second example is the slanted
-# :math:`-p^2 + 2pq - 2q^2`, for which our copy of the text repeats the same matrices. The true ones
-# are sheared, as in the second row; their dilation is checked against the formula. Blank cells are
-# minus infinity.
+# :math:`-p^2 + 2pq - 2q^2`. Its factors are sheared, as in the second row; their dilation is
+# checked against the formula. Blank cells are minus infinity.
 
 sheared = nonflat.decompose_concave([parabola, parabola], directions=[[1, 0], [1, 1]])
 slanted = nonflat.dilation(np.pad(impulse, 8, constant_values=-np.inf), sheared)

@@ -3,8 +3,8 @@ Greyscale thinning and the skeleton of a function
 =================================================
 
 Thinning peels a binary shape down to its skeleton. Section III of S. Beucher, "Mathematical
-morphology and functions" (1984), extends it to grey images, where it leaves the crest lines. The
-drawings of its patterns were not available to us, so Golay's stand in.
+morphology and functions" (1984), extends it to grey images, where it leaves the crest lines. We use
+Golay's patterns for the thinnings.
 """
 
 # %%

@@ -63,9 +63,9 @@ viz.panels({title: picture[:130] for title, picture in pictures.items()})
 # The paper's six sections
 # ------------------------
 # Table I lists points on the two walls, a quarter, a half and three quarters of the way between
-# sections. A quintic through them leads back to the extreme points of the six sections. Their
-# outlines were not available to us, so ours are ellipses with those extreme points. Walls built
-# from these ellipses should pass through the table's points again.
+# sections. A quintic through them leads back to the extreme points of the six sections. Our
+# sections are ellipses with those extreme points. Walls built from these ellipses should pass
+# through the table's points again.
 
 table = np.array(  # row and column of the left wall, then of the right one
     [

@@ -24,9 +24,9 @@ from morphokit.morphology import bases
 # dual basis Y*, where a dilation stands for an erosion of Y. A path that ends at the identity
 # spells out the operator, last step first. The red branches are dead ends.
 #
-# The operator of the paper's Fig. 1 was not available to us. Ours has the same order of steps: a
-# shift, a dilation, an erosion and a dilation. In each grid, a row is one pattern of the basis, and
-# the dotted column is the origin.
+# The operator is our own, with the same order of steps as that of the paper's Fig. 1: a shift, a
+# dilation, an erosion and a dilation. In each grid, a row is one pattern of the basis, and the
+# dotted column is the origin.
 
 identity = bases.Basis([[1]])
 operator = identity.dilate([1, 0, 1]).erode([1, 1, 0]).dilate([1, 1, 0])

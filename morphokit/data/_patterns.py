@@ -9,9 +9,9 @@ from .._core.typing import Array
 def nested_maxima(size: int = 64) -> Array:
     """Make the worst case of an attribute opening that grows one maximum at a time.
 
-    Equal peaks lie along a winding path, and each valley is deeper than the one
-    before. So from every peak, all the earlier ones are flooded again. The idea is
-    that of [1]_, whose own pattern was not available to us.
+    Equal peaks lie along a winding path, and each valley is deeper than the one before. So from
+    every peak, all the earlier ones are flooded again. The idea is that of [1]_, and the pattern is
+    our own.
 
     Parameters
     ----------

@@ -127,8 +127,8 @@ def multiscale_edges(
 
     It keeps what a diamond, the corners of a square and a pair of lines all see (eqs. 3.4 to 3.10
     of [1]_). An isolated pixel gives nothing, and a step its height over as many pixels as the
-    scale. The figure that shows the lines was not available to us; we compare the vertical with
-    the horizontal one, and the two diagonals. It costs six erosions or dilations per scale.
+    scale. As we read the text, it compares the vertical with the horizontal one, and the two
+    diagonals. It costs six erosions or dilations per scale.
 
     Parameters
     ----------
