@@ -53,8 +53,9 @@ axes[0].figure.suptitle(f"White matter: Dice overlap of {dice:.2f} with the temp
 # Its thickness
 # -------------
 # The local thickness at a voxel is the diameter of the largest ball that covers it and fits in the
-# tissue. It is measured in 3-D, so a sheet that a slice cuts obliquely does not seem thicker.
-# The two yellow spots lie in deep grey matter that the threshold took for white.
+# tissue. It is measured in 3-D, so a sheet that a slice cuts obliquely does not seem thicker. The
+# two brightest spots, beside the ventricles, lie in deep grey matter that the threshold took for
+# white.
 
 thickness = measure.local_thickness(white, spacing=spacing)
 

@@ -82,11 +82,11 @@ viz.panels(panels)
 # The chosen levels
 # -----------------
 # Each row has the three levels that the scores choose from one hierarchy. As in the paper, GLY and
-# CH improve on LY, and CH keeps the details with under a third of the regions.
+# CH improve on LY, and CH keeps the main shapes with under a third of the regions.
 #
-# Two things differ. The paper's choices are neighbouring levels, while here LY falls with the
-# number of regions, and takes a level so coarse that only a few glints are left. And GLY, which in
-# the paper drops details, chooses a finer level here than CH.
+# Two things differ. The paper's choices are neighbouring levels, while here LY rises with the
+# number of regions, and so takes a level so coarse that only a few glints are left. And GLY, which
+# in the paper drops details, chooses a finer level here than CH.
 
 for figure, space in (3, "Lab"), (4, "RGB"):
     panels = {}

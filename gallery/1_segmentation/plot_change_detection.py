@@ -58,8 +58,8 @@ for ax, (known, frame) in zip(axes, cases.values(), strict=True):
 # A passer-by
 # -----------
 # The method needs a fixed camera, and this one glides sideways. So we align the frames on the wall,
-# and keep a history of only six frames. Plain trousers have no level lines: their outline is found.
-# As in the paper, strong detections are too few to be of use.
+# and keep a history of only six frames. Plain trousers have few level lines: their outline is
+# found. As in the paper, strong detections are too few to be of use.
 #
 # The paper asks for 2 level lines in a new direction. On this clip that lets much noise through,
 # so we ask for 6.

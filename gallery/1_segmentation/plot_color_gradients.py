@@ -89,8 +89,9 @@ viz.panels({title: panels[title]}, width=7)
 # At equal numbers of regions
 # ---------------------------
 # The multiscale gradient has higher values, so a depth of 20 does not mean the same for all. On the
-# other three photographs below, it then gives *more* regions than its rivals, not fewer. A fairer
-# test keeps the 200 deepest minima of each relief. The table gives the errors.
+# coffee it gives fewer regions than Fig. 3b but more than Fig. 3a, and on the other three
+# photographs below more than both. A fairer test keeps the 200 deepest minima of each relief. The
+# table gives the errors.
 
 photographs = {
     "coffee": coffee,
@@ -101,9 +102,13 @@ photographs = {
 table = {}
 for name, image in photographs.items():
     table[name] = {}
+    counts = {}
     for scheme, gradient in gradients(image).items():
+        counts[scheme] = morphology.label(morphology.extended_minima(gradient, 20)).max()
         labels = graph.watershed_hierarchy(gradient, "dynamics").cut(n_regions=200)
         table[name][scheme] = error(image, labels)
+    most_of_a_rival = max(counts["channels combined"], counts["gradients combined"])
+    assert (counts["5 scales"] > most_of_a_rival) == (name != "coffee")
 
 print(f"{'':10}" + "".join(f"{scheme:>20}" for scheme in table["coffee"]))
 for name, row in table.items():

@@ -85,14 +85,15 @@ for photograph in image, data.coffee()[:, 80:480][::2, ::2]:
     edges = {
         "Fig. 3.6: scale 1": filters.multiscale_edges(grey, [1]),
         "Fig. 3.6: scale 5": filters.multiscale_edges(grey, [5]),
-        "Fig. 3.7: Wang's, n = 2": filters.multiscale_gradient(grey, 2),
+        "Eq. 3.11: Wang's, n = 2": filters.multiscale_gradient(grey, 2),
     }
     brightened = {title: np.sqrt(strength) for title, strength in edges.items()}
     viz.panels({"Original": grey} | brightened, width=11)
 
 # %%
 # The reason for all this is noise. Each score is the correlation between a detector's results on
-# the noisy and on the clean image.
+# the noisy and on the clean image. Both multiscale detectors beat the plain residue, but the older
+# blur-minimum detector is steadier still.
 
 grey = 255 * color.rgb2gray(image)
 noisy = grey + np.random.default_rng(0).normal(0, 20, grey.shape)
@@ -110,6 +111,7 @@ for name, detect in detectors.items():
     panels[f"{name}: {scores[-1]:.2f}"] = strength
 viz.panels({"Noise of 20 grey levels": noisy} | panels)
 assert min(scores[1:]) > scores[0] + 0.1
+assert scores[1] == max(scores)
 
 # %%
 # Colour

@@ -54,8 +54,8 @@ is_minimum = morphology.local_minima(profile)
 _, ax = plt.subplots(figsize=(9, 2.8), layout="constrained")
 for basin in range(1, basins.max() + 1):
     ax.fill_between(position, profile, profile.max() + 20, where=basins == basin, alpha=0.4)
-ax.fill_between(position, profile.min() - 40, profile, color="0.8")
-ax.plot(position[is_minimum], profile[is_minimum], "kv", label="minima")
+ax.fill_between(position, profile.min() - 40, profile, color="0.35")
+ax.plot(position[is_minimum], profile[is_minimum], "wv", markeredgecolor="black", label="minima")
 ax.set(title="Fig. 3: minima, and their catchment basins", ylabel="metres", xticks=[])
 ax.margins(0)
 
@@ -114,8 +114,9 @@ assert n_by_watershed > 2 * n_by_threshold
 # -----------------------
 # Halos make the bubbles look larger than they are. The watershed finds the steepest contour of
 # each, and many others (Fig. 7). The bubbles are the basins that hold a minimum of the image
-# itself. Our plate is synthetic, and its contrast fades to the left. So no threshold suits all the
-# bubbles, not even the one that we pick by knowing the truth. Scores are intersection over union.
+# itself; we take only the minima that are at least 3 deep. Our plate is synthetic, and its contrast
+# fades to the left. So no threshold suits all the bubbles, not even the one that we pick by knowing
+# the truth. Scores are intersection over union.
 
 plate, truth = data.bubbles(360, 16)
 contrast = np.linspace(0.25, 1.2, plate.shape[1])

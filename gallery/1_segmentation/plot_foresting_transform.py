@@ -102,5 +102,6 @@ labels = segmentation.image_foresting_transform(
 )
 (ax,) = viz.panels({"Markers": viz.color_labels(strokes, coffee, alpha=1)}, width=6)
 ax.contour(strokes > 0, [0.5], colors="white", linewidths=1)
-viz.panels({"Regions of the cheapest paths": viz.color_labels(labels, coffee)}, width=6)
+outlined = viz.color_labels(labels, coffee, outlines=True, color="cyan", thickness=2)
+viz.panels({"Regions of the cheapest paths": outlined}, width=6)
 plt.show()

@@ -119,7 +119,8 @@ viz.panels(grown | by_pixel, ncols=4, width=11)
 # Real traffic
 # ------------
 # A taxi passes while the camera pans. Its roof is bright and its sign dark, like the cars behind
-# it, yet the two come out as one object. The car beyond it moves alike, and is taken too.
+# it, yet one seed across both grows to their common outline. The car beyond it moves alike, and is
+# taken too.
 #
 # These objects are cut by the frame, so only the sides that they do not touch seed the background.
 

@@ -68,9 +68,10 @@ dark = morphology.fill_holes(coins < skimage.filters.threshold_otsu(coins))
 panels = {"Fig. 1a: image": coins}
 overlaps = []
 for name, image in ("1b: Jackway, scale -5", eroded), ("1c: the paper", coins):
-    objects = segment(image, minima) > 0
+    labels = segment(image, minima)
+    objects = labels > 0
     overlaps.append((objects & dark).sum() / (objects | dark).sum())
-    panels[f"{name}, overlap {overlaps[-1]:.2f}"] = outlined(coins, objects)
+    panels[f"{name}, overlap {overlaps[-1]:.2f}"] = outlined(coins, labels)
 assert overlaps[1] > overlaps[0] + 0.3
 viz.panels(panels, width=11)
 
@@ -122,7 +123,8 @@ assert min(n_found["4a"], n_found["4b"]) > n_found["2b"] + 4
 # ----------------------------
 # At scale -1, a few dark nuclei wipe out the minima of all pale ones around them. A barrier (eq. 6)
 # protects a minimum that lies H or more above what would replace it, which brings most of them
-# back. Those that lie less than H above are still lost, and one with two minima is split.
+# back. Those that lie less than H above are still lost, and about a dozen with several minima are
+# split.
 #
 # We invert the micrograph, and fill its speckles by an area closing; without that, nuclei break
 # into fragments. K is 10. Titles give the share of the stained area that is found.

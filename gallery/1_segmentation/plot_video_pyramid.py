@@ -43,7 +43,8 @@ def paint(labels: np.ndarray, frame: np.ndarray) -> np.ndarray:
 # Which borders matter?
 # ---------------------
 # Ranked by contrast alone (dynamics), stripes come first, and hair and jacket merge with the car.
-# The paper ranks by volume, which is area times contrast, and so finds the large parts.
+# The paper ranks by volume, which is area times contrast, and so parts the jacket from the roof,
+# though the hair still joins a dark part of the car.
 
 block = frames[:5]
 fine = fine_partition(block)

@@ -68,7 +68,7 @@ viz.panels(
         "3c: 15 regions": mosaic(coarse),
         "All borders, the stronger the darker": -(graph.saliency_map(tree) ** 0.3),
         "Fig. 3, bottom: face split": mosaic(refined),
-        "Fig. 3, bottom: background merged": mosaic(coarsened),
+        "Fig. 3, bottom: some regions merged": mosaic(coarsened),
     },
     ncols=3,
     width=9,

@@ -111,9 +111,9 @@ axes[2].set(title="Fig. 3g: nested maxima in 2-D", xticks=[], yticks=[])
 # %%
 # Time
 # ----
-# Fig. 5 times the two algorithms. We add the max-tree, which is our default and which the paper
-# leaves for later work. The pixel queue slows down as the threshold grows, and it takes quadratic
-# time on nested maxima; union-find does neither.
+# Fig. 5 times the two algorithms, on closings where we time openings. We add the max-tree, which is
+# our default and which the paper leaves for later work. The pixel queue slows down as the threshold
+# grows, and it takes quadratic time on nested maxima; union-find does neither.
 #
 # One finding differs. In the paper, union-find is ahead at all thresholds, except for small ones on
 # a few images. Our pixel queue is level or ahead on average up to a threshold of about 1000. These

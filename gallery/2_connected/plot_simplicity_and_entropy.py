@@ -59,8 +59,8 @@ viz.panels({"Original": image, "Simplicity of at least 1": viterbi}, width=9, vm
 # Viterbi against the direct rule
 # -------------------------------
 # The direct rule keeps any node that passes, even if all those around it in the tree fail. Such a
-# node stands out as a patch with no meaning, as in the hair of this portrait. On many photographs,
-# the cat among them, the two rules differ too little to see.
+# node stands out alone, as one highlight does in this hair after the strands around it have gone.
+# On many photographs, the cat among them, the two rules differ too little to see.
 
 portrait = np.array(Image.fromarray(data.astronaut()).convert("L"))
 by_viterbi = bright_then_dark(portrait, "simplicity", 1, "viterbi")

@@ -114,7 +114,7 @@ ax.figure.legend(loc="outside right center")
 
 assert errors["5x5, k = 10"][-1] < 0.8 * errors["linear 7x7"][-1]
 assert errors["5x5, k = 10"][-1] < 0.9 * errors["5x5, k = 10"][0]
-assert errors["5x5, k = 10"][-1] < 0.9 * errors["3x3, k = 2"][-1]
+assert errors["3x3, k = 10"][-1] < 0.9 * errors["3x3, k = 2"][-1]
 
 # %%
 # The lower row shows the errors, from none in black to 6 grey levels in white. The blur rounds

@@ -9,7 +9,8 @@ beside green dilates to yellow. The *vector* one ranks whole colours, here by lu
 only choose among those that are there. The thesis has no figure of this.
 
 Titles give the share of the pixels whose colour occurs nowhere in the original. In the photograph,
-look for the pink ring that the orange suit and the blue badge make between them.
+look at the badge's thin magenta rim, which the component-wise dilation turns into a broad pink
+ring.
 """
 
 # sphinx_gallery_thumbnail_number = 1

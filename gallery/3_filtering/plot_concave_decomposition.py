@@ -115,9 +115,10 @@ show_factors("Slanted", sheared, slanted[:, 8:-8])
 # %%
 # On an image
 # -----------
-# Closing a page by a paraboloid removes the text and leaves the uneven light. Both forms give the
-# same pixels, and the titles count their sums per pixel. The factors need a sixth as many, but in
-# this library they save no time at this size: the whole function is as quick.
+# Closing a page by a paraboloid removes the dark letters, and leaves the uneven light and a pale
+# trace of each line. Both forms give the same pixels, and the titles count their sums per pixel.
+# The factors need a sixth as many, but in this library they save no time at this size: the whole
+# function is as quick.
 
 page = data.page().astype(float)
 wide = -(np.arange(-12, 13) ** 2) / 2

@@ -107,7 +107,8 @@ below.set_title(f"Our search ({', '.join(model.steps_)}), rank {model.rank_}")
 # The median removes the dirt, but blurs the whole picture so much that its error is above that of
 # the dirty film. A search without the neighbouring frames leaves most of the dirt. So does the
 # paper's own filter, which was fitted to other film: a lower rank would remove more, but also more
-# detail. Our search removes the dirt and keeps the eyes sharp.
+# detail. Our search removes most of the dirt, though less than the median, and keeps the eyes
+# sharp.
 
 methods = {
     "dirty": lambda frames: frames,
@@ -131,6 +132,7 @@ def compare(figure: str, dirty: np.ndarray, clean: np.ndarray) -> dict[str, floa
 
 dirty, clean = spoil(carphone[60:76], seed=1)
 errors = compare("Fig. 5", dirty, clean)
+assert errors["3x3x3 median"] > errors["dirty"]
 assert errors.pop("our search") < 0.8 * min(errors.values())
 
 # %%

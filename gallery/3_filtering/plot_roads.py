@@ -121,8 +121,8 @@ draw(networks, segments)
 # Fewer furrows
 # -------------
 # This step is ours: ignore crests of under 9 grey levels. The road still crosses the pale field,
-# which it does not in the thresholded response. A segment is straight, so a long one can stray to
-# the side of a road that bends, as on the right.
+# which it does not in the thresholded response. But it breaks at the fork on the right, where the
+# threshold does not: the long segment there runs beside the road and joins the side track.
 
 
 def crosses_field(mask: np.ndarray) -> bool:

@@ -13,7 +13,7 @@ by G. B. Huang and others. The boxes around the faces in photographs are model-l
 portrait of Grace Hopper comes with Matplotlib.
 """
 
-# sphinx_gallery_thumbnail_number = 5
+# sphinx_gallery_thumbnail_number = 6
 
 from typing import NamedTuple
 
@@ -167,7 +167,8 @@ for name, scene in scenes.items():
 # Elsewhere the paper's order does not hold. On the training scenes these three methods all find the
 # faces that they were given, and tie, where the paper's fingerprint leads clearly. The transform by
 # levels, second there in the paper, comes last. On close-ups the grey hit-or-miss transform, the
-# paper's worst method, is the best. None of the four is a usable face detector at this size.
+# paper's worst method, is the best on average. None of the four is a usable face detector at this
+# size.
 
 false_rates = np.linspace(0, 1, 201)
 areas = {}
@@ -189,6 +190,8 @@ axes[0].set_ylabel("share of the faces marked")
 fingerprint, *rivals = methods
 for name in test:
     assert all(areas[name, fingerprint] > areas[name, rival] + 0.05 for rival in rivals)
+on_close_ups = {method: np.mean([areas[name, method] for name in close_ups]) for method in methods}
+assert max(on_close_ups, key=on_close_ups.get) == "grey hit-or-miss (GHMT)"
 
 # %%
 # Localisation
@@ -196,13 +199,15 @@ for name in test:
 # As in the paper, each threshold is lowered until 90% of the faces (green) are marked. The marked
 # windows are tinted red, so the less red outside the green, the better. The titles give that share
 # of the background. To reach the last of four unseen faces, every method marks half of it or more.
+# At that threshold the fingerprint leads only on the rocket; on the workshop it ties with
+# eigenfaces.
 
 
-def draw(ax: plt.Axes, name: str, method: str) -> None:
-    """Show the windows that a method marks in a scene, over the true faces."""
+def draw(ax: plt.Axes, name: str, method: str, share: float = 0.9) -> None:
+    """Show the windows that a method must mark in a scene to cover a `share` of the faces."""
     scene = scenes[name]
     scores = faceness[name, method]
-    marked = scores >= np.quantile(scores[scene.truth], 0.1, method="lower")
+    marked = scores >= np.quantile(scores[scene.truth], 1 - share, method="lower")
     ax.imshow(scene.image, cmap="gray")
     ax.imshow(np.ma.masked_equal(marked, 0), cmap="autumn", vmin=1, vmax=2, alpha=0.3)
     ax.contour(scene.truth, [0.5], colors="lime", linewidths=1)
@@ -225,6 +230,16 @@ for title, names in figures.items():
     for axes, name in zip(rows, names, strict=True):
         for ax, method in zip(axes, methods, strict=True):
             draw(ax, name, method)
+
+# %%
+# The fingerprint's lead on unseen faces is easier to see with a stricter threshold, which marks
+# only half of their pixels.
+
+figure, rows = plt.subplots(2, 4, figsize=(11, 4.6), layout="constrained")
+figure.suptitle("The test scenes, with half of the faces marked")
+for axes, name in zip(rows, test, strict=True):
+    for ax, method in zip(axes, methods, strict=True):
+        draw(ax, name, method, share=0.5)
 
 # %%
 # The fingerprint and eigenfaces, side by side on the scene that suits the fingerprint best. It is a

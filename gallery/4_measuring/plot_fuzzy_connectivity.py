@@ -73,6 +73,9 @@ for name, (mask, printed) in regions.items():
 # that region, but a slope holds together, so there the degree is high. Titles compare the fainter
 # spot with the strongest response elsewhere. A window that holds a spot and no other peak has the
 # degree 1, which makes the holes in the two squares.
+#
+# The gain is modest. On this phantom the range alone also finds the spots, and the degree only
+# widens their lead. If you make the edge of the inner region four times as steep, neither does.
 
 SIDE = 11
 

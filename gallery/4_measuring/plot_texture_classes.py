@@ -133,8 +133,8 @@ draw_plane("covariance", "The baseline", ("vertical lag", "horizontal lag"))
 # %%
 # `morphokit.measure.texture.Classifier` does all this in one step, with the squares and both
 # segments together. Every family of erosions beats the covariance, as in the paper. But vertical
-# segments, which the paper's lighting favours, are not the best here. With tiles of 32 pixels all
-# the scores fall, and vertical segments lose to the covariance.
+# segments, which the paper's lighting favours, are not the best here. If you cut tiles of 32 pixels
+# instead, all the scores fall, and vertical segments lose to the covariance.
 
 classifier = texture.Classifier(LENGTH).fit(tiles[is_training], classes[is_training])
 scores["Classifier"] = np.mean(classifier.predict(tiles[~is_training]) == classes[~is_training])
@@ -143,4 +143,5 @@ print(f"{'':20}{'right':>6}   the paper, on mortar")
 for family, score in scores.items():
     print(f"{family:20}{score:6.0%}   {published.get(family, '')}")
 assert all(scores[family] > scores["covariance"] + 0.03 for family in list(scores)[1:])
+assert scores["squares"] > scores["vertical segments"]
 plt.show()

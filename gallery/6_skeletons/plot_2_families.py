@@ -27,7 +27,8 @@ STYLE = {"cmap": ListedColormap(["white", "0.82", "tab:blue", "red"]), "vmin": 0
 # Classification
 # --------------
 # The *concentration* of a generator is its share of a point's orders. Above 75%, the element is a
-# vertical bar (blue) or a horizontal one (red). The blocks are neither, and stay grey.
+# vertical bar (blue) or a horizontal one (red). The blocks are neither, and stay grey except where
+# a bar runs on through one.
 
 bars = np.zeros((60, 72), bool)
 for rows, columns in [

@@ -122,6 +122,7 @@ rates = {
 print_table(["thesis", *silhouettes], rates, ".3f")
 for rival in list(coders)[:4]:
     assert np.less(rates["skeleton"], rates[rival]).all()
+assert rates["differential chain code"][1] < rates["skeleton"][1]
 assert np.less(rates["morphokit's default"][1:], rates["differential chain code"][1:]).all()
 
 # %%
@@ -157,7 +158,8 @@ for name, mask in pages.items():
     group4 = by_tiff(mask, "group4")
     default = len(coding.skeleton_encode(mask))
     assert group3 > group3_2d > skeleton
-    assert default < group4
+    assert (skeleton < group4) == (name == "handwriting")
+    assert default < min(skeleton, group4)
     sizes[name] = [group3, group3_2d, skeleton, group4, default]
 names = ["G3, 1-D", "G3, 2-D", "skeleton", "G4", "default"]
 print_table(names, sizes, ",.0f")
@@ -206,15 +208,21 @@ cross = morphology.diamond(1)
 families = {"squares": square, "diamonds": cross, "octagons": [square, cross]}
 horse = silhouettes["horse"]
 print(f"{'':12}" + "".join(f"{name:>24}" for name in families))
+lengths = {name: {} for name in families}
 for reduction in None, "higher", "interlevel", "minimal":
     cells = []
-    for footprint in families.values():
+    for name, footprint in families.items():
         found = skeleton_decomposition(horse, footprint)
         points = len(found.reduce(reduction) if reduction else found)
         stream = coding.skeleton_encode(
             horse, method="thesis", footprint=footprint, reduction=reduction
         )
         assert np.array_equal(coding.skeleton_decode(stream), horse)
+        lengths[name][reduction] = len(stream)
         cells.append(f"{points:6} points{len(stream):5} bytes")
     print(f"{reduction or 'whole':12}" + "".join(cells))
+for name, by_reduction in lengths.items():
+    is_best = by_reduction["interlevel"] == min(by_reduction.values())
+    assert is_best == (name == "diamonds")
+assert lengths["squares"]["minimal"] < lengths["squares"][None]
 plt.show()

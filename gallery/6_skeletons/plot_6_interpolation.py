@@ -209,4 +209,5 @@ for name, period in {"Gentle": 22, "Tight": 15}.items():
 for ax, true_outline in zip(viz.panels(pictures, width=11), true_outlines, strict=True):
     ax.contour(true_outline, [0.5], colors="red", linewidths=0.8)
 assert scores["Gentle", "polynomial"] > scores["Gentle", "linear"] + 0.02
+assert scores["Tight", "polynomial"] < scores["Tight", "linear"]
 plt.show()

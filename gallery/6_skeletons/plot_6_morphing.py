@@ -139,6 +139,7 @@ for letter, scale in zip("bcd", names, strict=True):
     pictures[title] = overlay(central_horse, central_fish[scale])
 viz.panels(pictures)
 assert min(scores["bbox"], scores["area"]) > scores[None] + 0.03
+assert scores["area"] > scores["bbox"]
 
 pictures = {}
 for letter, scale in zip("abc", names, strict=True):

@@ -76,10 +76,11 @@ def make_cheque(seed: int) -> tuple[np.ndarray, np.ndarray]:
 # %%
 # Sieving the ink
 # ---------------
-# Filling the holes of the grey cheque paints over its print, so the difference has no background.
-# After the threshold and two erosions, the amount and the stamp are still there. Only the
-# granulometry tells them from the logo: a component's class is the number of erosions that it takes
-# to remove it. So "largest" means thickest here. We count only the classes that are not empty.
+# Filling the holes of the grey cheque paints over its print, so the difference keeps only faint
+# specks of the background. After the threshold and two erosions, the amount and the stamp are still
+# there. Only the granulometry tells them from the logo: a component's class is the number of
+# erosions that it takes to remove it. So "largest" means thickest here. We count only the classes
+# that are not empty.
 
 cheque, truth = make_cheque(0)
 logo, steps = documents.extract_logo(cheque, return_steps=True)
@@ -89,7 +90,7 @@ viz.panels(
         "b: its difference from the filled holes": -steps["depth"],
         "c: Otsu's threshold": ~steps["ink"],
         "d: two erosions by the cross": ~steps["eroded"],
-        "e: the last two classes": ~steps["marker"],
+        "Fig. 3e: the last two classes": ~steps["marker"],
     },
     ncols=2,
 )
@@ -112,9 +113,9 @@ ax.legend(ncols=2)
 
 viz.panels(
     {
-        "Fig. 3: 20 horizontal dilations of Fig. 2d": ~steps["dilated"],
-        "reconstructed from the last two classes": ~steps["joined"],
-        "intersected with Fig. 2d": ~(steps["joined"] & steps["eroded"]),
+        "Fig. 3f: 20 horizontal dilations of Fig. 2d": ~steps["dilated"],
+        "g: reconstructed from the last two classes": ~steps["joined"],
+        "h: intersected with Fig. 2d": ~(steps["joined"] & steps["eroded"]),
         "and dilated again": ~logo,
     },
     ncols=2,

@@ -116,10 +116,10 @@ figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", 
 # Bleed-through
 # -------------
 # We add a faint mirror image of the text, as if from the other side of the sheet, and compress the
-# page both ways to the same size. JPEG has less error because it is faithful to the mirror image;
-# look to the right of the heading. Flattening removes most of it and leaves the print sharp, but
-# it breaks the faint rule too. The paper has 0.97 bits a pixel at an error of 5.84 for JPEG, and
-# 0.78 at 7.58 for its own method. The contrast is stretched to show the faint greys.
+# page both ways to the same size. JPEG has less error, as in Fig. 2, but it keeps the mirror image;
+# look to the right of the heading. Flattening removes most of it and leaves the print sharp, but it
+# breaks the faint rule too. The paper has 0.97 bits a pixel at an error of 5.84 for JPEG, and 0.78
+# at 7.58 for its own method. The contrast is stretched to show the faint greys.
 
 reverse = ndimage.gaussian_filter(np.roll(228.0 - text[:, ::-1], 18, axis=0), 2)
 page = np.clip(text - 0.07 * reverse, 0, 255).astype(np.uint8)

@@ -26,10 +26,11 @@ from morphokit.filters import documents
 # %%
 # Binarisation
 # ------------
-# The dilated gradient covers the print, but not the soft shadow on the left. We add it to the
-# page to make the marker of a reconstruction by erosion. (The paper takes the gradient itself,
-# which lies below the page and would fill nothing.) The complement of the gradient is highest over
-# faint print, and makes a second marker. Otsu's threshold takes the shadow for ink.
+# The dilated gradient covers the print, but not the soft shadow on the left. We add it to the page
+# to make the marker of a reconstruction by erosion. (The paper takes the gradient itself, which
+# lies below the page and would fill nothing.) The complement of the gradient is highest over faint
+# print, and makes a second marker. Otsu's threshold takes the shadow for ink. The paper's method
+# still misses some of the faintest print, at the bottom left.
 
 photograph = data.page()
 ink, steps = documents.binarize(photograph, return_steps=True)

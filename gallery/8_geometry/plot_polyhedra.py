@@ -99,8 +99,9 @@ for ax, letter, name in zip(axes, "ab", ["P1", "P2"], strict=True):
 axes[0].set_ylabel("volume of the sum")
 
 # %%
-# `~morphokit.measure.polyhedra.align` tries the critical rotations about all axes. As in the paper,
-# the cube and the pyramid are best left as they are.
+# `~morphokit.measure.polyhedra.align` tries the critical rotations of the first type, as the paper
+# does, so a minimum may be only local. As in the paper, the cube and the pyramid are best left as
+# they are.
 
 table = {("P1", "P2"): 17.899, ("P1", "P3"): 13.333, ("P2", "P3"): 18.513}
 least_sums = {}
