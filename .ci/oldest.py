@@ -5,7 +5,7 @@ import tomllib
 from pathlib import Path
 
 #: Extras for developers, whose tools need no lower bound.
-TOOLS = {"test", "doc", "bench"}
+TOOLS = {"test", "browser", "doc", "bench"}
 
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
 requirements = list(project["dependencies"])
