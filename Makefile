@@ -6,7 +6,7 @@ OLDEST := $(VENV)/oldest
 OLDEST_TESTS := tests/core/test_cache.py tests/core/test_calls.py \
 	tests/core/test_kernels.py tests/filters/test_linear.py \
 	tests/ndimage/test_grey.py tests/test_demo.py tests/test_drop_in.py tests/test_namespaces.py \
-	tests/test_patch.py
+	tests/test_patch.py tests/chunked/test_regions.py
 export IMAGE
 
 .PHONY: demo test test-bounds test-browser test-oldest lint doc bench
