@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import spatial
 
 from .._core.checks import (
     as_numbers,
@@ -13,6 +12,7 @@ from .._core.checks import (
     check_spacing,
 )
 from .._core.typing import Array, Shape
+from .._kernels.mask_hull import hull_of_mask
 from ..morphology import distance_transform, geodesic_distance, label
 
 #: Gives the set at a position from 0 to 1.
@@ -51,22 +51,6 @@ def _overlap_morph(first: Array, second: Array, spacing: ArrayLike | None) -> Mo
     leaves_first = _departures(first, common, spacing)
     leaves_second = _departures(second, common, spacing)
     return lambda alpha: (leaves_first > alpha) | (leaves_second > 1 - alpha)
-
-
-def _hull(mask: Array) -> Array:
-    """Fill the convex hull of a non-empty mask."""
-    outline = np.argwhere(mask & (_depth(mask) < 2))
-    box = tuple(map(slice, outline.min(axis=0), outline.max(axis=0) + 1))
-    hull = np.zeros_like(mask)
-    hull[box] = True
-    if mask.ndim > 1:
-        # Taking the middles of each pixel's faces gives even a line of pixels a volume.
-        to_faces = np.concatenate([np.eye(mask.ndim), -np.eye(mask.ndim)]) / 2
-        points = (outline[:, None] + to_faces).reshape(-1, mask.ndim)
-        for *normal, offset in spatial.ConvexHull(points).equations:
-            height = sum(n * x for n, x in zip(normal, np.ogrid[box], strict=True))
-            hull[box] &= height <= 1e-9 - offset
-    return hull
 
 
 def _center(mask: Array) -> Array:
@@ -141,7 +125,7 @@ def set_morph(
     if (corridor is None and (first & second).any()) or not (first.any() and second.any()):
         return _overlap_morph(first, second, spacing)
     if corridor is None:
-        corridor = _hull(first | second)
+        corridor = hull_of_mask(np.atleast_2d(first | second)).reshape(first.shape)
     return _corridor_morph(first, second, corridor, spacing, normalize)
 
 

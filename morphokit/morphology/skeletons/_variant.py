@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..._core.arrays import index_dtype
 from ..._core.checks import as_numbers, check_ordered
 from ..._core.typing import Array, Shape
 from ._decompositions import check_max_order, decompose
@@ -31,7 +32,7 @@ def _tabulate(function: _StructuringFunction, shape: Shape) -> Step:
             f"`function` must give an array of shape ({size}, k, {ndim}) with k at least 1, "
             f"got {neighbors.shape}"
         )
-    table = np.full((neighbors.shape[1], size), size, np.int32 if size < 2**31 else np.int64)
+    table = np.full((neighbors.shape[1], size), size, index_dtype(size))
     for row, places in zip(table, neighbors.swapaxes(0, 1), strict=True):
         is_inside = ((places >= 0) & (places < shape)).all(axis=1)
         if is_inside.any():
