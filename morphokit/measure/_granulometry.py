@@ -106,17 +106,21 @@ def _number_curve(
     curve = np.zeros(sizes.size)
     vanished = np.zeros(sizes.size, np.int64)
     created = np.zeros(sizes.size, np.int64)
-    # The keys tell whether the phase is the dark one. `phases` holds it as of its latest size.
-    phases = {False: mask, True: ~mask}
-    totals = {dark: find_components(phase, connectivity).total for dark, phase in phases.items()}
+    # The keys tell whether the phase is the dark one. `latest` has it as of its latest size.
+    latest = {
+        False: find_components(mask, connectivity),
+        True: find_components(~mask, connectivity),
+    }
+    totals = {dark: components.total for dark, components in latest.items()}
     for k, size in enumerate(sizes.tolist() if mask.size else []):
         dark = size < 0
         result, _ = sieve.apply(mask, size)
-        before = find_components(phases[dark], connectivity)
-        phases[dark] = ~result if dark else result
-        count = find_components(phases[dark], connectivity).total
+        phase = ~result if dark else result
+        before = latest[dark]
+        latest[dark] = find_components(phase, connectivity)
+        count = latest[dark].total
         labels = before.paint(np.arange(before.total + 1, dtype=index_dtype(mask.size)))
-        survivors = int(np.count_nonzero(np.bincount(labels[phases[dark]])[1:]))
+        survivors = int(np.count_nonzero(np.bincount(labels[phase])[1:]))
         curve[k] = (totals[dark] - count) / max(totals[dark], 1) if normalize else count
         vanished[k] = before.total - survivors
         created[k] = count - survivors
