@@ -4,7 +4,6 @@ Nothing is downloaded. ``pip install ".[doc]"`` installs the packages, and the m
 "Sample data" credits each source.
 """
 
-import gzip
 from importlib import metadata
 from pathlib import Path
 
@@ -75,13 +74,6 @@ def brain(tissue: str = "t1") -> np.ndarray:
     name = f"mni_icbm152_{tissue}_tal_nlin_sym_09a_converted.nii.gz"
     volume = nibabel.load(_bundled("nilearn", f"nilearn/datasets/data/{name}"))
     return np.ascontiguousarray(volume.dataobj.get_unscaled())
-
-
-def head_slice() -> np.ndarray:
-    """Load a magnetic resonance slice of a head: 256x256, uint16."""
-    path = Path(cbook.get_sample_data("s1045.ima.gz", asfileobj=False))
-    content = gzip.decompress(path.read_bytes())
-    return np.frombuffer(content, ">u2").reshape(256, 256).astype(np.uint16)
 
 
 def terrain() -> np.ndarray:

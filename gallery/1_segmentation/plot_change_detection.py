@@ -189,7 +189,7 @@ case_frames, case_labels = data.moving_objects(
     40, background=street, masks=[case], positions=(95, -140), velocities=(0, 6), texture=40
 )
 ball = morphology.disk(16)
-ball_frames, ball_labels = data.moving_objects(
+ball_frames, _ = data.moving_objects(
     40, background=street, masks=[ball], positions=(95, 500), velocities=(0, -7), texture=40
 )
 halting = np.minimum(np.arange(40), 30)  # the case stops at frame 30

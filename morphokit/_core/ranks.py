@@ -75,7 +75,10 @@ def _place(keys: Array, entries: Array, slots: Array, out: Array, start: int, st
             moved = entries[i], entries[i + 1], entries[i + 2], entries[i + 3]
             out[to[0]], out[to[1]], out[to[2]], out[to[3]] = moved
         else:
-            out[to[0]], out[to[1]], out[to[2]], out[to[3]] = i, i + 1, i + 2, i + 3
+            out[to[0]] = i
+            out[to[1]] = i + 1
+            out[to[2]] = i + 2
+            out[to[3]] = i + 3
     for i in range(whole, stop):
         out[_claim(slots, keys[i])] = entries[i] if entries.size else i
 

@@ -49,8 +49,10 @@ def _implant(
             break
         # The square and the ring of pixels that touch it.
         row, column = divmod(place, width)
-        top, bottom = max(row - radius - 1, 0), min(row + radius + 2, height)
-        left, right = max(column - radius - 1, 0), min(column + radius + 2, width)
+        top = max(row - radius - 1, 0)
+        bottom = min(row + radius + 2, height)
+        left = max(column - radius - 1, 0)
+        right = min(column + radius + 2, width)
 
         # Find what the square would touch, and how many pixels it would add.
         touched = 0

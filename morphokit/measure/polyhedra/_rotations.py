@@ -47,7 +47,8 @@ def _crossings(points: Array, arcs: Array, axis: Array) -> Array:
 
     # Keep the turns at which the point lies between the ends of the arc.
     point, arc = np.nonzero(meets)
-    cos, sin = np.cos(angles)[..., np.newaxis], np.sin(angles)[..., np.newaxis]
+    cos = np.cos(angles)[..., np.newaxis]
+    sin = np.sin(angles)[..., np.newaxis]
     turned = axial[point] + radial[point] * cos + tangent[point] * sin
     after_start = (turned * np.cross(poles, arcs[:, 0])[arc]).sum(-1) > -1e-7
     before_end = (turned * np.cross(arcs[:, 1], poles)[arc]).sum(-1) > -1e-7
